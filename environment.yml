@@ -1,0 +1,15 @@
+# Mirrors the dependencies in pyproject.toml; a test keeps the two in step.
+name: loopcore
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - numpy>=2.1
+  - scipy>=1.14
+  - mpmath>=1.3
+  - matplotlib>=3.9
+  - jupyterlab>=4.2
+  - ipywidgets>=8.1
+  - pip
+  - pip:
+      - -e .

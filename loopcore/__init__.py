@@ -1,0 +1,59 @@
+"""A thin circular loop antenna over a homogeneous earth.
+
+After S. C. Moorthy, "Analysis of a Thin Circular Loop Antenna Over a Homogeneous Earth", Bell
+System Technical Journal, 1970. Numbers in brackets, such as (53), are that paper's equations.
+Units are SI, angles are in radians, and the time factor is exp(+jωt).
+"""
+
+from ._checks import AccuracyWarning, ThinWireWarning
+from ._loop import METALS, Load, Loop
+from ._media import (
+    C_0,
+    EPSILON_0,
+    ETA_0,
+    FREE_SPACE,
+    GROUNDS,
+    MU_0,
+    PERFECT_CONDUCTOR,
+    Ground,
+    LongmireSmith,
+)
+from ._pulses import BELL_LABS_PULSE, IEC_PULSE, DoubleExponential, SampledPulse
+from ._solution import Solution, solve
+from ._transient import transient
+from .feed import admittance
+from .kernel import beta_n
+from .reflected import z_n
+from .sources import Gap, PlaneWave, SliceGenerator
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "BELL_LABS_PULSE",
+    "C_0",
+    "EPSILON_0",
+    "ETA_0",
+    "FREE_SPACE",
+    "GROUNDS",
+    "IEC_PULSE",
+    "METALS",
+    "MU_0",
+    "PERFECT_CONDUCTOR",
+    "AccuracyWarning",
+    "DoubleExponential",
+    "Gap",
+    "Ground",
+    "Load",
+    "LongmireSmith",
+    "Loop",
+    "PlaneWave",
+    "SampledPulse",
+    "SliceGenerator",
+    "Solution",
+    "ThinWireWarning",
+    "admittance",
+    "beta_n",
+    "solve",
+    "transient",
+    "z_n",
+]

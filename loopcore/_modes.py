@@ -1,0 +1,54 @@
+"""The impedance 4π²b(β_n − z_n) of each mode, the denominator of (74), for a batch of points."""
+
+import numpy as np
+
+from . import _contour, _ring
+from ._bessel import last_order
+from ._checks import Array
+from ._modesum import ModeSum
+from ._sweep import Points, Sweep
+from .kernel import _beta_table, _is_lossless, _radiation_table
+from .reflected import _mode_count, _z_table
+
+
+def _nearly_cancels(p: Points) -> Array:
+    """Whether the loop lies so close to so good a mirror that Re β_n and Re z_n all but cancel."""
+    mirror = abs(p.ground_kb) * np.minimum(p.d, 1) > 1e4 * p.mu
+    return _is_lossless(p) & (abs(p.kb) * p.d < 2) & mirror & (abs(p.epsilon) > 1e4)
+
+
+def mode_batches(sweep: Sweep, *keys: Array, driven: int = 0) -> list[Array]:
+    """Batches whose points can share every table, with room for `driven` modes at least."""
+    p = sweep.points
+    shared = [p.a, _is_lossless(p), _nearly_cancels(p), *_contour.sharing_keys(p)]
+    return sweep.batches(*shared, *keys, width=mode_width(p, driven))
+
+
+def mode_width(p: Points, driven: int = 0) -> Array:
+    """About how many modes, whole and fractional, each point will hold."""
+    return np.maximum(np.maximum(_mode_count(p), 2 * abs(p.kb)), driven) + 300
+
+
+def mode_rule(p: Points, narrowest: float, driven: int = 0) -> ModeSum:
+    """A summation rule for gaps down to `narrowest` (rad), whole up to mode `driven` at least."""
+    smooth_from = max(_mode_count(p).max(), _ring.first_high_mode(p.kb), driven + 1)
+    return ModeSum(smooth_from, last=1e5 / narrowest)
+
+
+def mode_impedances(p: Points, modes: Array, wire: Array) -> Array:
+    """Volts round the loop per ampere of each mode, as [point, mode]; `wire` is in ohm/m."""
+    net = _beta_table(p, modes)
+    reflected = np.arange(_mode_count(p).max())
+    if _nearly_cancels(p).all():
+        excess = _z_table(p, reflected, less_image=True)
+        net.imag[:, : reflected.size] -= _z_table(p, reflected).imag
+        net.real = 0
+        count = last_order(p.kb)
+        net.real[:, :count] = _radiation_table(p, count, with_image=True)
+        net.real[:, : reflected.size] -= excess.real
+    else:
+        net[:, : reflected.size] -= _z_table(p, reflected)
+    if wire.any():
+        net += wire[:, None] / (2 * np.pi)
+    net *= 4 * np.pi**2 * p.b[:, None]
+    return net
