@@ -120,9 +120,8 @@ def write_nec(
     cards.append(
         f"GW 1 1 {x:.8g} {-half:.8g} {z:.6g} {x:.8g} {half:.8g} {z:.6g} {loop.wire_radius:.5g}"
     )
-    # GR lets NEC use the symmetry, but it would then silently repeat a load on every segment.
-    copies = f"GM 1 {segments - 1} 0 0 {360 / segments:.12g} 0 0 0 0"
-    cards.append(copies if loop.loads else f"GR 1 {segments}")
+    # A GR card would run faster, but it costs nec2c accuracy and repeats a load on every segment.
+    cards.append(f"GM 1 {segments - 1} 0 0 {360 / segments:.12g} 0 0 0 0")
     if ground == FREE_SPACE:
         cards.append("GE 0")
     elif np.isinf(ground.conductivity):
