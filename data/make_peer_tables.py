@@ -11,7 +11,11 @@ import loopcore as lc
 B = 30 / (2 * np.pi)
 LOOP = lc.Loop(B, 0.002 * B, 0.25 * B)
 EARTH = lc.GROUNDS["moist earth"]
-GROUNDS = {"free space": lc.FREE_SPACE, "moist earth": EARTH, "perfect ground": lc.PERFECT_CONDUCTOR}
+GROUNDS = {
+    "free space": lc.FREE_SPACE,
+    "moist earth": EARTH,
+    "perfect ground": lc.PERFECT_CONDUCTOR,
+}
 SEGMENTS = (36, 72, 144, 288)
 HARD = [  # b, a, d (m), σ (S/m), ε_r, f (Hz)
     (0.5, 0.005, 1, 0.005, 13, 1e5),

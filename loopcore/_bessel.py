@@ -29,15 +29,20 @@ def bessel_table(x: Array, count: int) -> Array:
             table[n] = ratio
     # Scale on both J_0 and J_1: either may be near a zero, but never the two together.
     table[0] = (first + second * ratio.conj()) / (1 + abs(ratio) ** 2)
-    return np.cumprod(table, axis=0, out=table)[:count]
+    for n in range(1, count):  # much faster than cumprod down the first axis
+        table[n] *= table[n - 1]
+    return table[:count]
 
 
 def loop_factors(x: Array, count: int) -> tuple[Array, Array]:
     """n J_n(x)/x and J′_n(x) for n = 0 … count − 1, free of any division by x."""
     table = bessel_table(x, count + 1)
     table /= 2
-    below, above = np.concatenate([-table[1:2], table[:-2]]), table[1:]
-    return below + above, below - above
+    radial, azimuthal = np.empty((2, count, *x.shape), x.dtype)
+    radial[0], azimuthal[0] = 0, -2 * table[1]
+    np.add(table[:-2], table[2:], out=radial[1:])
+    np.subtract(table[:-2], table[2:], out=azimuthal[1:])
+    return radial, azimuthal
 
 
 def one_minus_j0(x: Array) -> Array:

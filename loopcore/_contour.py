@@ -46,18 +46,17 @@ def contour(p: Points, rho: float = 1.0) -> list[tuple[Array, Array]]:
     reach, end = _reach(p).max(), _end(p).max()
     lift = min(reach, 2 * LIFT / (1 + rho))
     landing = reach + 2 * lift
-    branch_points = np.unique(np.concatenate([p.kb, p.ground_kb]))
-    kb2, d = np.unique([p.kb**2, 2 * p.d], axis=1)
-    d, start = d.real, _root(-kb2).real
-    smallest = abs(p.kb).min()
+    kb = np.unique(p.kb)
+    branch_points = kb if p.perfect.all() else np.concatenate([kb, np.unique(p.ground_kb)])
+    kb2, smallest, lowest, highest = kb**2, abs(kb).min(), p.d.min(), p.d.max()
 
     def limit(x: complex, step: complex) -> float:
         # The first bound keeps clear of the poles of a magnetic ground, far below the axis.
         length = min(abs(step), 3 * max(abs(x), smallest), MAX_PHASE / (1 + rho))
         u = _root(x**2 - kb2)
-        alive = d * (u.real - start) < DEAD
+        alive = 2 * lowest * (u.real + kb.imag) < DEAD
         while True:
-            change = d * abs(_root((x + length * step / abs(step)) ** 2 - kb2) - u)
+            change = 2 * highest * abs(_root((x + length * step / abs(step)) ** 2 - kb2) - u)
             if (1 + rho) * length + change[alive].max(initial=0) <= MAX_PHASE:
                 return length
             length *= 0.8
@@ -73,11 +72,12 @@ def integrate(
     modes: Array,
     bessel_factors: Callable[[Array, int], Sequence[Array]],
     wave_factors: Callable[[Array], Sequence[Array]],
+    scales: Sequence[Array],
     rho: float = 1.0,
 ) -> Array:
-    """∫ Σ bessel_factors(x, count)[n] · wave_factors(u) · exp(−2u d/b) x dx, as [point, mode].
+    """Σ scale ∫ bessel_factor(x)[n] · wave_factor(u) · exp(−2u d/b) x dx, as [point, mode].
 
-    The sum is over the pairs of factors; `modes` are whole numbers in rising order.
+    The sum is over the three sequences in step. `modes` are whole numbers in rising order.
     """
     total = np.zeros((modes.size, p.kb.size), complex)
     kb2 = p.kb**2 if p.kb.imag.any() else p.kb.real**2
@@ -90,9 +90,9 @@ def integrate(
                 u = _root(x**2 - kb2)
                 common = np.exp(-2 * p.d * u) * (x * weights[part, None])
                 tables = bessel_factors(x[:, 0], live[-1] + 1)
-                for table, factor in zip(tables, wave_factors(u), strict=True):
+                for table, factor, scale in zip(tables, wave_factors(u), scales, strict=True):
                     table = table if len(table) == live.size else table[live]
-                    total[: live.size] += _product(table, factor * common)
+                    total[: live.size] += scale * _product(table, factor * common)
     return total.T
 
 

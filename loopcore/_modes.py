@@ -37,17 +37,15 @@ def mode_rule(p: Points, narrowest: float, driven: int = 0) -> ModeSum:
 
 def mode_impedances(p: Points, modes: Array, wire: Array) -> Array:
     """Volts round the loop per ampere of each mode, as [point, mode]; `wire` is in ohm/m."""
-    net = _beta_table(p, modes)
-    reflected = np.arange(_mode_count(p).max())
+    count, radiating = _mode_count(p).max(), last_order(p.kb)
     if _nearly_cancels(p).all():
-        excess = _z_table(p, reflected, less_image=True)
-        net.imag[:, : reflected.size] -= _z_table(p, reflected).imag
-        net.real = 0
-        count = last_order(p.kb)
-        net.real[:, :count] = _radiation_table(p, count, with_image=True)
-        net.real[:, : reflected.size] -= excess.real
+        net = _beta_table(p, modes, radiating=0)
+        net.imag[:, :count] -= _z_table(p, np.arange(count)).imag
+        net.real[:, :radiating] = _radiation_table(p, radiating, with_image=True)
+        net.real[:, :count] -= _z_table(p, np.arange(count), less_image=True).real
     else:
-        net[:, : reflected.size] -= _z_table(p, reflected)
+        net = _beta_table(p, modes, radiating)
+        net[:, :count] -= _z_table(p, np.arange(count))
     if wire.any():
         net += wire[:, None] / (2 * np.pi)
     net *= 4 * np.pi**2 * p.b[:, None]

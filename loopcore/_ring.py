@@ -91,9 +91,10 @@ def high_modes(kb: Array, a: float, modes: Array) -> tuple[Array, Array]:
     t = shortest * np.exp(v - np.exp(-v))
     weights = step * (1 + np.exp(-v)) * i0e(a**2 / (2 * t)) / np.sqrt(4 * np.pi * t)
     growth = np.exp(np.outer(kb**2 if kb.imag.any() else kb.real**2, t)) * weights
-    tables = [  # I′_n is the mean of I_(n−1) and I_(n+1)
-        growth @ np.array(scaled_bessel_i(modes[part], 0.5 / t[:, None]))
-        for part in blocks(modes.size, t.size, CACHE_BLOCK)
-    ]
-    own, neighbours = np.concatenate(tables, axis=-1)
+    own, neighbours = np.empty((2, kb.size, modes.size), growth.dtype)
+    for part in blocks(modes.size, t.size, CACHE_BLOCK // 2):
+        alive = np.count_nonzero(t * modes[part].min() ** 2 < 80)  # Ĩ_n falls about as exp(−n²t)
+        value, slope = scaled_bessel_i(modes[part], 0.5 / t[-alive:, None])
+        # I′_n is the mean of I_(n−1) and I_(n+1).
+        own[:, part], neighbours[:, part] = growth[:, -alive:] @ value, growth[:, -alive:] @ slope
     return own, neighbours

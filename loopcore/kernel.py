@@ -3,29 +3,28 @@
 import numpy as np
 
 from . import _ring
-from ._bessel import last_order, loop_factors, one_minus_j0
+from ._bessel import loop_factors, one_minus_j0
 from ._checks import Array, Numbers, number, positive, require, whole
 from ._loop import Loop
 from ._media import FREE_SPACE, Medium
-from ._quadrature import MAX_PHASE, blocks, gauss
+from ._quadrature import CACHE_BLOCK, MAX_PHASE, blocks, gauss
 from ._sweep import Points, Sweep, angular
 
 __all__ = ["G", "K_n", "M_n", "beta_n"]
 
 
 def _kernel_tables(kb: Array, a: float, modes: Array) -> tuple[Array, Array]:
-    """K_n and the mean of its two neighbours, as [point, mode]; `modes` rise."""
+    """K_n and the mean of its two neighbours, as [point, mode]."""
     own, neighbours = np.empty((2, kb.size, modes.size), complex)
-    high = modes >= _ring.first_high_mode(kb)
-    if high.any():
-        own[:, high], neighbours[:, high] = _ring.high_modes(kb, a, modes[high])
-    if not high.all():
-        n = modes[~high].astype(int)
+    low = modes < _ring.first_high_mode(kb)
+    split = np.count_nonzero(low)  # the low modes come first
+    if split < modes.size:
+        own[:, split:], neighbours[:, split:] = _ring.high_modes(kb, a, modes[split:])
+    if split:
+        n = modes[low].astype(int)
         table = _ring.low_modes(kb, a, np.arange(n[-1] + 2))
-        own[:, ~high], neighbours[:, ~high] = (
-            table[:, n],
-            (table[:, abs(n - 1)] + table[:, n + 1]) / 2,
-        )
+        own[:, :split] = table[:, n]
+        neighbours[:, :split] = (table[:, abs(n - 1)] + table[:, n + 1]) / 2
     return own, neighbours
 
 
@@ -40,7 +39,7 @@ def _radiation_table(p: Points, count: int, *, with_image: bool = False) -> Arra
     rate = 2 * (kb * (1 + p.a + with_image * p.d)).max() + 4
     theta, weights = gauss(np.linspace(0, np.pi / 2, 2 + int(rate * np.pi / 2 / MAX_PHASE)))
     table = np.empty((kb.size, count))
-    for rows in blocks(kb.size, theta.size * count):
+    for rows in blocks(kb.size, theta.size * count, max(2 * CACHE_BLOCK, 2**10 * count)):
         k = kb[rows, None]
         radial, azimuthal = loop_factors(k * np.sin(theta), count)
         vertical = k * np.cos(theta)
@@ -56,21 +55,25 @@ def _is_lossless(p: Points) -> Array:
     return p.kb.imag == 0
 
 
-def _beta_table(p: Points, modes: Array) -> Array:
-    """β_n (ohm/m) as [point, mode], for points that agree in a/b and in being lossless."""
-    scales = [p.kb, p.inductive, p.capacitive]
-    _, first, copies = np.unique(scales, axis=1, return_index=True, return_inverse=True)
-    p = p[first]  # a sweep of height or soil repeats the same few loops
-    own, neighbours = _kernel_tables(p.kb, p.a[0], modes)
-    beta = p.inductive[:, None] * neighbours + p.capacitive[:, None] * modes**2.0 * own  # (79)
+def _beta_table(p: Points, modes: Array, radiating: int) -> Array:
+    """β_n (ohm/m) as [point, mode], for points that agree in a/b and in being lossless.
+
+    In a lossless medium, only the modes below `radiating` are given their real part.
+    """
+    scales = np.array([p.kb, p.inductive, p.capacitive])
+    fresh = np.append(True, np.diff(scales).any(axis=0))  # a sweep of height or soil repeats them
+    p = p[fresh]
+    own, beta = _kernel_tables(p.kb, p.a[0], modes)
+    beta *= p.inductive[:, None]
+    own *= modes**2.0
+    own *= p.capacitive[:, None]
+    beta += own  # (79)
     if _is_lossless(p).all():
-        radiating = modes[modes < min(last_order(p.kb) + 8, _ring.first_high_mode(p.kb))].astype(
-            int
-        )
+        n = modes[modes < radiating].astype(int)
         beta.real = 0
-        if radiating.size:
-            beta.real[:, : radiating.size] = _radiation_table(p, radiating[-1] + 1)[:, radiating]
-    return beta[copies.ravel()]
+        if n.size:
+            beta.real[:, : n.size] = _radiation_table(p, n[-1] + 1)[:, n]
+    return beta if fresh.all() else beta[np.cumsum(fresh) - 1]
 
 
 def beta_n(loop: Loop, frequency: Numbers, n: Numbers, *, medium: Medium = FREE_SPACE) -> Numbers:
@@ -81,7 +84,11 @@ def beta_n(loop: Loop, frequency: Numbers, n: Numbers, *, medium: Medium = FREE_
     sweep, n = Sweep(loop, medium, medium, angular(frequency)), whole("n", n)
     p = sweep.points
     batches = sweep.batches(p.a, _is_lossless(p), width=np.unique(abs(n)).size)
-    return sweep.by_mode(batches, n, lambda rows, modes: _beta_table(p[rows], modes))
+    return sweep.by_mode(
+        batches,
+        n,
+        lambda rows, modes: _beta_table(p[rows], modes, _ring.first_high_mode(p.kb[rows])),
+    )
 
 
 def K_n(loop: Loop, frequency: Numbers, n: Numbers) -> Numbers:

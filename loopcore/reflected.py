@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import jv
 
 from . import _contour
 from ._bessel import loop_factors
@@ -14,7 +15,7 @@ from ._sweep import MAX_HEIGHT, MIN_HEIGHT, Points, Sweep, angular
 from .fresnel import _admittances, _coefficients, cosine, reflection_coefficients
 from .spectrum import _checked_modes, by_series
 
-__all__ = ["contour", "e_phi", "e_phi_amplitude", "z_n", "z_n_at"]
+__all__ = ["contour", "e_phi", "e_phi_amplitude", "integrand", "z_n", "z_n_at"]
 
 
 def _z_table(p: Points, modes: Array, rho: float = 1.0, *, less_image: bool = False) -> Array:
@@ -29,15 +30,16 @@ def _z_table(p: Points, modes: Array, rho: float = 1.0, *, less_image: bool = Fa
 
     def wave_factors(u: Array) -> list[Array]:
         if p.perfect.all():  # (89)
-            return [p.capacitive * u, p.inductive / u]
+            return [u, -1 / u]
         if less_image:  # R⊥ + 1 and R∥ − 1
             across, along = _admittances(u, p.kb, p.epsilon, p.mu)
             perpendicular, parallel = 2 * u / (u + across), -2 * along / (u + along)
         else:
             perpendicular, parallel = _coefficients(u, p.kb, p.epsilon, p.mu)
-        return [p.capacitive * u * parallel, -p.inductive / u * perpendicular]
+        return [parallel * u, perpendicular * (1 / u)]
 
-    return _contour.integrate(p, modes, bessel_factors, wave_factors, rho)
+    scales = [p.capacitive, -p.inductive]
+    return _contour.integrate(p, modes, bessel_factors, wave_factors, scales, rho)
 
 
 def _mode_count(p: Points) -> Array:
@@ -115,6 +117,19 @@ def e_phi_amplitude(
     from_current = perpendicular / s * (p * np.cos(psi) + q * np.sin(psi)) * np.cos(psi - phi)
     fall = np.exp(-1j * angular(frequency) / C_0 * loop.height * s)
     return ETA_0 * (from_charge - from_current) * fall
+
+
+def integrand(loop: Loop, ground: Medium, frequency: Numbers, n: Numbers, tau: Numbers) -> Numbers:
+    """What (53) integrates over τ to give z_n, in ohm/m; τ may be complex, with Re τ ≥ 0."""
+    omega, n, tau = angular(frequency), whole("n", n), number("tau", tau, dtype=complex)
+    Sweep(loop, ground, FREE_SPACE, omega, n=n, tau=tau)
+    k, s = omega / C_0, cosine(tau)
+    require(s != 0, "tau", tau, "the integrand is infinite at the branch point; step off 1")
+    perpendicular, parallel = reflection_coefficients(ground, frequency, tau)
+    below, above = jv(n - 1, k * loop.radius * tau), jv(n + 1, k * loop.radius * tau)
+    waves = ((below + above) * s) ** 2 * parallel - (below - above) ** 2 * perpendicular
+    scale = k**2 * loop.radius * ETA_0 / (16 * np.pi)
+    return scale * waves * tau / s * np.exp(-2j * k * loop.height * s)
 
 
 def contour(loop: Loop, ground: Medium, frequency: Numbers) -> tuple[Array, Array]:

@@ -38,7 +38,7 @@ def zeta_by_integral(loop: Loop, frequency: Numbers, n: Numbers) -> Numbers:
     def table(rows: Array, modes: Array) -> Array:
         p = sweep.points[rows]
         return _contour.integrate(
-            p, modes, lambda x, count: [bessel_table(x, count) ** 2], lambda u: [1j / (p.kb * u)]
+            p, modes, lambda x, count: [bessel_table(x, count) ** 2], lambda u: [1 / u], [1j / p.kb]
         )
 
     keys = _contour.sharing_keys(sweep.points)

@@ -102,6 +102,14 @@ def test_z_n_at_the_wire_is_z_n():
     close(reflected.z_n_at(LOOP, EARTH, F, n, B, LOOP.height), lc.z_n(LOOP, EARTH, F, n), 1e-13)
 
 
+def test_the_integrand_gives_z_n_along_the_axis_and_along_the_contour():
+    tau, weights = tau_rule(80)
+    on_axis = reflected.integrand(LOOP, EARTH, F, 2, tau) @ (weights / tau)
+    x, weights = reflected.contour(LOOP, EARTH, F)
+    lifted = reflected.integrand(LOOP, EARTH, F, 2, x / (K * B)) @ weights / (K * B)
+    close([on_axis, lifted], lc.z_n(LOOP, EARTH, F, 2), 1e-9)
+
+
 def test_beta_n_are_the_fourier_coefficients_of_g():
     # G is not integrable at 0, so weigh it by a test function with a zero there: sin⁴(x/2).
     x, w = gauss(np.concatenate([[0], np.geomspace(1e-5, np.pi, 25)]))
