@@ -5,6 +5,7 @@ System Technical Journal, 1970. Numbers in brackets, such as (53), are that pape
 Units are SI, angles are in radians, and the time factor is exp(+jωt).
 """
 
+from . import export, feed, fresnel, kernel, reflected, series, sources, special, spectrum, sweeps
 from ._checks import AccuracyWarning, ThinWireWarning
 from ._loop import METALS, Load, Loop
 from ._media import (
@@ -53,7 +54,17 @@ __all__ = [
     "ThinWireWarning",
     "admittance",
     "beta_n",
+    "export",
+    "feed",
+    "fresnel",
+    "kernel",
+    "reflected",
+    "series",
     "solve",
+    "sources",
+    "special",
+    "spectrum",
+    "sweeps",
     "transient",
     "z_n",
 ]

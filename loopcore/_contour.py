@@ -16,7 +16,7 @@ import numpy as np
 
 from ._bessel import last_order
 from ._checks import Array
-from ._quadrature import MAX_PHASE, blocks, gauss, graded_edges
+from ._quadrature import CACHE_BLOCK, MAX_PHASE, blocks, gauss, graded_edges
 from ._sweep import Points, band
 from .fresnel import _root
 
@@ -51,15 +51,17 @@ def contour(p: Points, rho: float = 1.0) -> list[tuple[Array, Array]]:
     kb2, smallest, lowest, highest = kb**2, abs(kb).min(), p.d.min(), p.d.max()
 
     def limit(x: complex, step: complex) -> float:
-        # The first bound keeps clear of the poles of a magnetic ground, far below the axis.
-        length = min(abs(step), 3 * max(abs(x), smallest), MAX_PHASE / (1 + rho))
         u = _root(x**2 - kb2)
-        alive = 2 * lowest * (u.real + kb.imag) < DEAD
+        decay = 2 * lowest * (u.real + kb.imag)
+        # The further the integrand has decayed, the fewer digits a panel needs.
+        phase = MAX_PHASE + np.clip(decay.min(), 0, DEAD)
+        # The second bound keeps clear of the poles of a magnetic ground, far below the axis.
+        length = min(abs(step), 3 * max(abs(x), smallest), phase / (1 + rho))
         while True:
             change = 2 * highest * abs(_root((x + length * step / abs(step)) ** 2 - kb2) - u)
-            if (1 + rho) * length + change[alive].max(initial=0) <= MAX_PHASE:
+            if (1 + rho) * length + change[decay < DEAD].max(initial=0) <= phase:
                 return length
-            length *= 0.8
+            length *= 0.9
 
     corners = [0j, lift * (1 + 1j), reach + 1j * lift, landing + 0j]
     arch = graded_edges(corners, np.concatenate([branch_points, -branch_points]), limit)
@@ -81,23 +83,34 @@ def integrate(
     """
     total = np.zeros((modes.size, p.kb.size), complex)
     kb2 = p.kb**2 if p.kb.imag.any() else p.kb.real**2
+
+    def waves(x: Array, weights: Array) -> Array:
+        """All but the Bessel factors, as [term, node, point]."""
+        values = np.empty((len(scales), x.size, p.kb.size), complex)
+        for part in blocks(x.size, p.kb.size, CACHE_BLOCK // 2):
+            u = _root(x[part, None] ** 2 - kb2)
+            common = np.exp(-2 * p.d * u) * (x * weights)[part, None]
+            for value, factor in zip(values, wave_factors(u), strict=True):
+                np.multiply(factor, common, out=value[part])
+        return values
+
     for nodes, weights in contour(p, rho):
         highest = min(modes[-1], last_order(nodes))
-        for part in blocks(nodes.size, max(highest // 4, 8 * p.kb.size)):
-            x = nodes[part, None]
+        for part in blocks(nodes.size, max(highest // 4, 4 * p.kb.size)):
+            x = nodes[part]
             live = modes[modes <= last_order(x) + 16]  # higher orders are far below rounding
             if live.size:
-                u = _root(x**2 - kb2)
-                common = np.exp(-2 * p.d * u) * (x * weights[part, None])
-                tables = bessel_factors(x[:, 0], live[-1] + 1)
-                for table, factor, scale in zip(tables, wave_factors(u), scales, strict=True):
+                tables = bessel_factors(x, live[-1] + 1)
+                for table, values, scale in zip(
+                    tables, waves(x, weights[part]), scales, strict=True
+                ):
                     table = table if len(table) == live.size else table[live]
-                    total[: live.size] += scale * _product(table, factor * common)
+                    total[: live.size] += scale * _product(table, values)
     return total.T
 
 
 def _product(table: Array, values: Array) -> Array:
     """table @ values, at half the cost when the table is real."""
-    if np.iscomplexobj(table) or np.isrealobj(values):
+    if np.iscomplexobj(table):
         return table @ values
     return (table @ values.view(float)).view(complex)

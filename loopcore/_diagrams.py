@@ -70,7 +70,7 @@ def geometry(figure: Figure) -> None:
     ax.plot(*_flat(([0, 1], 0, HEIGHT)), color="black", linewidth=0.7, linestyle="--")
     ax.plot(*_flat(_ring(np.array([0, 1]), 1.15)), color="black", linewidth=0.7, linestyle="--")
     ax.plot(*_flat(_ring(0.4, np.linspace(0, 1.15))), color="black", linewidth=0.7)
-    _text(ax, _ring(0.66, 0.72), r"$\phi$")
+    _text(ax, _ring(0.62, 0.6), r"$\phi$")
     _text(ax, (0, -1.35, 1.85), r"free space:  $\epsilon_0,\ \mu_0$", size=11)
     ax.add_patch(Circle((1.9, 1.78), 0.13, color=BLUE))
     ax.plot([1.12, 1.76], [1.4, 1.72], color="black", linewidth=0.6, linestyle=":")

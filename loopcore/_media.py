@@ -5,12 +5,17 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ._checks import Numbers, at_least, number, positive, store
+from ._checks import Numbers, number, positive, store
 
 C_0 = 299_792_458.0  # m/s
 MU_0 = 1.25663706127e-6  # H/m, CODATA 2022; fixed here so that results do not move with scipy
 EPSILON_0 = 1 / (MU_0 * C_0**2)  # F/m
 ETA_0 = MU_0 * C_0  # ohm, (6)
+
+
+def _relative(name: str, value: Numbers, lowest: float) -> Numbers:
+    mend = f"give it relative to that of free space, from {lowest:g} to 1e15"
+    return number(name, value, mend, lambda v: (v >= lowest) & (v <= 1e15))
 
 
 class Medium:
@@ -45,8 +50,8 @@ class Ground(Medium):
             conductivity=number(
                 "conductivity", self.conductivity, "give zero or more, in S/m", lambda v: v >= 0
             ),
-            permittivity=at_least("permittivity", self.permittivity, 1, "units of ε₀"),
-            permeability=positive("permeability", self.permeability, "units of μ₀"),
+            permittivity=_relative("permittivity", self.permittivity, lowest=1),
+            permeability=_relative("permeability", self.permeability, lowest=1e-3),
         )
 
     def _epsilon(self, omega: Numbers) -> Numbers:

@@ -37,7 +37,7 @@ def mode_rule(p: Points, narrowest: float, driven: int = 0) -> ModeSum:
 
 def mode_impedances(p: Points, modes: Array, wire: Array) -> Array:
     """Volts round the loop per ampere of each mode, as [point, mode]; `wire` is in ohm/m."""
-    count, radiating = _mode_count(p).max(), last_order(p.kb)
+    count, radiating = min(_mode_count(p).max(), modes.size), last_order(p.kb)
     if _nearly_cancels(p).all():
         net = _beta_table(p, modes, radiating=0)
         net.imag[:, :count] -= _z_table(p, np.arange(count)).imag

@@ -114,7 +114,7 @@ def _powers(p: Points, strength: Array) -> tuple[float, float]:
     )
     u, weights = 1j * kb * np.sin(psi), kb * np.cos(psi) * weights
     waves = launched(u)
-    perpendicular, parallel = _coefficients(u, kb, p.epsilon, p.mu)
+    perpendicular, parallel = (-1, 1) if p.perfect else _coefficients(u, kb, p.epsilon, p.mu)
     echo = np.exp(-2 * height * u)
     rising = (
         waves[0] * abs(1 + perpendicular * echo) ** 2 + waves[1] * abs(1 - parallel * echo) ** 2

@@ -27,18 +27,22 @@ def _azimuths(scale: float, rate: float) -> tuple[Array, Array]:
     return np.concatenate([first * t**6, phi]), np.concatenate([6 * first * t**5 * weights, rest])
 
 
-def _transform(kb: Array, modes: Array, phi: Array, distance: Array, weights: Array) -> Array:
-    """Σ weights · cos nφ · exp(−jkR)/R as [point, mode], for R = distance[φ, around the wire].
+def _transform(kb: Array, modes: Array, phi: Array, *rules: tuple[Array, Array]) -> Array:
+    """Σ weights · cos nφ · exp(−jkR)/R as [point, mode].
 
+    Each rule is R and its weights as [φ, around the wire], for the next run of `phi`.
     exp(−jkR) is replaced by its Chebyshev interpolant in R, so only a few are ever computed.
     """
+    distance, weights = (np.concatenate([rule[i].ravel() for rule in rules]) for i in (0, 1))
+    sizes = np.concatenate([np.full(len(r), r.shape[1]) for r, _ in rules])
+    starts = np.cumsum(sizes) - sizes
     centre, half = (distance.max() + distance.min()) / 2, np.ptp(distance) / 2 + 1e-8
     count = last_order(1.2 * half * kb) + 10
-    x, weights = (distance - centre) / half, weights / distance
-    moments, previous, polynomial = np.empty((count, phi.size)), x, np.ones_like(x)
+    twice_x, term = 2 * (distance - centre) / half, weights / distance
+    moments, previous = np.empty((count, phi.size)), term * twice_x / 2
     for degree in range(count):
-        moments[degree] = np.einsum("ij,ij->i", polynomial, weights)
-        previous, polynomial = polynomial, 2 * x * polynomial - previous
+        moments[degree] = np.add.reduceat(term, starts)
+        previous, term = term, twice_x * term - previous
     angles = np.pi * (np.arange(count) + 0.5) / count
     to_coefficients = np.cos(np.outer(angles, np.arange(count))) * 2 / count
     to_coefficients[:, 0] /= 2
@@ -53,7 +57,7 @@ def filament_modes(kb: Array, offset: float, modes: Array) -> Array:
     """M_n(x) of (77) as [point, mode], for x/b = `offset`."""
     phi, weights = _azimuths(offset, modes.max() + abs(kb).max() + 1)
     distance = np.hypot(2 * np.sin(phi / 2), offset)
-    return _transform(kb, modes, phi, distance[:, None], weights[:, None] / np.pi)
+    return _transform(kb, modes, phi, (distance[:, None], weights / np.pi))
 
 
 def around_wire(chord: Array, a: float, ka: float) -> tuple[Array, Array]:
@@ -73,8 +77,13 @@ def low_modes(kb: Array, a: float, modes: Array) -> Array:
     """K_n as [point, mode], by integrating along the loop and around the wire."""
     size = abs(kb).max()
     phi, along = _azimuths(a, modes.max() + size + 1)
-    distance, around = around_wire(2 * np.sin(phi / 2), a, size * a)
-    return _transform(kb, modes, phi, distance, along[:, None] * around / np.pi)
+    chord, along = 2 * np.sin(phi[:, None] / 2), along[:, None] / np.pi
+    near = np.count_nonzero(chord < 30 * a)
+    distance, around = around_wire(chord[:near, 0], a, size * a)
+    count = 3 + int(size * a / 2)  # far along the wire, a few midpoints in θ are enough
+    far = np.hypot(chord[near:], 2 * a * np.sin((np.arange(count) + 0.5) * np.pi / (2 * count)))
+    rules = (distance, along[:near] * around), (far, np.tile(along[near:] / count, count))
+    return _transform(kb, modes, phi, *rules)
 
 
 def high_modes(kb: Array, a: float, modes: Array) -> tuple[Array, Array]:

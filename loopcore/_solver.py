@@ -135,7 +135,9 @@ class Problem:
         volts = self._distributed_volts(rows, p)
         last: int = volts.shape[1] // 2
         rule = mode_rule(p, min((width for _, width in gaps), default=np.inf), last)
-        impedances = mode_impedances(p, rule.modes, self.wire[rows])
+        # With no gap to scatter into them, only the modes that are driven or radiate are needed.
+        modes = rule.modes if gaps else rule.whole[: max(last, last_order(p.kb)) + 1]
+        impedances = mode_impedances(p, modes, self.wire[rows])
         admittances = 1 / impedances
         admittances[:, 0] = 0
         voltages = np.zeros((rows.size, len(gaps)), complex)

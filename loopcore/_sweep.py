@@ -68,11 +68,6 @@ def require_media(**media: Medium) -> None:
         require_type(name, value, Medium, "a Ground, such as Ground(5e-3, 15) or GROUNDS['ice']")
 
 
-def wavenumber(medium: Medium, omega: Numbers) -> Numbers:
-    """k (rad/m) of (6) and (37), with Im k ≤ 0."""
-    return omega / C_0 * np.sqrt(medium._index_squared(omega))
-
-
 def contrast(ground: Medium, medium: Medium, omega: Numbers) -> tuple[Numbers, Numbers]:
     """The ground's ε and μ over those of the medium above it."""
     below, above = ground._epsilon(omega), medium._epsilon(omega)
@@ -90,16 +85,20 @@ class Sweep:
         named = loop._fields() | numeric_fields(ground) | numeric_fields(medium, "medium.")
         self._named = named | {"frequency": omega} | others
         self.shape = common_shape(self._named)
-        self.loop, self.omega = loop, omega
         sigma = medium.conductivity
         require(sigma < np.inf, "medium.conductivity", sigma, "the loop needs a finite value")
         b = loop.radius
+        kb = omega / C_0 * b * np.sqrt(medium._index_squared(omega))  # (6), (37); Im k ≤ 0
+        mend = f"k·radius must lie between {MIN_KB:g} and {MAX_KB:g}; change frequency or radius"
+        require(
+            (abs(kb) >= MIN_KB) & (abs(kb) <= MAX_KB), "frequency", abs(omega) / 2 / np.pi, mend
+        )
         epsilon, mu = contrast(ground, medium, omega)
         self.points = Points(
             b=self.flat(b),
             a=self.flat(loop.wire_radius / b),
             d=self.flat(loop.height / b),
-            kb=self.flat(wavenumber(medium, omega) * b),
+            kb=self.flat(kb),
             epsilon=self.flat(epsilon),
             mu=self.flat(mu),
             inductive=self.flat(1j * omega * MU_0 * medium.permeability / (4 * np.pi)),
@@ -116,10 +115,7 @@ class Sweep:
         return np.broadcast_to(value, self.shape).reshape(-1)
 
     def _refuse_past_limits(self) -> None:
-        p, size = self.points, abs(self.points.kb)
-        mend = f"k·radius must lie between {MIN_KB:g} and {MAX_KB:g}; change frequency or radius"
-        frequency = self.flat(abs(self.omega) / (2 * np.pi))
-        require((size >= MIN_KB) & (size <= MAX_KB), "frequency", frequency, mend)
+        p = self.points
         mend = f"keep height/radius between {MIN_HEIGHT:g} and {MAX_HEIGHT:g}"
         in_range = (p.d >= MIN_HEIGHT) & (p.d <= MAX_HEIGHT)
         require(in_range | ~p.reflects, "height", p.d * p.b, mend)

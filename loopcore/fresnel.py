@@ -34,10 +34,10 @@ def _coefficients(u: Numbers, kb: Numbers, epsilon: Numbers, mu: Numbers) -> tup
     """
     step, u2 = (epsilon * mu - 1) * kb**2, u**2
     below = _root(u2 - step)
-    return (
-        ((mu**2 - 1) * u2 + step) / (mu * u + below) ** 2,
-        ((epsilon**2 - 1) * u2 + step) / (epsilon * u + below) ** 2,
-    )
+    parallel = ((epsilon**2 - 1) * u2 + step) / np.square(epsilon * u + below)
+    if np.all(mu == 1):
+        return step / np.square(u + below), parallel
+    return ((mu**2 - 1) * u2 + step) / np.square(mu * u + below), parallel
 
 
 def _admittances(u: Numbers, kb: Numbers, epsilon: Numbers, mu: Numbers) -> tuple[Array, Array]:

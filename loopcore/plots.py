@@ -8,11 +8,11 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 
 from ._checks import Numbers
 
-__all__ = ["colour_map", "complex_plane", "curves", "panels", "pattern", "shares", "smith"]
+__all__ = ["colour_map", "complex_plane", "curves", "panels", "pattern", "shares"]
 
 # Okabe and Ito's palette. Line styles repeat the distinction for print in grey.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -47,25 +47,23 @@ def panels(count: int = 1, *, height: float = 3.3, polar: bool = False) -> Any:
     return plt.subplots(1, count, figsize=size, dpi=96, layout="constrained", subplot_kw=kind)[1]
 
 
-def _tick(value: float, _: object = None) -> str:
-    """A label on a logarithmic axis, in plain text: typeset powers are slow to draw."""
-    power = round(np.log10(value))
-    if 1e-3 <= value <= 1e4 or not np.isclose(value, 10.0**power, atol=0):
-        return f"{value:g}"
-    return "10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+def _power_of_ten(value: float, _: object = None) -> str:
+    """A tick label in plain text: typeset powers are slow to draw."""
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    return "10" + str(round(np.log10(value))).translate(raised)
 
 
 def _label(ax: Axes, xlabel: str, ylabel: str, log: str = "", title: str = "") -> None:
-    ax.set(xlabel=xlabel, ylabel=ylabel, title=title)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.set_title(title, y=1)
     for name in log:
         ax.set(**{f"{name}scale": "log"})
         axis = getattr(ax, f"{name}axis")
         low, high = sorted(axis.get_view_interval())
-        if high < 50 * low:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(FuncFormatter(_tick))
-        axis.set_minor_formatter(NullFormatter())
-        axis.set_minor_locator(mpl.ticker.NullLocator())
+        narrow, plain = high < 150 * low, low > 1e-4 and high < 1e5
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,)))
+        axis.set_major_formatter("{x:g}" if narrow or plain else _power_of_ten)
+        axis.set_minor_locator(NullLocator())
 
 
 def _draw(ax: Axes, lines: Mapping[str, tuple[Numbers, Numbers]], dots: Sequence[str]) -> None:
@@ -150,7 +148,7 @@ def shares(
     _legend(ax, parts)
 
 
-def smith(ax: Axes, paths: Mapping[str, Numbers], *, title: str = "") -> None:
+def _smith(ax: Axes, paths: Mapping[str, Numbers]) -> None:
     """Draw {label: reflection coefficients} on an impedance Smith chart."""
     sweep = np.tan(np.linspace(0, np.pi / 2, 90))
     grid = [r + 1j * np.concatenate([-sweep[::-1], sweep]) for r in (0, 0.2, 0.5, 1, 2, 5)]
@@ -161,29 +159,23 @@ def smith(ax: Axes, paths: Mapping[str, Numbers], *, title: str = "") -> None:
         place = (z - 1) / (z + 1)
         ax.text(place.real, place.imag, text, color="#555555", fontsize=8)
     _draw(ax, {label: (np.real(s), np.imag(s)) for label, s in paths.items()}, ())
-    ax.set(aspect="equal", xlim=(-1.08, 1.08), ylim=(-1.08, 1.08), title=title)
+    ax.set(aspect="equal", xlim=(-1.08, 1.08), ylim=(-1.08, 1.08))
     ax.set_axis_off()
 
 
-def pattern(
-    ax: Any, angle: Numbers, gains: Mapping[str, Numbers], *, azimuth: bool = False, title: str = ""
-) -> None:
+def pattern(ax: Any, angle: Numbers, gains: Mapping[str, Numbers], *, title: str = "") -> None:
     """Draw {label: gain as a ratio} in dBi on polar axes, down to 30 dB below the top.
 
-    `angle` (rad) is from the zenith, with either sign, or with `azimuth` from the x axis.
+    `angle` (rad) is from the zenith, from −π/2 to π/2: a vertical cut through the sky.
     """
     decibels = {label: 10 * np.log10(np.maximum(gain, 1e-30)) for label, gain in gains.items()}
     top = 5 * np.ceil(max(values.max() for values in decibels.values()) / 5)
     _draw(ax, {label: (angle, np.maximum(v, top - 30)) for label, v in decibels.items()}, ())
-    rings = top - np.array([20, 10, 0])
-    ax.set(rlim=(top - 30, top), title=title)
+    ax.set(theta_zero_location="N", theta_direction=-1, thetalim=(-np.pi / 2, np.pi / 2))
+    rings, spokes = top - np.array([20, 10, 0]), np.arange(-90, 91, 30)
+    ax.set_rlim(top - 30, top)
     ax.set_rticks(rings, [f"{ring:.0f}{' dBi' * bool(ring == top)}" for ring in rings], fontsize=8)
-    if azimuth:
-        ax.set_rlabel_position(100)
-    else:
-        ax.set(theta_zero_location="N", theta_direction=-1, thetalim=(np.min(angle), np.max(angle)))
-        ticks = np.arange(-180, 180, 30)
-        ticks = ticks[abs(ticks) <= np.degrees(np.max(angle)) + 1e-6]
-        ax.set_xticks(np.radians(ticks), [f"{abs(tick)}°" for tick in ticks])
+    ax.set_xticks(np.radians(spokes), [f"{abs(spoke)}°" for spoke in spokes])
+    ax.set_title(title, y=0.85)  # half a disc fills only the middle of its box
     if any(gains):
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.08 if azimuth else 0.12), ncols=2)
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0.15), ncols=3)

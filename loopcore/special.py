@@ -6,7 +6,7 @@ from . import _contour
 from ._bessel import bessel_table
 from ._checks import Array, Numbers, whole
 from ._loop import Loop
-from ._media import C_0, ETA_0, FREE_SPACE, PERFECT_CONDUCTOR, Medium
+from ._media import ETA_0, FREE_SPACE, PERFECT_CONDUCTOR, Medium
 from ._sweep import Sweep, angular
 from .kernel import M_n, beta_n
 from .reflected import z_n
@@ -46,8 +46,8 @@ def zeta_by_integral(loop: Loop, frequency: Numbers, n: Numbers) -> Numbers:
 
 
 def _kb(loop: Loop, frequency: Numbers) -> Numbers:
-    omega = angular(frequency)
-    return Sweep(loop, FREE_SPACE, FREE_SPACE, omega).loop.radius * omega / C_0
+    sweep = Sweep(loop, FREE_SPACE, FREE_SPACE, angular(frequency))
+    return sweep.points.kb.real.reshape(sweep.shape)[()]
 
 
 def zeta_by_image(loop: Loop, frequency: Numbers, n: Numbers) -> Numbers:

@@ -95,6 +95,7 @@ def test_wrong_kinds_of_object_are_named():
 
 OVERSIZED = {
     "frequency": lambda: lc.admittance(LOOP, EARTH, 1e12),
+    "frequency or radius": lambda: lc.admittance(lc.Loop(1e200, 1, 2), EARTH, F),
     "height": lambda: lc.admittance(lc.Loop(1, 1e-8, 1e-6), EARTH, F),
     "wire_radius": lambda: lc.admittance(lc.Loop(1, 1e-12, 1), EARTH, F),
     "n = ": lambda: lc.z_n(LOOP, EARTH, F, 10**9),
