@@ -47,7 +47,8 @@ def contour(p: Points, rho: float = 1.0) -> list[tuple[Array, Array]]:
     lift = min(reach, 2 * LIFT / (1 + rho))
     landing = reach + 2 * lift
     kb = np.unique(p.kb)
-    branch_points = kb if p.perfect.all() else np.concatenate([kb, np.unique(p.ground_kb)])
+    # A branch point out where its own integrand has died may be crossed, and must not be shunned.
+    branch_points = np.concatenate([kb, np.unique(p.ground_kb[p.ground_kb.real < _end(p)])])
     kb2, smallest, lowest, highest = kb**2, abs(kb).min(), p.d.min(), p.d.max()
 
     def limit(x: complex, step: complex) -> float:

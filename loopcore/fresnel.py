@@ -26,6 +26,11 @@ def _root(square: Numbers) -> Numbers:
     return np.sqrt(square + 0j)
 
 
+def _ground_root(square: Numbers, kb: Numbers) -> Numbers:
+    """`_root` for the ground's u. With a complex kb, rounding can tip `square` under the cut."""
+    return _root(square.real + 1j * abs(square.imag) if np.any(np.imag(kb)) else square)
+
+
 def _coefficients(u: Numbers, kb: Numbers, epsilon: Numbers, mu: Numbers) -> tuple[Array, Array]:
     """R⊥ and R∥, (44) and (43), for u = jkb√(1 − τ²) and the ground's relative ε and μ.
 
@@ -33,7 +38,7 @@ def _coefficients(u: Numbers, kb: Numbers, epsilon: Numbers, mu: Numbers) -> tup
     nearly equal roots when the ground is faint or τ is large.
     """
     step, u2 = (epsilon * mu - 1) * kb**2, u**2
-    below = _root(u2 - step)
+    below = _ground_root(u2 - step, kb)
     parallel = ((epsilon**2 - 1) * u2 + step) / np.square(epsilon * u + below)
     if np.all(mu == 1):
         return step / np.square(u + below), parallel
@@ -42,7 +47,7 @@ def _coefficients(u: Numbers, kb: Numbers, epsilon: Numbers, mu: Numbers) -> tup
 
 def _admittances(u: Numbers, kb: Numbers, epsilon: Numbers, mu: Numbers) -> tuple[Array, Array]:
     """The two Y for which R⊥ and R∥ are (u − Y)/(u + Y)."""
-    below = _root(u**2 - (epsilon * mu - 1) * kb**2)
+    below = _ground_root(u**2 - (epsilon * mu - 1) * kb**2, kb)
     return below / mu, below / epsilon
 
 

@@ -128,3 +128,19 @@ def test_every_field_and_angle_broadcasts():
     swept = answers(*np.ix_(*values))
     for index in list(np.ndindex(swept.shape))[::3]:
         close(swept[index], answers(*(v[i] for v, i in zip(values, index, strict=True))), 1e-9)
+
+
+def test_a_sweep_may_cross_a_branch_point_that_only_its_dead_integrands_have():
+    # The lower loop carries the shared contour over the higher one's branch point, on the axis.
+    heights, permittivity = np.array([1.0, 1.9]), np.array([4, 200])
+    f = frequency_for(1, 1)
+    swept = lc.admittance(lc.Loop(1, 1e-3, heights), lc.Ground(0, permittivity), f)
+    pairs = zip(heights, permittivity, strict=True)
+    close(swept, [lc.admittance(lc.Loop(1, 1e-3, d), lc.Ground(0, e), f) for d, e in pairs], 1e-9)
+
+
+def test_lossless_ground_under_a_lossy_medium_is_the_limit_of_a_lossy_one():
+    loop, medium, f = lc.Loop(1, 1e-3, 0.5), lc.Ground(2e-4, 59), np.linspace(2.8e7, 3e7, 9)
+    lossless, nearly = (lc.Ground(sigma, 6, 750) for sigma in (0, 1e-13))
+    z = [lc.z_n(loop, ground, f, 1, medium=medium) for ground in (lossless, nearly)]
+    close(*z, 1e-9)
