@@ -5,7 +5,7 @@ voltage across it, and drives every mode. The loads' voltages come from one smal
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -38,7 +38,7 @@ class Currents:
     voltages: Array  # [point, gap], each driving current along +φ
     distributed: Array  # [point, n], amperes due to a field along the wire, n = −last … last
     uniform: Array  # [point], I_0
-    drops: Array  # [point, load], volts across each load
+    drops: Array = field(init=False)  # [point, load], volts across each load
 
     def at(self, phi: Array, *width: float) -> Array:
         """I(φ) of (75) as [point, angle], or its mean over a gap of that `width` (rad)."""
@@ -144,37 +144,39 @@ class Problem:
         if isinstance(self.source, Gap):
             voltages[:, -1] = self._values["voltage"][rows]
         distributed = volts * admittances[:, abs(np.arange(-last, last + 1))]
-        count = len(self.loads)
-        in_series = np.zeros((rows.size, count), complex)
-        if isinstance(self.source, Gap) and gaps[-1] in gaps[:-1]:
-            # A load in the feed gap may take nearly all the voltage, so solve for what is left.
-            in_series[:, gaps.index(gaps[-1])], voltages[:, -1] = voltages[:, -1], 0
-        currents = Currents(
-            p, rule, admittances, gaps, voltages, distributed, np.zeros(rows.size), in_series
+        currents = Currents(p, rule, admittances, gaps, voltages, distributed, np.zeros(rows.size))
+        _close_circuit(
+            currents, [load[rows] for load in self.loads], impedances[:, 0], volts[:, last]
         )
-
-        # Unknowns: the voltage of each load's gap, then I_0. Equations: Ohm's law, then mode 0.
-        matrix = np.zeros((rows.size, count + 1, count + 1), complex)
-        known = np.zeros((rows.size, count + 1), complex)
-        for i, (load, (angle, width)) in enumerate(zip(self.loads, gaps, strict=False)):
-            for j, (other, other_width) in enumerate(gaps[:count]):
-                mutual = admittances @ rule.weights(angle - other, width, other_width)
-                matrix[:, i, j] = (i == j) + load[rows] * mutual
-            matrix[:, i, -1] = load[rows]
-            known[:, i] = in_series[:, i] - load[rows] * currents.through(i)
-        matrix[:, -1, :-1], matrix[:, -1, -1] = -1, impedances[:, 0]
-        known[:, -1] = volts[:, last] + voltages.sum(axis=1)
-        scale = abs(matrix).max(axis=2)  # or an open circuit's row would swamp the others
-        unknown = np.linalg.solve(matrix / scale[..., None], (known / scale)[..., None])[..., 0]
-        voltages[:, :count], currents.uniform = unknown[:, :-1], unknown[:, -1]
-        currents.drops = in_series - voltages[:, :count]
         return currents
 
 
-def _field_modes(field: Field, a: float) -> Array:
+def _close_circuit(currents: Currents, loads: list[Array], z_0: Array, volts_0: Array) -> None:
+    """Fill in the loads' voltages and I_0, given mode 0's impedance and its distributed drive."""
+    count, gaps, voltages = len(loads), currents.gaps, currents.voltages
+    in_series = np.zeros((z_0.size, count), complex)
+    if len(gaps) > count and gaps[-1] in gaps[:-1]:
+        # A load in the feed gap may take nearly all the voltage, so solve for what is left.
+        in_series[:, gaps.index(gaps[-1])], voltages[:, -1] = voltages[:, -1], 0
+    # Unknowns: the voltage of each load's gap, then I_0. Equations: Ohm's law, then mode 0.
+    matrix = np.zeros((z_0.size, count + 1, count + 1), complex)
+    known = np.zeros((z_0.size, count + 1), complex)
+    for i, (load, (angle, width)) in enumerate(zip(loads, gaps, strict=False)):
+        for j, (other, other_width) in enumerate(gaps[:count]):
+            mutual = currents.admittances @ currents.rule.weights(angle - other, width, other_width)
+            matrix[:, i, j] = (i == j) + load * mutual
+        matrix[:, i, -1], known[:, i] = load, in_series[:, i] - load * currents.through(i)
+    matrix[:, -1, :-1], matrix[:, -1, -1], known[:, -1] = -1, z_0, volts_0 + voltages.sum(axis=1)
+    scale = abs(matrix).max(axis=2)  # or an open circuit's row would swamp the others
+    unknown = np.linalg.solve(matrix / scale[..., None], (known / scale)[..., None])[..., 0]
+    voltages[:, :count], currents.uniform = unknown[:, :-1], unknown[:, -1]
+    currents.drops = in_series - voltages[:, :count]
+
+
+def _field_modes(applied: Field, a: float) -> Array:
     """α_n for n = −last … last, with `last` as low as leaves the current right to 1e-6."""
     n = np.arange(2**14 + 1)
-    alphas = alpha_n(field, np.concatenate([-n[:0:-1], n]))
+    alphas = alpha_n(applied, np.concatenate([-n[:0:-1], n]))
     # A mode's admittance falls as 1/n², and as 1/n once the mode is finer than the wire.
     share = (abs(alphas[n[-1] :]) + abs(alphas[n[-1] :: -1])) * (1 + 4 * a * n) / (1 + n**2)
     beyond = np.cumsum(share[::-1])[::-1]
