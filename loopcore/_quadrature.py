@@ -15,6 +15,10 @@ MAX_PHASE = 36.0  # radians (or nepers) across a panel that ORDER nodes integrat
 BLOCK = 2**20  # elements in a working array
 CACHE_BLOCK = 2**13  # and in one that a long chain of arithmetic should find in the cache
 
+# Until glibc has seen one block this large freed, it hands our working arrays back to the system
+# after every call, and faulting them in again costs a third of a sweep. This touches no memory.
+np.empty(BLOCK)
+
 unit_rule = cache(leggauss)
 
 
