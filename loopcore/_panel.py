@@ -7,7 +7,7 @@ import io
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import ipywidgets as w
@@ -109,6 +109,17 @@ class Span(Row):
         self.first.observe(lambda _: callback(), "value")
 
 
+def _blank() -> Figure:
+    """A figure with two sets of axes, and ticks ready for them."""
+    with mpl.rc_context(plots._STYLE):
+        figure = Figure(figsize=SIZE, dpi=DPI)
+        figure.subplots_adjust(left=0.085, right=0.975, bottom=0.14, top=0.88, wspace=0.27)
+        for ax in figure.subplots(1, 2):
+            for axis in (ax.xaxis, ax.yaxis):
+                axis.get_major_ticks(7)
+    return figure
+
+
 def _pin_labels(figure: Figure) -> None:
     """Fix the axis labels in place and thin the ticks: text is most of the cost of a redraw."""
     for ax in figure.axes:
@@ -124,7 +135,8 @@ def _pin_labels(figure: Figure) -> None:
 class Panel(w.VBox):
     """Controls above a picture, which `draw(figure, **values)` redraws when any of them changes.
 
-    `draw` may return a line of text. If it raises, the message is shown and the picture stays.
+    The figure comes with two sets of axes. `draw` may return a line of text; if it raises, the
+    message is shown and the picture stays.
     """
 
     def __init__(
@@ -133,6 +145,8 @@ class Panel(w.VBox):
         self._controls, self._draw = controls, draw
         self._pending: asyncio.TimerHandle | None = None
         self._held = False
+        self._spare: Figure | None = None
+        self._canvas = FigureCanvasAgg(Figure())  # kept, for it remembers the sizes of its text
         # Both have a fixed shape, so that nothing on the page moves when they change.
         self._picture = w.Image(format="png", width=int(SIZE[0] * DPI), layout={"margin": "0"})
         self._message = w.HTML(layout={"height": "44px", "overflow": "auto"})
@@ -197,12 +211,19 @@ class Panel(w.VBox):
     def _redraw(self) -> None:
         values = {name: control.value for name, control in self._controls.items()}
         with self._reporting("Not drawn") as lines, mpl.rc_context(plots._STYLE):
-            figure, png = Figure(figsize=SIZE, dpi=DPI), io.BytesIO()
-            figure.subplots_adjust(left=0.085, right=0.975, bottom=0.14, top=0.88, wspace=0.27)
+            figure, png, self._spare = self._spare or _blank(), io.BytesIO(), None
             lines += filter(None, [self._draw(figure, **values)])
             _pin_labels(figure)
-            FigureCanvasAgg(figure).print_png(png, pil_kwargs={"compress_level": 2})
+            self._canvas.figure = figure
+            figure.set_canvas(self._canvas)
+            self._canvas.print_png(png, pil_kwargs={"compress_level": 2})
             self._picture.value = png.getvalue()
+        with suppress(RuntimeError):  # no event loop, and so no idle time
+            asyncio.get_running_loop().call_later(0.1, self._prepare)
+
+    def _prepare(self) -> None:
+        """Build the next figure's axes while the reader looks at this one."""
+        self._spare = self._spare or _blank()
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """The live widget and, for readers with no kernel, the picture that it opens with."""

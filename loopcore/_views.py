@@ -77,7 +77,7 @@ def _two_parts(
     figure: Figure, study: Study, pins: Pins, convert: Any, names: tuple[str, str]
 ) -> Drawn:
     curves, drawn = _sweep(study, pins, references=True)
-    left, right = figure.subplots(1, 2)
+    left, right = figure.axes
     _along(left, study, curves, lambda y: convert(y).real, names[0], "y")
     _along(right, study, curves, lambda y: convert(y).imag, names[1])
     # The reference curves can spike far higher, which would flatten the user's own.
@@ -104,7 +104,7 @@ def impedance(figure: Figure, study: Study, pins: Pins) -> Drawn:
 
 def match(figure: Figure, study: Study, pins: Pins) -> Drawn:
     curves, drawn = _sweep(study, pins, references=False)
-    left, right = figure.subplots(1, 2)
+    left, right = figure.axes
     paths = {label: sweeps.reflection(y, study.line) for label, (_, y) in curves.items()}
     plots._smith(left, paths)
     left.plot(paths[OWN][0].real, paths[OWN][0].imag, "o", color=plots._COLOURS[0])
@@ -135,7 +135,7 @@ def current(figure: Figure, study: Study, pins: Pins) -> Drawn:
         "current (mA/V)": lambda i: 1e3 * abs(i),
         "phase (degrees)": lambda i: np.degrees(_phase(i)),
     }
-    for ax, (ylabel, part) in zip(figure.subplots(1, 2), parts.items(), strict=True):
+    for ax, (ylabel, part) in zip(figure.axes, parts.items(), strict=True):
         lines = {label: part(i) for label, (_, i) in curves.items()}
         plots.curves(ax, np.degrees(phi), lines, "φ from the feed (degrees)", ylabel)
         ax.set_xticks(range(-180, 181, 90))
@@ -155,7 +155,8 @@ def pattern(figure: Figure, study: Study, pins: Pins) -> Drawn:
     curves = {OWN: (theta, gain), **pins("pattern")}
     best = 10 * np.log10(gain.max())
     titles = ["vertical plane through the feed (on the right)", "vertical plane across it"]
-    figure.subplots_adjust(bottom=-0.16, top=1.0, left=0.04, right=0.96)
+    figure.clear()
+    figure.subplots_adjust(wspace=0.27, bottom=-0.16, top=1.0, left=0.04, right=0.96)
     for cut, ax in enumerate(figure.subplots(1, 2, subplot_kw={"polar": True})):
         plots.pattern(
             ax, theta, {label: g[cut] for label, (_, g) in curves.items()}, title=titles[cut]
@@ -172,7 +173,7 @@ def pattern(figure: Figure, study: Study, pins: Pins) -> Drawn:
 def power(figure: Figure, study: Study, pins: Pins) -> Drawn:
     x, kind = study.grid(study.sweep, 31), f"efficiency against {study.sweep}"
     budget, log = study.at(**{study.sweep: x}).solution().power, "x" * study.span(study.sweep)[2]
-    left, right = figure.subplots(1, 2)
+    left, right = figure.axes
     parts = {name: getattr(budget, name) / budget.input for name in ("sky", "ground", "wire")}
     plots.shares(left, x, parts, LABELS[study.sweep], log=log)
     curves = {OWN: (x, budget.efficiency), **pins(kind)}
@@ -190,8 +191,10 @@ def conductance_map(figure: Figure, study: Study, _: Pins) -> Drawn:
     grid = study.mapped()
     x, second, y = getattr(grid, study.sweep), getattr(grid, study.second), grid.admittance()
     log = "c" + "x" * study.span(study.sweep)[2] + "y" * study.span(study.second)[2]
+    figure.axes[1].remove()
+    figure.axes[0].set_subplotspec(figure.add_gridspec()[0])
     ax, labels = (
-        figure.subplots(),
+        figure.axes[0],
         (LABELS[study.sweep], LABELS[study.second], "conductance G (mS)"),
     )
     plots.colour_map(ax, x, second, 1e3 * y.real, *labels, log=log)

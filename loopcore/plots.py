@@ -23,6 +23,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
+    "axes.formatter.limits": (-4, 4),
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": mpl.rcsetup.cycler(color=_COLOURS),
     "font.size": 10,

@@ -44,7 +44,7 @@ def plane_waves() -> Any:
     def draw(figure: Figure, n: int, megahertz: float, depth: float) -> None:
         loop, f = Loop(_RADIUS, 0.002 * _RADIUS, depth), 1e6 * megahertz
         grid, tau = np.linspace(-6, 6, 120), np.linspace(0.005, 6, 400)
-        left, right = figure.subplots(1, 2)
+        left, right = figure.axes
         size = 1e3 * np.hypot(*map(abs, spectrum.by_series(loop, f, {n: 1}, grid, grid[:, None])))
         plots.colour_map(left, grid, grid, size, "l", "m", "size of (P, Q) (mA/m)")
         lines = {}
@@ -71,7 +71,7 @@ def reflection() -> Any:
         tau = np.sin(np.radians(degrees))
         both = fresnel.reflection_coefficients(Ground(sigma, epsilon), 1e6 * megahertz, tau)
         named, xlabel = dict(zip(("R⊥", "R∥"), both, strict=True)), "angle of incidence (degrees)"
-        left, right = figure.subplots(1, 2)
+        left, right = figure.axes
         plots.curves(
             left, degrees, {k: abs(r) for k, r in named.items()}, xlabel, "magnitude (ratio)"
         )
@@ -91,7 +91,7 @@ def integrand() -> Any:
         x, _ = reflected.contour(loop, ground, f)  # k₀b = 1 here, to 0.1 %
         real = np.linspace(0.002, min(x.real.max(), 2 + 3 / height), 1000)
         paths = {"real axis": real, "contour": x[x.real <= real[-1]]}
-        for ax, (title, tau) in zip(figure.subplots(1, 2), paths.items(), strict=True):
+        for ax, (title, tau) in zip(figure.axes, paths.items(), strict=True):
             values = reflected.integrand(loop, ground, f, n, tau)
             parts = {"real part": values.real, "imaginary part": values.imag}
             plots.curves(ax, tau.real, parts, "Re τ", "integrand (Ω/m)", title=title)
@@ -110,7 +110,7 @@ def bounces() -> Any:
 
     def draw(figure: Figure, ground: str, megahertz: float, height: float) -> str:
         result = series.bounces(_loop(height), _GROUNDS[ground], 1e6 * megahertz, 1, 25)
-        left, right = figure.subplots(1, 2)
+        left, right = figure.axes
         paths = {"partial sums": 1e3 * np.cumsum(result.terms), "(74)": [1e3 * result.closed_form]}
         plots.complex_plane(left, paths, "I₁ (mA)", dots=["(74)"])
         sizes = {"": 1e3 * abs(result.terms)}
@@ -136,7 +136,7 @@ def gap_width() -> Any:
         degrees = np.geomspace(0.003, 180, 150)
         current = 1e3 * solution.current(np.radians(degrees))
         parts = {"in phase": current.real, "in quadrature": current.imag}
-        for ax, (name, values) in zip(figure.subplots(1, 2), parts.items(), strict=True):
+        for ax, (name, values) in zip(figure.axes, parts.items(), strict=True):
             plots.curves(
                 ax, degrees, {"": values}, "φ (degrees)", f"current {name} (mA/V)", log="x"
             )
@@ -161,7 +161,7 @@ def pulse() -> Any:
         time, wave = np.linspace(-50e-9, 300e-9, 701), PlaneWave(np.radians(theta))
         loop = replace(_loop(1), height=height)
         current = transient(loop, Ground(sigma, epsilon), wave, pulses[shape], time, progress=False)
-        left, right = figure.subplots(1, 2, width_ratios=[1, 2])
+        left, right = figure.axes
         plots.curves(
             left, 1e9 * time, {"": pulses[shape](time) / 1e3}, "time (ns)", "incident field (kV/m)"
         )
