@@ -112,3 +112,9 @@ class Loop:
         safe = np.where(thin_skin, 1, x)
         ratio = np.where(thin_skin, 1 + 0.5 / x, ive(0, safe) / ive(1, safe))
         return np.where(perfect, 0, x * ratio / (2 * np.pi * self.wire_radius**2 * sigma))
+
+
+def require_loops(**loops: Loop) -> None:
+    """Raise a TypeError for anything that is not a loop."""
+    for name, value in loops.items():
+        require_type(name, value, Loop, "a Loop(radius, wire_radius, height)")

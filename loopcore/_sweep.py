@@ -16,7 +16,7 @@ from ._checks import (
     require_type,
     warn,
 )
-from ._loop import Loop
+from ._loop import Loop, require_loops
 from ._media import C_0, EPSILON_0, MU_0, Medium
 
 MIN_KB, MAX_KB = 1e-12, 2000.0
@@ -80,7 +80,7 @@ class Sweep:
     def __init__(
         self, loop: Loop, ground: Medium, medium: Medium, omega: Numbers, **others: Numbers
     ) -> None:
-        require_type("loop", loop, Loop, "a Loop(radius, wire_radius, height)")
+        require_loops(loop=loop)
         require_media(ground=ground, medium=medium)
         named = loop._fields() | numeric_fields(ground) | numeric_fields(medium, "medium.")
         self._named = named | {"frequency": omega} | others

@@ -19,7 +19,7 @@ from ._checks import (
     warn,
 )
 from ._laplace import TOLERANCE, invert
-from ._loop import Loop
+from ._loop import Loop, require_loops
 from ._media import C_0, ETA_0, FREE_SPACE, Medium
 from ._pulses import DoubleExponential, SampledPulse, rising_times
 from ._solution import load_index
@@ -52,7 +52,7 @@ def transient(
     that is out of reach, an `AccuracyWarning` gives the error. With `progress`, a run of more
     than two seconds reports on standard error.
     """
-    require_type("loop", loop, Loop, "a Loop(radius, wire_radius, height)")
+    require_loops(loop=loop)
     require_media(ground=ground, medium=medium)
     require_type("wave", wave, PlaneWave | Gap, "a PlaneWave or a Gap")
     require_type(

@@ -19,7 +19,7 @@ from typing import Any, TypeAlias
 import mpmath as mp
 
 from ._checks import numeric_fields, positive, require_type, single, whole
-from ._loop import Loop
+from ._loop import Loop, require_loops
 from ._media import C_0, MU_0, Ground
 
 __all__ = ["K_n", "M_n", "beta_n", "z_n", "zeta_n"]
@@ -43,7 +43,7 @@ def _evaluate(
     pieces: Callable[[_Case, int], list[Piece]], loop: Loop, frequency: float, n: int, digits: int
 ) -> Mp:
     """Sum the integrals, raising the precision until their error estimate is small enough."""
-    require_type("loop", loop, Loop, "a Loop(radius, wire_radius, height)")
+    require_loops(loop=loop)
     for name, value in numeric_fields(loop).items():
         single(name, value)
     frequency = single("frequency", positive("frequency", frequency, "hertz"))

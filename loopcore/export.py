@@ -21,7 +21,7 @@ from ._checks import (
     single,
     whole,
 )
-from ._loop import Loop
+from ._loop import Loop, require_loops
 from ._media import FREE_SPACE, Ground
 from .sweeps import reflection
 
@@ -106,7 +106,7 @@ def write_nec(
 
     NEC's gap is one segment long, and each load moves to the nearest segment.
     """
-    require_type("loop", loop, Loop, "a Loop(radius, wire_radius, height)")
+    require_loops(loop=loop)
     require_type("ground", ground, Ground, "a Ground; NEC-2 has no dispersive soil")
     for name, value in (loop._fields() | numeric_fields(ground)).items():
         single(name, value)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ._checks import Numbers, common_shape, positive, require, require_type
-from ._loop import Loop
+from ._checks import Numbers, common_shape, positive, require
+from ._loop import Loop, require_loops
 from ._media import FREE_SPACE, Medium
 from ._modes import mode_batches, mode_impedances, mode_rule
 from ._solver import Problem
@@ -65,8 +65,7 @@ def loop_difference(loop: Loop, other: Loop, ground: Medium, frequency: Numbers)
 
     The two must have the same wire radius: then their terms share a limit, and the sum converges.
     """
-    for name, value in [("loop", loop), ("other", other)]:
-        require_type(name, value, Loop, "a Loop(radius, wire_radius, height)")
+    require_loops(loop=loop, other=other)
     common_shape(loop._fields() | {f"other.{name}": v for name, v in other._fields().items()})
     same = np.isclose(loop.wire_radius, other.wire_radius, rtol=1e-12, atol=0)
     require(same, "other.wire_radius", other.wire_radius, "give both loops the same wire_radius")
