@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import ipywidgets as w
+import numpy as np
 from matplotlib.figure import Figure
 
 from . import export
@@ -157,7 +158,7 @@ class Explorer(Panel):
     def _leave_preset(self) -> None:
         """An edit ends the preset, so that picking it again brings it back."""
         if not self._held:
-            self._controls["preset"].source.value = CUSTOM
+            self._controls["preset"].value = CUSTOM
 
     def _apply_soil(self) -> None:
         soil = self._controls["soil"].value
@@ -221,7 +222,7 @@ class Explorer(Panel):
 def _write(path: Path, study: Study, drawn: Drawn, overwrite: bool) -> None:
     if path.suffix == ".nec":
         low, high, _ = study.span("frequency")
-        frequency = [1e6 * (low + (high - low) * i / 40) for i in range(41)]
+        frequency = 1e6 * np.linspace(low, high, 41)
         export.write_nec(path, study.loop, study.ground, frequency, overwrite=overwrite)
     elif path.suffix == ".s1p":
         megahertz, y = study.at(sweep="frequency").swept()

@@ -14,6 +14,7 @@ from ._study import LABELS, POINTS, Study
 Curve = tuple[Array, Array]
 Pins = Callable[[str], Mapping[str, Curve]]  # the pinned curves of one kind, by label
 OWN = "your loop"
+REFERENCES = {"free space": FREE_SPACE, "perfect ground": PERFECT_CONDUCTOR}
 
 
 class Drawn(NamedTuple):
@@ -25,43 +26,44 @@ class Drawn(NamedTuple):
     summary: str = ""
 
 
-def _sweep(study: Study, pins: Pins, references: bool) -> tuple[dict[str, Curve], Drawn]:
-    """The admittance curves to draw, and the record of the user's own."""
+def _sweep(study: Study, pins: Pins, references: bool) -> tuple[dict[str, Curve], Array, Drawn]:
+    """The admittance curves to draw, and the resonances and the record of the user's own."""
     kind, (low, high, log) = f"admittance against {study.sweep}", study.span(study.sweep)
     curves = {OWN: study.swept()}
     if references:
-        curves |= {
-            "free space": study.swept(FREE_SPACE),
-            "perfect ground": study.swept(PERFECT_CONDUCTOR),
-        }
+        for label, ground in REFERENCES.items():
+            # The soil may be this very ground, unless it is the soil that is being swept.
+            same = study.sweep in ("frequency", "height") and ground == study.ground
+            curves[label] = curves[OWN] if same else study.swept(ground)
     code = [
         "def admittance(x):",
         f"    return lc.admittance({study.call_text(**{study.sweep: 'x'})}, gap={study.gap!r})",
         "",
         f"x, y = sweeps.resolve(admittance, {low!r}, {high!r}, {POINTS}{', log=True' * log})",
     ]
-    found = _resonances(curves[OWN])
+    found = np.sort(np.concatenate(sweeps.resonances(*curves[OWN])))
     listed = ", ".join(f"{x:.5g}" for x in found[:8]) + ", …" * (found.size > 8)
     summary = (
         f"Resonant (B = 0) at {LABELS[study.sweep]} = {listed}."
         if found.size
         else "No resonance in this range."
     )
-    return curves | dict(pins(kind)), Drawn(kind, curves[OWN], code, summary)
-
-
-def _resonances(curve: Curve) -> Array:
-    return np.sort(np.concatenate(sweeps.resonances(*curve)))
+    return curves | dict(pins(kind)), found, Drawn(kind, curves[OWN], code, summary)
 
 
 def _along(
-    ax: Any, study: Study, curves: dict[str, Curve], part: Any, ylabel: str, log: str = ""
+    ax: Any,
+    study: Study,
+    curves: dict[str, Curve],
+    found: Array,
+    part: Any,
+    ylabel: str,
+    log: str = "",
 ) -> None:
-    """Draw `part` of each admittance curve, and mark the resonances of the user's own."""
+    """Draw `part` of each admittance curve, and mark the resonances `found` on the user's own."""
     lines = {label: (x, part(y)) for label, (x, y) in curves.items()}
     low, high, wide = study.span(study.sweep)
     plots.curves(ax, None, lines, LABELS[study.sweep], ylabel, log=log + "x" * wide)
-    found = _resonances(curves[OWN])
     ax.plot(
         found,
         np.interp(found, *lines[OWN]),
@@ -76,13 +78,13 @@ def _along(
 def _two_parts(
     figure: Figure, study: Study, pins: Pins, convert: Any, names: tuple[str, str]
 ) -> Drawn:
-    curves, drawn = _sweep(study, pins, references=True)
+    curves, found, drawn = _sweep(study, pins, references=True)
     left, right = figure.axes
-    _along(left, study, curves, lambda y: convert(y).real, names[0], "y")
-    _along(right, study, curves, lambda y: convert(y).imag, names[1])
+    _along(left, study, curves, found, lambda y: convert(y).real, names[0], "y")
+    _along(right, study, curves, found, lambda y: convert(y).imag, names[1])
     # The reference curves can spike far higher, which would flatten the user's own.
     own = np.concatenate(
-        [convert(y).imag for label, (_, y) in curves.items() if label == OWN or "pin" in label]
+        [convert(y).imag for label, (_, y) in curves.items() if label not in REFERENCES]
     )
     margin, (bottom, top) = 0.6 * np.ptp(own) + 0.05 * abs(own).max(), right.get_ylim()
     right.set_ylim(max(bottom, own.min() - margin), min(top, own.max() + margin))
@@ -103,12 +105,12 @@ def impedance(figure: Figure, study: Study, pins: Pins) -> Drawn:
 
 
 def match(figure: Figure, study: Study, pins: Pins) -> Drawn:
-    curves, drawn = _sweep(study, pins, references=False)
+    curves, found, drawn = _sweep(study, pins, references=False)
     left, right = figure.axes
     paths = {label: sweeps.reflection(y, study.line) for label, (_, y) in curves.items()}
     plots._smith(left, paths)
     left.plot(paths[OWN][0].real, paths[OWN][0].imag, "o", color=plots._COLOURS[0])
-    _along(right, study, curves, lambda y: sweeps.swr(y, study.line), "SWR (ratio)", "y")
+    _along(right, study, curves, found, lambda y: sweeps.swr(y, study.line), "SWR (ratio)", "y")
     best = sweeps.swr(curves[OWN][1], study.line).min()
     remark = f"On {study.line:g} Ω the lowest SWR is {best:.3g}. The solid dot starts the sweep."
     code = [

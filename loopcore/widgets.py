@@ -3,7 +3,6 @@
 Each function returns a widget: make it a cell's last line. The small ones use the paper's loop.
 """
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,7 @@ from matplotlib.figure import Figure
 
 from . import fresnel, plots, reflected, series, spectrum
 from ._explorer import Explorer
-from ._loop import Loop
-from ._media import GROUNDS, Ground
+from ._media import Ground
 from ._panel import Number, Panel, choice
 from ._pulses import BELL_LABS_PULSE, IEC_PULSE
 from ._solution import solve
@@ -22,8 +20,6 @@ from .figures import _GROUNDS, _RADIUS, _loop
 from .sources import Gap, PlaneWave
 
 __all__ = ["bounces", "explorer", "gap_width", "integrand", "plane_waves", "pulse", "reflection"]
-
-_EARTH = GROUNDS["moist earth"]
 
 
 def explorer(directory: PathLike = ".") -> Any:
@@ -42,7 +38,7 @@ def plane_waves() -> Any:
     """§II: the spectrum of one mode of current, and what is left of it a distance below."""
 
     def draw(figure: Figure, n: int, megahertz: float, depth: float) -> None:
-        loop, f = Loop(_RADIUS, 0.002 * _RADIUS, depth), 1e6 * megahertz
+        loop, f = _loop(depth / _RADIUS), 1e6 * megahertz
         grid, tau = np.linspace(-6, 6, 120), np.linspace(0.005, 6, 400)
         left, right = figure.axes
         size = 1e3 * np.hypot(*map(abs, spectrum.by_series(loop, f, {n: 1}, grid, grid[:, None])))
@@ -132,7 +128,7 @@ def gap_width() -> Any:
     """§4.2: what the width of the feed gap changes, and what it leaves alone."""
 
     def draw(figure: Figure, width: float, megahertz: float) -> str:
-        solution = solve(_loop(0.25), _EARTH, 1e6 * megahertz, Gap(width))
+        solution = solve(_loop(0.25), _GROUNDS["moist earth"], 1e6 * megahertz, Gap(width))
         degrees = np.geomspace(0.003, 180, 150)
         current = 1e3 * solution.current(np.radians(degrees))
         parts = {"in phase": current.real, "in quadrature": current.imag}
@@ -159,7 +155,7 @@ def pulse() -> Any:
         figure: Figure, shape: str, theta: float, height: float, sigma: float, epsilon: float
     ) -> str:
         time, wave = np.linspace(-50e-9, 300e-9, 701), PlaneWave(np.radians(theta))
-        loop = replace(_loop(1), height=height)
+        loop = _loop(height / _RADIUS)
         current = transient(loop, Ground(sigma, epsilon), wave, pulses[shape], time, progress=False)
         left, right = figure.axes
         plots.curves(
