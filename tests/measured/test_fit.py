@@ -189,6 +189,35 @@ def test_the_errors_of_a_straight_line_are_the_textbook_ones():
     assert found.correlation[0, 1] == pytest.approx(shape[0, 1] / errors.prod(), abs=1e-3)
 
 
+POSITION = np.linspace(-1, 1, 401)  # across the band
+LAG = np.abs(np.subtract.outer(np.arange(401), np.arange(401)))
+NOISE_COVARIANCES = {
+    "strongest at the ends of the band": np.diag(0.01 + POSITION**8),
+    "correlated between neighbours": 0.7**LAG,
+}
+
+
+@pytest.mark.filterwarnings("ignore::loopcore.measured.FitWarning")
+@pytest.mark.parametrize("noise", NOISE_COVARIANCES)
+def test_the_error_of_a_slope_allows_for_noise_that_is_not_white(noise):
+    """The least-squares slope is a weighted sum w·data, so its true variance is wᵀCw."""
+    frequency = 1e7 + 5e6 * POSITION
+    covariance = 0.003**2 * NOISE_COVARIANCES[noise]
+
+    def model(_, slope):
+        return (1 - slope * POSITION) / (1 + slope * POSITION) / 50
+
+    stated = []
+    for seed in range(8):
+        white = np.random.default_rng(seed).normal(size=(POSITION.size, 2)) @ [1, 1j]
+        s11 = 0.3 * POSITION + np.linalg.cholesky(covariance) @ white
+        sweep = measured.Sweep(frequency, (1 - s11) / (1 + s11) / 50)
+        stated.append(measured.fit(model, sweep, slope=(0.01, 0.5)).errors["slope"])
+
+    weights = POSITION / (POSITION @ POSITION)
+    assert np.mean(stated) == pytest.approx(np.sqrt(weights @ covariance @ weights), rel=0.15)
+
+
 @pytest.mark.parametrize(("seed", "power"), [(3, 3), (5, 2), (8, 0.5)])
 def test_a_weak_unknown_that_bends_gets_one_answer_however_wide_its_range(seed, power):
     def model(frequency, x):

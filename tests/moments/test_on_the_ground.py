@@ -149,6 +149,21 @@ def test_the_far_field_is_the_limit_of_the_near_field(height):
     close([e @ np.cross(around, outward), e @ around], solution.far_field(theta, phi), 1e-4)
 
 
+@pytest.mark.parametrize("tilt", [0.7, -0.4])
+def test_a_buried_tilted_circle_radiates_as_the_polygon_inscribed_in_it(tilt):
+    """A circle is mirrored in the surface by its height and tilt, and a polygon by its corners."""
+    circle = lc.TiltedLoop(1, 0.001, -1.2, tilt, heading=0.4)
+    corners = circle.points(np.arange(48) * np.pi / 24)
+    polygon = lc.PolygonLoop(corners.T, 0.001)
+    theta = np.array([0.3, 0.9, 1.2])
+    phi = np.array([0.4, 3.5, 2.0])
+    gains = [
+        lc.solve(loop, lc.Ground(1e-3, 6), 9e6, lc.Gap(0.05, phi=np.pi / 3)).gain(theta, phi)
+        for loop in (circle, polygon)
+    ]
+    np.testing.assert_allclose(*gains, rtol=0.01)
+
+
 def test_a_buried_loops_share_for_the_ground_is_the_flux_out_of_a_box_round_it():
     loop = square(1, -1.5, insulation=lc.Insulation(0.003, 2.3, 0.1), wire_conductivity=1e6)
     solution = lc.solve(loop, lc.Ground(0, 9), 20e6, lc.Gap(phi=1))  # no heat inside the box
