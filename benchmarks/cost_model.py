@@ -1,6 +1,6 @@
 """The solvers' `estimate_cost` beside measured times, for recalibrating its coefficients.
 
-The estimates cap a transient's band, as loopcore/_transient/cost.py explains. Each row times a
+The estimates cap a transient's band, as loopcore/_engine/transient/cost.py explains. Each row times a
 dense sweep along a Bromwich line, over the octave below the kb given. If the ratios stray from 1
 by more than a factor of five or so, scale the term of `estimate_cost` that rules those rows.
 
@@ -13,8 +13,8 @@ import numpy as np
 from support.paper_loop import EARTH
 
 import loopcore as lc
+from loopcore._engine.dispatch import make_problem
 from loopcore._model.accuracy import TRANSIENT
-from loopcore._solver.dispatch import make_problem
 
 WAVE = lc.PlaneWave(np.pi / 4)
 SNOW = lc.Layers([(3, lc.Ground(1e-4, 4))], EARTH)

@@ -20,6 +20,10 @@ from . import (
     sweeps,
     tuning,
 )
+from ._engine.budget import PowerBudget
+from ._engine.coupling import admittance_matrix
+from ._engine.solution import Solution, solve
+from ._engine.transient.transient import transient
 from ._model.drives import Gap, PlaneWave, SliceGenerator
 from ._model.loop import Loop, TiltedLoop
 from ._model.media import (
@@ -39,10 +43,6 @@ from ._model.progress import show_progress
 from ._model.pulses import BELL_LABS_PULSE, IEC_PULSE, DoubleExponential, SampledPulse
 from ._model.warning import AccuracyWarning, ThinWireWarning
 from ._model.wire import METALS, Insulation, Load
-from ._solver.budget import PowerBudget
-from ._solver.coupling import admittance_matrix
-from ._solver.solution import Solution, solve
-from ._transient.transient import transient
 from .feed import admittance
 from .kernel import beta_n
 from .reflected import z_n

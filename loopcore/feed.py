@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ._level.modes import Modes
-from ._level.problem import LevelProblem
+from ._engine.dispatch import make_problem
+from ._engine.modal.modes import Modes
+from ._engine.modal.problem import LevelProblem
 from ._model.arguments import checked
 from ._model.checks import require
 from ._model.drives import Gap, SliceGenerator, unit_feed
@@ -12,7 +13,6 @@ from ._model.media import FREE_SPACE, AnyGround, Medium, angular
 from ._model.progress import reported
 from ._model.shapes import Loops
 from ._model.types import Array, ComplexResult, RealLike
-from ._solver.dispatch import make_problem
 
 __all__ = ["admittance", "ground_difference", "loop_difference", "slice_admittance"]
 

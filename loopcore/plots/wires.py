@@ -5,9 +5,9 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
+from .._engine.solution import Solution
 from .._model.checks import require_type
 from .._model.shapes import Loops, as_shapes
-from .._solver.solution import Solution
 from ..sources import Gap
 from .style import COLOURS, STYLE
 

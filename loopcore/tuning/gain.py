@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._engine.solution import Solution
 from .._model.checks import require_type
 from .._model.progress import portion, reported
 from .._model.types import Array
 from .._model.warning import AccuracyWarning, warn
-from .._solver.solution import Solution
 
 MOST_DIRECTIONS = 200_000
 # A grid resolves the lobes once no second difference passes this share of the highest gain. A

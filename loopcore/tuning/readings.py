@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from .._engine.solution import Solution
 from .._model.types import Array, ComplexResult
-from .._solver.solution import Solution
 from ..sweeps import reflection
 
 FINE_SAMPLES = 401  # of the spline, across the two steps beside the best sample

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import network, tuning
+from .._engine.solution import Solution, solve
 from .._model.drives import Gap
 from .._model.loop import TiltedLoop
 from .._model.media import C_0, FREE_SPACE, Ground, Layers
@@ -14,7 +15,6 @@ from .._model.polygon import PolygonLoop
 from .._model.shapes import AnyLoop, Loops
 from .._model.types import Array, ComplexLike, ComplexResult, Reals
 from .._model.wire import METALS, Insulation, Load
-from .._solver.solution import Solution, solve
 from ..feed import admittance
 from ..network.parts import FeedPart
 from ..tuning.band import band_round

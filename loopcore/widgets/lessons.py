@@ -4,11 +4,11 @@ import numpy as np
 from anywidget import AnyWidget
 
 from .. import fresnel, reflected, series, spectrum
+from .._engine.solution import solve
+from .._engine.transient.transient import transient
 from .._model.drives import Gap, PlaneWave
 from .._model.media import Ground
 from .._model.pulses import BELL_LABS_PULSE, IEC_PULSE
-from .._solver.solution import solve
-from .._transient.transient import transient
 from ..figures import PAPER_GROUNDS, PAPER_RADIUS, paper_loop
 from .canvas import Canvas
 from .charts import Axis, Chart, fit_axis, plot, plot_map

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
+from .._engine.solution import Solution
 from .._model.media import C_0
 from .._model.types import Array
 from .._model.warning import AccuracyWarning, collected_warnings, warn
-from .._solver.solution import Solution
 from ..measured import Sweep
 from ..tuning.antenna import NotTunable
 from . import units

@@ -7,8 +7,8 @@ from support.dipole_chain import agree
 from support.paper_loop import EARTH, LOOP, B, F, K, frequency_for
 
 import loopcore as lc
-from loopcore._fields import maps
-from loopcore._fields.radiation_integral import integrate_along_wire
+from loopcore._engine.fields import maps
+from loopcore._engine.fields.radiation_integral import integrate_along_wire
 from loopcore._model.progress import watched
 
 GAP = lc.Gap(phi=0.7)

@@ -9,7 +9,13 @@ from support.compare import close
 from support.paper_loop import EARTH, B, F, frequency_for
 
 import loopcore as lc
-from loopcore._moments import discretisation, fourier_basis, mesh, refinement, sommerfeld_table
+from loopcore._engine.moments import (
+    discretisation,
+    fourier_basis,
+    mesh,
+    refinement,
+    sommerfeld_table,
+)
 
 GROUNDS = [
     EARTH,

@@ -8,7 +8,7 @@ from support.compare import close
 from support.plain_integrals import gauss
 
 import loopcore as lc
-from loopcore._moments import discretisation
+from loopcore._engine.moments import discretisation
 
 SOIL, SEA = lc.GROUNDS["average"], lc.GROUNDS["sea water"]
 SNOW = lc.Layers([(0.1, lc.Ground(1e-4, 4)), (1, lc.Ground(0.05, 20))], lc.Ground(1e-3, 8))

@@ -8,8 +8,7 @@ from support.compare import close
 from support.paper_loop import EARTH
 
 import loopcore as lc
-from loopcore._model.grid import blocks
-from loopcore._moments import (
+from loopcore._engine.moments import (
     assembly,
     fourier_basis,
     impedance_matrix,
@@ -20,9 +19,10 @@ from loopcore._moments import (
     sommerfeld_table,
     wire_kernel,
 )
-from loopcore._moments.impedance_matrix import ImpedanceMatrix
-from loopcore._moments.panels import Panels
-from loopcore._moments.phases import phase_factors
+from loopcore._engine.moments.impedance_matrix import ImpedanceMatrix
+from loopcore._engine.moments.panels import Panels
+from loopcore._engine.moments.phases import phase_factors
+from loopcore._model.grid import blocks
 from loopcore._numerics.quadrature import gauss
 
 CORNERS = np.array([(0, 0, 2), (7, 1, 3), (6, 5, 5.5), (1, 6, 2.5)])

@@ -9,8 +9,8 @@ from support.compare import close
 from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
-from loopcore._transient import out_of_band, refinement
-from loopcore._transient.pulse_transform import BandContent, PiecewiseLinearTransform
+from loopcore._engine.transient import out_of_band, refinement
+from loopcore._engine.transient.pulse_transform import BandContent, PiecewiseLinearTransform
 
 # A small loop in free space is an R-L circuit, whose current after a pulse is known.
 OHMS = 0.5

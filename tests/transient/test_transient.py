@@ -9,9 +9,9 @@ from support.compare import close
 from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
+from loopcore._engine.transient import bromwich, diagnostics, refinement, transient
 from loopcore._model.progress import watched
 from loopcore._model.warning import collected_warnings
-from loopcore._transient import bromwich, diagnostics, refinement, transient
 
 WAVE = lc.PlaneWave(np.pi / 4)
 TIME = np.linspace(-20e-9, 300e-9, 321)

@@ -1,0 +1,168 @@
+"""Product integration: quadrature weights along the wire that have the current folded in.
+
+    ∫ K(φ) I(φ) dφ ≈ Σ w_i K(φ_i),    with w_i = ∫ L_i(φ) I(φ) dφ
+
+over a panel, where L_i is the Lagrange polynomial of the Gauss node φ_i. Only the kernel K need be
+smooth. So neither the singular charge at a gap nor thousands of modes set the number of nodes.
+
+The w_i follow from the current's Legendre moments. For a Fourier series that is Filon's method. Any
+other current is first fitted by a piecewise Chebyshev series, whose moments are exact.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebpts2, chebval, chebvander
+from numpy.polynomial.legendre import legvander
+
+from ..._model.grid import blocks
+from ..._model.types import Array
+from ..._numerics.quadrature import filon, legendre_projection, unit_rule
+
+WIRE_ORDER = 16  # nodes on a panel of the wire, and the degree of a piece of the current
+CURRENT_FIT_TOLERANCE = 1e-10  # of the largest current; its derivative, the charge, loses digits
+ANGLES_AT_ONCE = 1024  # a sampler may hold a row of modes for each
+
+# The pieces beside a gap's edge, where the charge is singular, grow by this ratio. That leaves each
+# a Bernstein ellipse (see `panels.py`) of 4.4, and 4.4^−WIRE_ORDER is within the tolerance.
+GAP_GRADING = 2.5
+GAP_REFINEMENT = (
+    100  # the wire's radius or the gap's width, whichever is less, over the finest piece
+)
+
+# The points include both ends, so that the fit is continuous and no charge gathers at a joint.
+_PIECE_NODES = chebpts2(WIRE_ORDER + 1)
+
+# From φ (rad) to amperes as [point of the sweep, angle].
+CurrentSampler: TypeAlias = Callable[[Array], Array]
+
+
+class Pieces(NamedTuple):
+    """A piecewise Chebyshev series in φ."""
+
+    edges: Array  # of the pieces, in radians
+    series: Array  # [degree, piece]
+
+    def legendre_moments(self, centre: Array, half: Array) -> Array:
+        """∫ P_k·I dφ and ∫ P_k·(dI/dφ) dφ as [which, panel, k], over the panels centre ± half."""
+        # Cut φ into intervals that each lie in one panel and in one piece.
+        cuts = np.unique(np.concatenate([centre - half, centre + half, self.edges]))
+        middle = (cuts[1:] + cuts[:-1]) / 2
+        panel = np.searchsorted(centre - half, middle, "right") - 1
+        in_a_panel = abs(middle - centre[panel]) < half[panel]
+        middle = middle[in_a_panel]
+        panel = panel[in_a_panel]
+        half_interval = np.diff(cuts)[in_a_panel] / 2
+        piece = np.searchsorted(self.edges[1:-1], middle)
+
+        # On each the integrand is a polynomial, for which Gauss's rule is exact.
+        nodes, weights = unit_rule(WIRE_ORDER)
+        offsets = np.outer(nodes, half_interval)  # [node, interval]
+        piece_length = np.diff(self.edges)[piece]
+        along_piece = 2 * (middle - self.edges[piece] + offsets) / piece_length - 1
+        along_panel = (middle - centre[panel] + offsets) / half[panel]
+        series = self.series[:, piece]
+        current = chebval(along_piece, series, tensor=False)
+        derivative = chebval(along_piece, chebder(series) * 2 / piece_length, tensor=False)
+        weighted = np.array([current, derivative]) * np.outer(weights, half_interval)
+        legendre = legvander(along_panel, WIRE_ORDER - 1)  # [node, interval, k]
+        by_interval = weighted.transpose(2, 0, 1) @ legendre.swapaxes(0, 1)  # [interval, which, k]
+
+        moments = np.zeros((centre.size, 2, WIRE_ORDER), complex)
+        np.add.at(moments, panel, by_interval)
+        return moments.swapaxes(0, 1)
+
+
+@dataclass(frozen=True)
+class Current:
+    """I(φ) in amperes: Σ I_n exp(jnφ) + Σ size·pieces(φ − angle)."""
+
+    modes: Array  # I_n for n = −last … last
+    parts: list[tuple[complex, Pieces, float]]  # size, pieces and angle (rad)
+
+    def weights(self, centre: Array, half: Array) -> Array:
+        """The w_i of I and of dI/dφ as [which, panel, node], for rising panels centre ± half."""
+        total = np.zeros((2, centre.size, WIRE_ORDER), complex)
+        for size, pieces, angle in self.parts:
+            moments = pieces.legendre_moments(centre - angle, half)
+            total += size * moments @ legendre_projection(WIRE_ORDER)
+
+        n = np.arange(self.modes.size) - self.modes.size // 2
+        for own_half in np.unique(half):  # panels of one length share Filon's weights
+            panels = np.flatnonzero(half == own_half)
+            # A mode takes a value for each panel here, and a few for each node inside `filon`.
+            for part in blocks(n.size, max(panels.size, 4 * WIRE_ORDER)):
+                current = self.modes[part] * np.exp(1j * np.outer(centre[panels], n[part]))
+                derivative = 1j * n[part] * current
+                filon_weights = filon(0, own_half, n[part], WIRE_ORDER)  # [mode, node]
+                total[:, panels] += np.array([current, derivative]) @ filon_weights
+        return total
+
+
+def fit_current(current: CurrentSampler, edges: Array) -> list[Pieces]:
+    """The current of each point of a sweep, on pieces that start from these `edges` (rad).
+
+    A piece is bisected until its series converges, or until it is as short as the shortest given.
+    """
+    samples_to_series = np.linalg.inv(chebvander(_PIECE_NODES, WIRE_ORDER))
+    start = edges[:-1]
+    length = np.diff(edges)
+    shortest = length.min()
+    largest_current = np.array(0.0)
+    accepted_starts = []
+    accepted_series = []
+    while start.size:
+        angles = start + length * (1 + _PIECE_NODES[:, None]) / 2  # [node, piece]
+        parts = blocks(angles.size, 1, ANGLES_AT_ONCE)
+        samples = np.hstack([current(angles.flat[part]) for part in parts])
+        largest_current = np.maximum(largest_current, abs(samples).max(axis=1, keepdims=True))
+        series = samples_to_series @ samples.reshape(-1, *angles.shape)  # [point, degree, piece]
+
+        tail = abs(series[:, -2:]).max(axis=1)
+        converged = (tail <= CURRENT_FIT_TOLERANCE * largest_current).all(axis=0)
+        done = converged | (length <= shortest)
+        accepted_starts.append(start[done])
+        accepted_series.append(series[..., done])
+
+        half = length[~done] / 2
+        start = np.append(start[~done], start[~done] + half)
+        length = np.tile(half, 2)
+
+    starts = np.concatenate(accepted_starts)
+    rising = np.argsort(starts)
+    final_edges = np.append(starts[rising], edges[-1])
+    by_point = np.concatenate(accepted_series, axis=-1)[..., rising]
+    return [Pieces(final_edges, series) for series in by_point]
+
+
+def fit_gap(current: CurrentSampler, width: float, wire: float) -> list[Pieces]:
+    """The same from −2π to 2π, for a gap `width` (rad) wide at φ = 0, on a `wire` of this a/b.
+
+    The current is even in φ, so half a turn is fitted. Two turns let it be shifted by any angle.
+    """
+    to_opposite = np.pi - width / 2  # from the gap's edge
+    finest = min(wire, width) / GAP_REFINEMENT
+    # Distances from the edge, up to GAP_GRADING², which is past π. On each side they stop at two
+    # thirds of the room, so that the last piece is not a sliver.
+    distances = GAP_GRADING ** np.arange(np.log(finest) / np.log(GAP_GRADING), 2)
+    inside = distances[distances < width / 3]
+    outside = distances[distances < to_opposite / 1.5]
+    graded = width / 2 + np.concatenate([-inside[::-1], [0], outside])
+    # Opposite the gap the charge has a null. One short, even piece across it keeps the null exact.
+    across_null = np.pi + min(0.1, to_opposite / 4) * np.array([-1, 1])
+    half_turns = fit_current(current, np.concatenate([[0], graded, across_null]))
+    return [_two_turns(half_turn, across_null[0]) for half_turn in half_turns]
+
+
+def _two_turns(half_turn: Pieces, mirrored_up_to: float) -> Pieces:
+    """A fit from 0 to just past π, continued to 2π by its mirror image, and repeated from −2π."""
+    count = np.searchsorted(half_turn.edges, mirrored_up_to)
+    parity = (-1) ** np.arange(WIRE_ORDER + 1)[:, None]  # T_k(−t) = (−1)^k T_k(t)
+    mirrored_edges = 2 * np.pi - half_turn.edges[:count][::-1]
+    mirrored_series = half_turn.series[:, :count][:, ::-1] * parity
+    edges = np.append(half_turn.edges, mirrored_edges)
+    series = np.hstack([half_turn.series, mirrored_series])
+    negative_edges = -edges[1:][::-1]
+    return Pieces(np.append(negative_edges, edges), np.hstack([series, series]))

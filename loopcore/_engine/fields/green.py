@@ -1,0 +1,150 @@
+"""The dyadic Green's function of a half-space, in mixed-potential form, as nine scalar kernels.
+
+Take an element of wire above the surface, with current J = J_t + ẑ J_z (t for transverse to z) and
+divergence div = ∇·J. At a horizontal offset ρ from it, a vector, its field is
+
+    E     = et_from_jt J_t + ρ (et_from_div div + et_from_jz J_z)
+            + ẑ (ez_from_div div + ez_from_jz J_z)
+    4πb H = ẑ × [ht_from_jt J_t + ρ (ht_from_div div + ht_from_jz J_z)] + hz_from_jt ρ × J_t
+
+Charge enters through `div` alone. So a small loop's uniform current never meets the large factor
+1/ωε, and there is no low-frequency breakdown.
+
+Above the surface each kernel is a closed form (`images.py`) plus a Sommerfeld integral
+(`spectral.py`). Below it there is only the integral. Lengths are in units of b.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from ..._model.media import is_perfect
+from ..._model.points import Points
+from ..._model.types import Array, Numbers
+
+# A medium counts as a conductor if its k lags by more than this. A good one's lags by π/4, and
+# this angle is a loss tangent of about 4.
+CONDUCTOR_ANGLE = 0.21 * np.pi
+
+
+class DyadicKernels(NamedTuple):
+    """The scalar kernels, each named for the part of the field that it gives and for its source.
+
+    A level loop has no J_z, so it needs only the first six.
+    """
+
+    et_from_jt: Numbers = 0
+    ht_from_jt: Numbers = 0
+    ez_from_div: Numbers = 0
+    hz_from_jt: Numbers = 0
+    et_from_div: Numbers = 0
+    ht_from_div: Numbers = 0
+    ez_from_jz: Numbers = 0
+    et_from_jz: Numbers = 0
+    ht_from_jz: Numbers = 0
+
+
+class Separation(NamedTuple):
+    """The three lengths on which the Sommerfeld integrals between an element and a point depend."""
+
+    rho: Array  # the horizontal distance
+    upper: Array  # the height that a wave crosses above the surface: down, and up if it reflects
+    lower: Array  # and the depth that it crosses in the ground
+
+    @classmethod
+    def between(cls, points: Array, elements: Array) -> Self:
+        """Of points[xyz, ...] from elements[xyz, ...], which broadcast."""
+        dx = points[0] - elements[0]
+        dy = points[1] - elements[1]
+        return cls.from_offsets(dx, dy, points[2], elements[2])
+
+    @classmethod
+    def from_offsets(cls, dx: Array, dy: Array, z: Array, source_z: Array) -> Self:
+        """Of a point at height `z`, offset by (dx, dy) from an element at height `source_z`."""
+        rho = np.sqrt(dx**2 + dy**2)
+        upper = source_z + np.maximum(z, 0)
+        lower = np.maximum(-z, 0)
+        return cls(rho, upper, lower)
+
+
+@dataclass(frozen=True)
+class HalfSpaceGreen:
+    """Which Green's function is meant: the media, and the side of the surface that is observed."""
+
+    p: Points  # one point of a sweep, as the wire sees it: the wire is always above the surface
+    transmitted: bool  # whether the field is wanted below the surface
+    level: bool  # whether the wire is horizontal everywhere
+    only: Literal["closed form", "Sommerfeld"] | None = None  # one of its two parts, or both
+
+    @property
+    def kernel_count(self) -> int:
+        """How many of the `DyadicKernels` are needed."""
+        return 6 if self.level else 9
+
+    @cached_property
+    def has_sommerfeld_part(self) -> bool:
+        """False in a uniform medium and over a perfect conductor, where the closed form is all."""
+        return bool(self.p.reflects and not self.p.perfect) and self.only != "closed form"
+
+    @property
+    def has_closed_form(self) -> bool:
+        """False below the surface, which the direct field and the image do not reach."""
+        return not self.transmitted and self.only != "Sommerfeld"
+
+    @cached_property
+    def wavenumbers(self) -> Array:
+        """kb of the wire's medium, and then of each stratum that is not a perfect conductor."""
+        penetrable = [not is_perfect(epsilon) for epsilon, _ in self.p.media]
+        k = np.append(self.p.kb, self.p.ground_kb[penetrable])
+        # Over a buried loop, rounding may leave the air's k with a small gain.
+        return k.real - 1j * abs(k.imag)
+
+    @property
+    def k_upper(self) -> complex:
+        """kb over the height `Separation.upper`."""
+        return self.wavenumbers[0]
+
+    @property
+    def k_lower(self) -> complex:
+        """kb over the depth `Separation.lower`; zero if the wave does not enter the ground."""
+        return self.wavenumbers[1] if self.transmitted else 0j
+
+    @property
+    def direct_wavenumber(self) -> float:
+        """|kb| of the closed-form part; zero if there is none."""
+        return abs(self.k_upper) if self.has_closed_form else 0
+
+    @cached_property
+    def excess_attenuation(self) -> Array:
+        """For each of the `wavenumbers`, the nepers per b beyond those of the least lossy one."""
+        k = self.wavenumbers
+        excess = k.imag.max() - k.imag
+        if self.p.layers:
+            # A wave that a dielectric guides may lose far less than the dielectric itself does.
+            is_conductor = np.angle(k) < -CONDUCTOR_ANGLE
+            return excess * is_conductor
+        return excess
+
+    def element_field(
+        self, kernels: DyadicKernels, dx: Array, dy: Array, sources: Array
+    ) -> list[Array]:
+        """The equations above, at ρ = (dx, dy), for `sources` = (J_x, J_y, J_z, div).
+
+        Returns the x, y and z components of E, and then those of 4πb H.
+        """
+        jx, jy, jz, div = sources
+        e_radial = kernels.et_from_div * div  # the factor of ρ
+        h_azimuthal = kernels.ht_from_div * div  # the factor of ẑ × ρ
+        ez = kernels.ez_from_div * div
+        if not self.level:
+            e_radial = e_radial + kernels.et_from_jz * jz
+            h_azimuthal = h_azimuthal + kernels.ht_from_jz * jz
+            ez = ez + kernels.ez_from_jz * jz
+        ex = kernels.et_from_jt * jx + dx * e_radial
+        ey = kernels.et_from_jt * jy + dy * e_radial
+        hx = -kernels.ht_from_jt * jy - dy * h_azimuthal
+        hy = kernels.ht_from_jt * jx + dx * h_azimuthal
+        hz = kernels.hz_from_jt * (dx * jy - dy * jx)
+        return [ex, ey, ez, hx, hy, hz]

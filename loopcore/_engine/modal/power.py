@@ -1,0 +1,141 @@
+"""A level loop's power budget, from the angular spectrum of its field and Parseval's theorem.
+
+The modes are orthogonal, so their powers add. A propagating wave, with s = cos θ from 0 to 1,
+carries its Poynting flux: the share |1 ± R exp(−2jkds)|² to the sky, and 1 − |R|² into the ground.
+What evanescent waves leave in the ground is the real part of (53) from τ = 1 on. The input is
+never used, so the sum of the parts is a check on the conductance.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import fresnel, reflected, sources
+from ..._model.grid import blocks
+from ..._model.loop import Loop
+from ..._model.points import Points
+from ..._model.progress import steps
+from ..._model.types import Array, Numbers
+from ..._numerics import contour, surface
+from ..._numerics.bessel import last_order, loop_factors, one_minus_j0
+from ..._numerics.branch import ground_cosine
+from ..._numerics.contour_panels import bisect_for_layers
+from ..._numerics.quadrature import ORDER, filon, gauss, graded_edges
+from ..._numerics.sommerfeld import over_evanescent_waves
+from ..impedances import sheath_impedance, skin_impedance
+from .modes import field_impedance, has_reflection, nearly_cancels
+from .radiation import at_or_above_surface, penetration
+
+FILON_HEIGHT = 20.0  # kd past which the fringes of the pattern are integrated by Filon's rule
+PATTERN_PHASE = 12.0  # radians of the pattern's fastest ripple across a panel
+UNDERFLOW_NEPERS = 750.0  # exp(−this) is zero in double precision
+
+
+def budget(loop: Loop, omega: Array, p: Points, n: Array, strengths: Array) -> Array:
+    """Watts to the sky, the ground, the wire and its sheath, as [which, point].
+
+    strengths[point, mode] are |I_n|² + |I_−n|², with the weights of the sum over modes `n`.
+    """
+
+    def heat(impedance: Numbers) -> Array:
+        """½ ∮ R |I|² dl by Parseval's theorem, for an impedance [point, mode] in ohm/m."""
+        return np.pi * p.b * np.sum(np.real(impedance) * strengths, axis=1)
+
+    fluxes = [_poynting_flux(p[[i]], strengths[i]) for i in steps(range(omega.size), share=0.5)]
+    sky, ground, thickness = np.transpose(fluxes)
+    if p.buried.any():  # all that leaves the wire enters the soil, and some comes out again
+        ground = heat(2 * np.pi * field_impedance(p.from_wire(), n, cancels=False)) - sky
+    else:
+        # Those are a filament's. The average round the wire in β_n takes some off the direct
+        # waves: a change of order (ka)², or (a/d)² over a mirror, that the two share.
+        kept = 1 - thickness / (sky + ground)
+        sky = kept * sky
+        ground = kept * ground
+        if not p.reflects.any():  # in free space, all of it counts as sky
+            sky = sky + ground
+            ground = np.zeros_like(sky)
+        elif not p.perfect.any():
+            ground += heat(evanescent_resistance(p, n))
+
+    outside = p.from_wire().permittivity(omega)
+    sheath = sheath_impedance(loop, omega, n / p.b[:, None], outside)
+    ground = np.maximum(ground + heat(sheath.shielding), 0)
+    wire = heat(skin_impedance(loop, omega)[:, None])
+    return np.array([sky, ground, wire, heat(sheath.layer)])
+
+
+def evanescent_resistance(p: Points, n: Array) -> Array:
+    """The resistance (ohm/m) that evanescent waves add to each mode, as [point, mode]."""
+    R = surface.less_image if nearly_cancels(p).all() else fresnel.R
+    felt = has_reflection(p, n)
+    z = over_evanescent_waves(p, n[felt], partial(reflected.one_wave, R=R))
+    resistance = np.zeros((p.kb.size, n.size))
+    resistance[:, felt] = -2 * np.pi * z.real
+    return resistance
+
+
+def _launched(x: Array, strength: Array) -> Array:
+    """Σ |I_n|² (n J_n/x)² and Σ |I_n|² J′_n²: how strongly TM and TE waves are launched."""
+    sums = np.empty((2, x.size))
+    for part in blocks(x.size, last_order(x)):
+        count = last_order(x[part])
+        sums[:, part] = [strength[:count] @ table**2 for table in loop_factors(x[part], count)]
+    return sums
+
+
+def elevation_panels(p: Points) -> Array:
+    """Panel edges in s = cos θ from 0 to 1, for one point.
+
+    They are laid out in elevation, and close up towards the Brewster pole and the critical angle.
+    """
+    kb = p.kb.real[0]
+    if p.buried[0]:  # the attenuation down to the loop changes with the angle
+        t = ground_cosine(np.array([0, 1]), p.epsilon * p.mu, p.kb)
+        vertical_rate = min(kb * p.d[0] * np.ptp(t.imag), UNDERFLOW_NEPERS)
+    else:
+        vertical_rate = min(kb * p.d[0], FILON_HEIGHT)
+    ripple_rate = 2 * kb * (1 + p.c[0]) + 2 * vertical_rate + 4  # 4 for the powers of sin and cos
+    longest = PATTERN_PHASE / ripple_rate
+
+    critical = np.arcsin(np.sqrt(1 - p.epsilon * p.mu + 0j))[0]
+    singular = [1j * contour.grazing_scale(p)[0], critical, -critical]
+    shortest = 1e-8 * min(abs(critical), 1) or 1  # with no ground there is nothing to close up to
+    edges = np.sin(graded_edges([0.0, np.pi / 2], singular, lambda *_: longest, shortest))
+    return bisect_for_layers(p, np.unique(edges), lambda s: 1j * kb * s)
+
+
+class _Flux(NamedTuple):
+    """Watts in the propagating waves of a filament."""
+
+    sky: float
+    ground: float
+    thickness: float  # what the average round the wire takes off their sum
+
+
+def _poynting_flux(p: Points, strength: Array) -> _Flux:
+    """The flux at one point of a sweep."""
+    kb = p.kb.real[0]
+    edges = elevation_panels(p)
+    s, weights = gauss(edges)
+    parallel, perpendicular = _launched(kb * np.sqrt((1 - s) * (1 + s)), strength)
+    # Watts for each unit of s, upward or downward, as [TE or TM, node].
+    waves = np.array([perpendicular, parallel * s**2]) * np.pi**2 * p.b * p.inductive.imag * kb
+
+    if kb * p.d[0] <= FILON_HEIGHT or p.buried[0]:
+        standing_tm, standing_te = sources.standing_wave(at_or_above_surface(p), s)
+        pattern = abs(np.array([standing_te, standing_tm / s]) * penetration(p, s)) ** 2
+        sky = np.sum(waves * pattern, axis=0) @ weights
+    else:  # |1 ± R exp(−2jkds)|², multiplied out
+        R = fresnel.R(s, p)
+        ones = np.ones(s.size)
+        signed_R = np.array([R.perpendicular * ones, -R.parallel * ones])
+        half = np.diff(edges) / 2
+        fringes = filon(edges[:-1] + half, half, -2 * kb * p.d[0], ORDER).ravel()
+        sky = np.sum(waves * ((1 + abs(signed_R) ** 2) * weights + 2 * (signed_R * fringes).real))
+
+    y = np.array(surface.admittances(s, p))
+    absorbed = 4 * s * y.real / abs(s + y) ** 2 * ~p.perfect  # 1 − |R|², with no subtraction
+    ground = np.sum(waves * absorbed, axis=0) @ weights
+    share_lost = 2 * one_minus_j0(2 * kb * p.c * s)  # 2 for the waves up and down
+    return _Flux(sky, ground, np.sum(waves * share_lost, axis=0) @ weights)

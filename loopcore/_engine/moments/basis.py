@@ -1,0 +1,147 @@
+"""Basis functions: the current on a loop is I(l) = Σ c_n f_n(l), with coefficients c_n in amperes.
+
+A circle's f_n are Fourier modes, and a polygon's are piecewise polynomials. All are real, and serve
+as the test functions too (Galerkin's method). So Z is symmetric, and its real part is the loss.
+
+The first function is always the uniform current, which carries no charge. This is a loop-tree
+splitting, against low-frequency breakdown: the loop's inductance, which goes as ω, is never added
+to a charge term, which goes as 1/ω and would swamp it.
+"""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Protocol, Self, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from ..._model.shapes import Shape
+from ..._model.types import Array, Numbers, Reals
+from ..circuit import Circuit
+from ..fields.current import Current
+from .mixed_potential import Nodes
+from .scene import Scene
+
+NodeTable: TypeAlias = Array | sparse.csr_array  # [node, function]: sparse on a polygon
+
+
+class Gaps(NamedTuple):
+    """The gaps in one loop: those of its loads, and then its feed if it has one."""
+
+    angles: Array  # [gap], radians
+    widths: Array
+
+
+class HighModeTail(NamedTuple):
+    """What the modes past the end of a basis add at its gaps. They couple to nothing else."""
+
+    mutual: Numbers = 0.0  # [frequency, gap, gap], siemens
+    driven: Numbers = 0.0  # [frequency, gap], amperes due to an applied field
+
+
+class Discretisation(Protocol):
+    """The few numbers that fix a basis. They tell its cost before it is built."""
+
+    @property
+    def size(self) -> int:
+        """The number of basis functions."""
+
+    @property
+    def near_ground(self) -> bool:
+        """Whether the wire is too close to its image for the plain quadrature rule along it."""
+
+    @property
+    def fine_nodes(self) -> int:
+        """The number of nodes in the static condensation, if there is one."""
+
+
+class LoopCurrent(Protocol):
+    """The current on one solved loop."""
+
+    def varying(self, phi: Array, rows: Array | slice = slice(None)) -> Array:
+        """I(φ) less the uniform current (A), as [row, angle], for angles phi[row or 1, angle]."""
+
+    def filament(self) -> list[Current]:
+        """The whole current at each frequency, as `field` needs it."""
+
+    def heat(self) -> Array:
+        """Watts in the wire and in its insulation, as [which, frequency]."""
+
+    def own_ground_loss(self) -> Reals:
+        """Watts that evanescent waves leave in the ground, if the self term holds that field."""
+
+
+class Basis(ABC):
+    """The basis functions of one loop, sampled at the nodes of a quadrature rule along it."""
+
+    discretisation: Discretisation
+    gaps: Gaps
+    tolerance: float  # the relative accuracy promised for this kind of loop
+    # The wire's thickness, in metres, as its kernel shows it in the far field: it radiates
+    # J_0(k·kernel_width·cos θ) times the power of a filament, with θ measured from the loop's axis.
+    kernel_width: float
+
+    def __init__(
+        self, loop: Shape, phi: Array, weights: Array, values: NodeTable, slopes: NodeTable
+    ) -> None:
+        """The nodes are at the angles `phi` (rad), and their `weights` are in metres.
+
+        `values` and `slopes` are f_n and df_n/dl there.
+        """
+        self.loop = loop
+        self.size: int = values.shape[1]
+        self.points = np.ascontiguousarray(loop.points(phi).T)  # [node, xyz]
+        self.tangents = np.ascontiguousarray(loop.tangents(phi).T)
+        self.weights = weights
+        self.values = values
+        # f dl and q dl as [node, function], so that ∮ f g dl is currents.T @ g.
+        weighting = sparse.diags_array(weights)
+        self.currents = weighting @ values
+        self.charges = weighting @ slopes
+
+    def nodes(self, indices: Array) -> Nodes:
+        """The quadrature nodes with these indices."""
+        return Nodes(indices, self.points.take(indices, 0), self.tangents.take(indices, 0))
+
+    @abstractmethod
+    def gap_means(self) -> Array:
+        """The mean of each function over each gap, as [function, gap].
+
+        It is both the excitation vector of one volt across the gap, and the gap's current per
+        ampere of each function.
+        """
+
+    @abstractmethod
+    def excitation(self, alphas: Array) -> Array:
+        """∮ f_m E dl in volts, for the field E = Σ α_n exp(jnφ), with n = −last … last."""
+
+    @abstractmethod
+    def self_term(self, scene: Scene, *, with_radiation: bool) -> Array:
+        """What the assembly leaves out of the loop's own block, in ohms.
+
+        The shape is [frequency, function, function]. It takes in the wire's loss and its sheath,
+        and holds no radiation resistance unless `with_radiation`.
+        """
+
+    @abstractmethod
+    def high_mode_tail(self, scene: Scene, alphas: Array) -> HighModeTail:
+        """What the gaps, and a field of alphas[frequency, n], drive outside the basis."""
+
+    @abstractmethod
+    def error_indicators(
+        self, scene: Scene, coefficients: Array, excitation: Array, diagonal: Array
+    ) -> Array:
+        """Local estimates of the error in the reaction ∮ E I dl, as [feed, frequency, indicator].
+
+        `coefficients` and `excitation` are this loop's part of c and of v in Z c = v, as
+        [feed, frequency, function]. `diagonal` is its part of Z's, as [frequency, function].
+        """
+
+    @abstractmethod
+    def refined(self, shares: Array) -> Self:
+        """A finer basis, given each error indicator as a share of this loop's allowance."""
+
+    @abstractmethod
+    def current(
+        self, scene: Scene, coefficients: Array, alphas: Array, circuit: Circuit
+    ) -> LoopCurrent:
+        """The solved loop; `circuit` holds its own gaps' voltages, and its uniform current."""

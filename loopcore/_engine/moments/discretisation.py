@@ -1,0 +1,125 @@
+"""The a priori discretisation: a first mesh for each polygon, and a mode count for each circle.
+
+It follows the wavelength, and the clearance from the ground and from the other loops. It is meant
+to pass the error estimate at once, and `refinement.py` corrects it if it does not.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from ..._model.loop import TiltedLoop
+from ..._model.polygon import PolygonLoop
+from ..._model.shapes import Shape, level_twin, outline
+from ..._model.types import Array
+from ..modal.modes import guided_kb
+from . import mesh
+from .basis import Basis, Discretisation, Gaps
+from .fourier_basis import FourierBasis, FourierModes, first_mode_count
+from .panel_basis import PanelBasis
+from .scene import Scene
+
+MAX_UNKNOWNS = 5000  # one complex matrix of this size takes 400 MB
+MAX_FINE_NODES = 6000  # on one polygon, whose condensation holds several real matrices of 290 MB
+WAVE_UNKNOWNS = 0.6 * MAX_UNKNOWNS  # for the wavelength; the rest are for gaps, corners, refinement
+CONVERGENCE_ORDER = 5.5  # the power of a panel's length that the error is taken to go as; empirical
+
+# Of the perimeter. Any lower, and panels as short as the height would cost more than the
+# near-singular rules of `near_ground.py`.
+NEAR_GROUND = 0.01
+LATERAL_LENGTHENING = 3  # a Gauss rule follows three times the phase that the polynomials do
+LATERAL_ANGLE = np.radians(25)  # a wave whose k lags by more dies before it troubles that rule
+LATERAL_NEPERS = 5  # and one that fades by more on its way up to the wire is too weak
+
+LoopDiscretisation: TypeAlias = FourierModes | mesh.PolygonMesh
+
+
+def discretise(
+    loops: Sequence[Shape], gaps: Sequence[Gaps], separations: Array, scene: Scene
+) -> list[LoopDiscretisation]:
+    """A first guess for the scene's band. Each loop is separations[loop] metres from another."""
+    k = abs(scene.media.kb).max()
+    over_ground = bool(scene.media.reflects.any())
+    degree = mesh.polynomial_degree(loops, k)
+    has_polygon = any(isinstance(loop, PolygonLoop) for loop in loops)
+    circles = [outline(loop) for loop in loops if has_polygon and isinstance(loop, TiltedLoop)]
+    # A looser tolerance, as a transient has, allows longer panels and fewer modes.
+    coarsening = max(1, scene.tolerance / PanelBasis.tolerance) ** (1 / CONVERGENCE_ORDER)
+
+    def first_guess(loop: Shape, gaps: Gaps, separation: float) -> LoopDiscretisation:
+        near_ground = over_ground and lies_near_ground(loop)
+        if isinstance(loop, PolygonLoop):
+            wavenumber = _wavenumber_near_ground(loop, scene) if near_ground else k
+            return mesh.first_mesh(
+                loop,
+                gaps,
+                degree,
+                wavenumber / coarsening,
+                circles,
+                over_ground=over_ground,
+                near_ground=near_ground,
+                resolve_corners=coarsening == 1,  # or else they wait until they prove to matter
+            )
+        clearance = separation
+        if over_ground and not near_ground:
+            clearance = min(separation, 2 * float(loop.lowest))
+        last = first_mode_count(loop, k, coarsening * clearance)
+        return FourierModes(loop, gaps, last, near_ground)
+
+    chosen = []
+    for loop, own_gaps, separation in zip(loops, gaps, separations, strict=True):
+        chosen.append(first_guess(loop, own_gaps, separation))
+        if not fit_in_memory(chosen):
+            raise ValueError(
+                f"loop: the current needs more than the limit of {MAX_UNKNOWNS} unknowns, or of "
+                f"{MAX_FINE_NODES} nodes on a loop; use fewer loops, corners or loads, or more "
+                "clearance"
+            )
+    return chosen
+
+
+def lies_near_ground(loop: Shape) -> bool:
+    """Whether a loop is low, and of a kind whose image can be had without resolving that height."""
+    is_low = loop.lowest < NEAR_GROUND * loop.perimeter
+    if isinstance(loop, PolygonLoop):
+        return bool(is_low)
+    rise = loop.height - loop.lowest
+    return bool(is_low and rise <= 1e-9 * loop.lowest)  # a circle must be level, but for rounding
+
+
+def _wavenumber_near_ground(loop: PolygonLoop, scene: Scene) -> float:
+    """The k (rad/m) for which a low polygon is meshed.
+
+    The ground slows the current's wave. The reflected Green's function has a lateral wave too, at
+    the ground's own k, which only the Gauss rule need follow, and only unless it dies at once.
+    """
+    twin = level_twin(loop)
+    p = scene.media_for(twin)
+    travels = (np.angle(p.ground_kb) > -LATERAL_ANGLE) & (abs(p.ground_kb) * p.d < LATERAL_NEPERS)
+    lateral = np.max(abs(p.ground_kb), initial=0, where=travels) / LATERAL_LENGTHENING
+    return max(guided_kb(p, twin).max(), lateral) / p.b[0]
+
+
+def make_basis(discretisation: LoopDiscretisation, scene: Scene) -> Basis:
+    """The basis functions that a discretisation describes."""
+    if isinstance(discretisation, FourierModes):
+        return FourierBasis(discretisation)
+    permittivity = abs(scene.media.permittivity(scene.omega)).mean()
+    return PanelBasis(discretisation, permittivity)
+
+
+def fit_in_memory(discretisations: Sequence[Discretisation]) -> bool:
+    """Whether the loops together are within the limits on size."""
+    unknowns = sum(one.size for one in discretisations)
+    fine_nodes = max(one.fine_nodes for one in discretisations)
+    return unknowns <= MAX_UNKNOWNS and fine_nodes <= MAX_FINE_NODES
+
+
+def highest_wavenumber(loops: Sequence[Shape]) -> float:
+    """The |k| (rad/m) at which following the wave takes `WAVE_UNKNOWNS`."""
+    on_polygon = mesh.USUAL_DEGREE / mesh.PHASE_BY_DEGREE[mesh.USUAL_DEGREE]  # unknowns per radian
+    on_circle = 1 / np.pi  # 2kb functions on 2πkb radians
+    per_radian = [on_polygon if isinstance(loop, PolygonLoop) else on_circle for loop in loops]
+    perimeters = np.array([loop.perimeter for loop in loops])
+    return WAVE_UNKNOWNS / np.dot(per_radian, perimeters)

@@ -1,0 +1,246 @@
+"""The Galerkin impedance matrix of all the loops, in a block for each pair of them:
+
+    Z = Z_direct + Z_image + Z_remainder + Z_self.
+
+The first three are the free-space and the reflected Green's functions, integrated by `assembly.py`.
+The last is each basis's self term. This file chooses which of them a block needs.
+
+If the loops are electrically small, their radiation resistance is far below the rounding error of
+their reactance. The direct and image terms then give only the reactance, and the resistance is
+integrated over the far field by `radiation.py`.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from itertools import accumulate, combinations_with_replacement, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.grid import blocks
+from ..._model.progress import steps
+from ..._model.types import Array
+from .assembly import add_constant_kernel, galerkin_integrals
+from .basis import Basis
+from .buried import mirror_image
+from .extent import longest_path
+from .fourier_basis import FourierBasis
+from .free_space_green import add_direct_field
+from .mixed_potential import KERNEL_COUNT, KERNELS_WITHOUT_CROSS, GreensFunction, NodePairs
+from .near_ground import NearGroundRule
+from .panel_basis import PanelBasis
+from .panels import Panels
+from .radiation import radiation_resistance
+from .reflected_green import add_image_field, constant_remainder, remainder_kernels, remainder_span
+from .scene import Scene
+from .sommerfeld_table import SommerfeldGrid, SommerfeldTable, choose_grid, common_span, tabulate
+from .wire_kernel import near_correction
+
+SMALL_PHASE = 1.0  # radians along the longest path, under which a block is electrically small
+
+
+class ImpedanceBlock:
+    """The block between two loops, or a loop and itself, at any frequencies within a `band`."""
+
+    def __init__(self, test: Basis, source: Basis, band: Scene) -> None:
+        self.test = test
+        self.source = source
+        p = band.media
+        near_ground = test.discretisation.near_ground or source.discretisation.near_ground
+        # Near the ground, all of a level circle's field on itself is in its self term.
+        self.is_self_term = test is source and isinstance(test, FourierBasis) and near_ground
+        self.has_image = bool(p.reflects.any()) and not self.is_self_term
+        self.polygons: tuple[PanelBasis, PanelBasis] | None = None
+        if isinstance(test, PanelBasis) and isinstance(source, PanelBasis):
+            self.polygons = test, source
+        self.near_image = near_ground and self.has_image
+        self.has_remainder = self.has_image and not p.perfect.all()
+        # A circle's direct field on itself is all in its self term.
+        self.has_direct = test is not source or isinstance(test, PanelBasis)
+        # The reduced kernel's radius. Between two loops the kernel runs from axis to axis.
+        self.radius = test.radius if test is source and isinstance(test, PanelBasis) else 0.0
+
+        points = np.vstack([test.points, source.points])
+        self.longest_path = longest_path(points, over_ground=self.has_image)
+        lossless = not p.kb.imag.any()
+        self.is_electrically_small = lossless and abs(p.kb).max() * self.longest_path < SMALL_PHASE
+
+    @cached_property
+    def _near_correction(self) -> Array | None:
+        """Only polygons may come so close to a wire that they need one."""
+        if not self.polygons:
+            return None
+        test, source = self.polygons
+        if test is source:
+            return test.near_correction
+        return near_correction(test.panels, source.panels, 0.0)
+
+    @cached_property
+    def _image_correction(self) -> Array | None:
+        """The same between the test polygon and the image of the source."""
+        if not (self.polygons and self.near_image):
+            return None
+        test, source = self.polygons
+        image = Panels(mirror_image(source.loop), source.panels.edges, source.panels.order)
+        return near_correction(test.panels, image, 0.0)
+
+    @cached_property
+    def _near_ground_rule(self) -> NearGroundRule | None:
+        if not (self.polygons and self.near_image):
+            return None
+        test, source = self.polygons
+        return NearGroundRule(test.panels, source.panels)
+
+    def _remainder(self, table: SommerfeldTable) -> GreensFunction:
+        """The kernels of the Sommerfeld remainder, as the plain quadrature rules need them."""
+        green = partial(remainder_kernels, table)
+        if self._near_ground_rule is None:
+            return green
+        return self._near_ground_rule.corrected(green, table.constant.shape)
+
+    def fill(self, scene: Scene, table: SommerfeldTable | None, block: Array) -> None:
+        """Put ohms in block[frequency, test function, source function]."""
+        if self.is_self_term:
+            block[:] = self.test.self_term(scene, with_radiation=True)
+            return
+        remainder = None if table is None else self._remainder(table)
+        self._assemble(scene, partial(self._all_kernels, scene.media.kb, remainder), table, block)
+        is_small = self.is_electrically_small
+        if is_small:
+            self._add_radiation_resistance(block, scene)
+        if self.test is self.source:
+            for part in blocks(len(block), self.test.size**2):
+                some = scene.at(scene.omega[part])
+                block[part] += self.test.self_term(some, with_radiation=not is_small)
+
+    def fill_remainder(self, scene: Scene, table: SommerfeldTable | None, block: Array) -> None:
+        """The same for the Sommerfeld remainder alone."""
+        if table is None:
+            block[:] = 0
+        else:
+            self._assemble(scene, self._remainder(table), table, block)
+
+    def _all_kernels(self, k: Array, remainder: GreensFunction | None, pairs: NodePairs) -> Array:
+        """The sum of the Green's functions, as [pair, kernel, frequency]."""
+        if remainder is None:
+            kernels = np.zeros((pairs.test.indices.size, KERNELS_WITHOUT_CROSS, k.size), complex)
+        else:
+            kernels = remainder(pairs)
+        is_small = self.is_electrically_small
+        if self.has_direct:
+            correction = self._near_correction
+            add_direct_field(kernels, pairs, k, self.radius, correction, reactive_only=is_small)
+        if self.has_image:
+            add_image_field(kernels, pairs, k, self._image_correction, reactive_only=is_small)
+        return kernels
+
+    def _assemble(
+        self, scene: Scene, green: GreensFunction, table: SommerfeldTable | None, block: Array
+    ) -> None:
+        """Fill with ohms from a Green's function, and any constant that its table holds apart."""
+        galerkin_integrals(self.test, self.source, green, block)
+        if table is not None and self.is_electrically_small:
+            add_constant_kernel(block, self.test, self.source, constant_remainder(table))
+        block *= scene.media.inductive[:, None, None]
+
+    def _add_radiation_resistance(self, block: Array, scene: Scene) -> None:
+        p = scene.media
+        for i, k in enumerate(p.kb.real):
+            phase = k * self.longest_path
+            lengths = radiation_resistance(
+                self.test, self.source, k, phase, mirrored=self.has_image
+            )
+            block[i].real += p.inductive.imag[i] * lengths
+
+
+class _BlockGroup(NamedTuple):
+    """Blocks, by the indices of their two loops, with the grid of the table that they share."""
+
+    keys: list[tuple[int, int]]
+    grid: SommerfeldGrid | None
+    splits_constant: bool
+
+    @property
+    def table_size(self) -> int:
+        """The numbers in the table, for each frequency."""
+        return 0 if self.grid is None else KERNEL_COUNT * self.grid.rho.size * self.grid.zeta.size
+
+
+class ImpedanceMatrix:
+    """All the blocks, at any frequencies within a `band`."""
+
+    def __init__(self, bases: Sequence[Basis], band: Scene) -> None:
+        self.band = band
+        self.slices = consecutive_slices([basis.size for basis in bases])  # each loop's functions
+        self.size: int = self.slices[-1].stop
+        upper_triangle = combinations_with_replacement(range(len(bases)), 2)
+        self.blocks = {(i, j): ImpedanceBlock(bases[i], bases[j], band) for i, j in upper_triangle}
+
+    @property
+    def longest_path(self) -> float:
+        """A bound (m) on the path from any wire to any other, directly or by way of the ground."""
+        return max(block.longest_path for block in self.blocks.values())
+
+    @cached_property
+    def _groups(self) -> list[_BlockGroup]:
+        """The blocks, in groups that read the same Sommerfeld table, or none."""
+        groups = []
+        for is_small in False, True:  # a small block's table holds its constant apart
+            spans = {
+                key: remainder_span(block.test.points, block.source.points)
+                for key, block in self.blocks.items()
+                if block.has_remainder and block.is_electrically_small == is_small
+            }
+            if spans and (common := common_span(list(spans.values()))):
+                groups.append(_BlockGroup(list(spans), choose_grid(self.band, common), is_small))
+                continue
+            for key, span in spans.items():
+                groups.append(_BlockGroup([key], choose_grid(self.band, span), is_small))
+        with_no_table = [key for key, block in self.blocks.items() if not block.has_remainder]
+        return [*groups, _BlockGroup(with_no_table, None, False)] if with_no_table else groups
+
+    def at(self, omega: Array) -> Array:
+        """Z in ohms, as [frequency, function, function]."""
+        return self._fill(omega, evanescent_only=False)
+
+    def evanescent_at(self, omega: Array) -> Array:
+        """The part of Z that is due to the remainder's evanescent waves.
+
+        Its real part is their loss in the ground, but for what a loop's `own_ground_loss` has.
+        """
+        return self._fill(omega, evanescent_only=True)
+
+    def _fill(self, omega: Array, *, evanescent_only: bool) -> Array:
+        matrix = np.empty((omega.size, self.size, self.size), complex)
+        for group in steps(self._groups):
+            # Frequencies that are filled together share all the work on the geometry. The blocks
+            # are filled in place, so only a table needs room: as much as the matrix, at most.
+            for part in steps(blocks(omega.size, min(group.table_size, self.size**2))):
+                scene = self.band.at(omega[part])
+                self._fill_group(group, scene, matrix[part], evanescent_only=evanescent_only)
+        return matrix
+
+    def _fill_group(
+        self, group: _BlockGroup, scene: Scene, matrix: Array, *, evanescent_only: bool
+    ) -> None:
+        table = None
+        if group.grid is not None:
+            table = tabulate(
+                group.grid,
+                scene,
+                evanescent_only=evanescent_only,
+                split_constant=group.splits_constant,
+            )
+        for i, j in steps(group.keys):
+            block = self.blocks[i, j]
+            values = matrix[:, self.slices[i], self.slices[j]]
+            fill = block.fill_remainder if evanescent_only else block.fill
+            fill(scene, table, values)
+            if i != j:  # by reciprocity
+                matrix[:, self.slices[j], self.slices[i]] = values.swapaxes(1, 2)
+
+
+def consecutive_slices(lengths: Sequence[int]) -> list[slice]:
+    """Where runs of these lengths lie when they are put end to end."""
+    boundaries = accumulate(lengths, initial=0)
+    return [slice(start, stop) for start, stop in pairwise(boundaries)]

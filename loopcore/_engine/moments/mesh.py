@@ -1,0 +1,234 @@
+"""Geometrically graded meshes on a polygon, as in the hp version of finite elements.
+
+There are two levels. The coarse panels carry the unknowns, and shrink towards each gap, where the
+current has a kink. The fine panels divide them further, down to the wire's radius at corners and at
+the ends of gaps, and serve only the static condensation of the charge in `condensation.py`.
+
+Edges, cuts and other places are distances along the wire, in metres.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from ..._model.polygon import PolygonLoop
+from ..._model.segments import all_pairs, dot, norm
+from ..._model.shapes import Shape
+from ..._model.types import Array
+from ..._model.wire import outer_radius
+from .basis import Gaps
+
+# These set the first mesh, which refinement then corrects. All are empirical.
+USUAL_DEGREE = 5
+LOW_DEGREE = 3  # does for very many short sides, with 3/5 of the unknowns
+MANY_CORNERS = 64  # in all the loops, past which the low degree is considered
+# The charge at sharp corners is so uneven that the low degree would be refined to more unknowns
+# than the usual one has. But past this many corners the usual one might not fit in memory.
+MOST_CORNERS = 200
+SHARP_SECANT = 1.2  # a turn of 67°
+PHASE_BY_DEGREE = {LOW_DEGREE: 0.35, USUAL_DEGREE: 1.8}  # the most radians along a panel
+COARSE_GRADING = 5.0  # the ratio of one coarse panel's length to the next, towards a gap
+FINE_GRADING = 15.0  # and of one fine panel's
+HEIGHT_GRADING = 15.0  # and of one coarse panel's, towards a corner that is near the ground
+EVEN_PIECES = 7  # a panel that needs more is halved instead: most of it may have far more clearance
+FEW_CORNERS = 16  # are all resolved from the start; of more, only those that prove to matter
+CORNER_SECANT = 1.01  # a turn of 16°: a gentler one does not count as a corner
+
+# A panel's greatest length, per degree, over its distance from an image or a circle. Empirical.
+# Those fields get no near-singular correction, and no error indicator watches their quadrature.
+# On three low squares, twice this moved Y or G by up to 3e-6, and four times by up to 6e-4.
+LENGTH_PER_CLEARANCE = 0.3
+
+# Near the ground, the length of a coarse panel at a corner over its distance from its image.
+CORNER_LENGTH_PER_CLEARANCE = 8.0
+
+
+@dataclass(frozen=True)
+class PolygonMesh:
+    """The `Discretisation` of a polygon. What is said of a corner belongs to the panel after it."""
+
+    loop: PolygonLoop
+    gaps: Gaps
+    degree: int  # of the current on each coarse panel
+    edges: Array  # of the coarse panels, from 0 to the perimeter
+    secants: Array  # [panel], from `turn_secants`
+    resolved: Array  # [panel], whether the fine panels close in on its start
+    extra_cuts: Array  # in the fine panels, which refinement has asked for
+    near_ground: bool
+
+    @property
+    def panel_count(self) -> int:
+        return self.edges.size - 1
+
+    @property
+    def order(self) -> int:
+        """Gauss nodes on a panel: one more than a product of two basis functions needs."""
+        return self.degree + 2
+
+    @property
+    def size(self) -> int:
+        return self.panel_count * self.degree
+
+    @property
+    def fine_nodes(self) -> int:
+        return (self.fine_edges.size - 1) * self.order
+
+    @cached_property
+    def fine_edges(self) -> Array:
+        """The coarse edges, and more that close in on the resolved corners and on the gaps."""
+        radius = outer_radius(self.loop)
+        # The length of the fine panels on either side of each coarse edge.
+        smallest = np.where(self.resolved, 2 * radius * self.secants, np.inf)
+        ends = _gap_ends(self.loop, self.gaps)
+        at_gap = abs(self.edges - ends[:, None]).argmin(axis=1) % self.panel_count
+        half_lengths = np.diff(self.edges) / 2
+        shorter_half = np.minimum(half_lengths[at_gap], half_lengths[at_gap - 1])
+        smallest[at_gap] = np.minimum(radius, shorter_half)
+
+        cuts = _graded_cuts(self.edges, smallest, np.roll(smallest, -1), FINE_GRADING)
+        edges = with_cuts(self.edges, cuts)
+        # A cut that all but meets an edge would leave a useless sliver.
+        return with_cuts(edges, self.extra_cuts, slack=1e-3 * np.diff(edges).min())
+
+
+def polynomial_degree(loops: Sequence[Shape], k: float) -> int:
+    """The degree for all the polygons, at wavenumbers up to `k` (rad/m)."""
+    corners = sum(loop.corner_angles.size for loop in loops)
+    phase = k * sum(loop.perimeter for loop in loops)
+    sides_are_short = phase < PHASE_BY_DEGREE[LOW_DEGREE] * corners
+    if corners <= MANY_CORNERS or not sides_are_short:
+        return USUAL_DEGREE
+    polygons = [loop for loop in loops if isinstance(loop, PolygonLoop)]
+    secants = np.concatenate([turn_secants(loop, _corner_edges(loop)) for loop in polygons])
+    mostly_sharp = np.median(secants) > SHARP_SECANT
+    return USUAL_DEGREE if mostly_sharp and corners <= MOST_CORNERS else LOW_DEGREE
+
+
+def first_mesh(
+    loop: PolygonLoop,
+    gaps: Gaps,
+    degree: int,
+    k: float,
+    circles: Sequence[Array],
+    *,
+    over_ground: bool,
+    near_ground: bool,
+    resolve_corners: bool,
+) -> PolygonMesh:
+    """A mesh for wavenumbers up to `k` (rad/m). `circles` are the outlines of circular loops."""
+    edges = _edges_graded_to_gaps(loop, gaps)
+    if near_ground and resolve_corners:
+        edges = _edges_graded_to_height(loop, gaps, edges)
+    keep_clear = over_ground and not near_ground
+    while True:
+        clearance = _panel_clearances(loop, edges, circles, over_ground=keep_clear)
+        longest = np.minimum(PHASE_BY_DEGREE[degree] / k, LENGTH_PER_CLEARANCE * degree * clearance)
+        pieces = np.ceil(np.diff(edges) / longest - 1e-6).astype(int)  # rounding adds no piece
+        if pieces.max() <= 1:
+            break
+        pieces[pieces > EVEN_PIECES] = 2
+        cuts = [
+            np.linspace(start, stop, count + 1)
+            for (start, stop), count in zip(pairwise(edges), pieces, strict=True)
+        ]
+        edges = with_cuts(edges, np.concatenate(cuts))
+
+    secants = turn_secants(loop, edges)
+    is_corner = secants > CORNER_SECANT
+    resolved = is_corner & (resolve_corners and is_corner.sum() <= FEW_CORNERS)
+    return PolygonMesh(loop, gaps, degree, edges, secants, resolved, np.zeros(0), near_ground)
+
+
+def turn_secants(loop: PolygonLoop, edges: Array) -> Array:
+    """sec(half the turn) where each panel starts: 1 if straight on, and √2 at a right angle."""
+    middles = edges[:-1] + np.diff(edges) / 2
+    axes = loop.tangents(2 * np.pi * middles / loop.perimeter).T
+    cosines = dot(axes, np.roll(axes, 1, axis=0))
+    return np.sqrt(2 / np.maximum(1 + cosines, 1e-12))  # finite even if the wire doubles back
+
+
+def with_cuts(edges: Array, cuts: Array, slack: float = 0.0) -> Array:
+    """The edges and the cuts in order, less any cut within `slack`, or rounding, of another."""
+    slack = max(slack, 1e-14 * edges[-1])
+    cuts = np.unique(cuts)
+    cuts = cuts[np.diff(cuts, prepend=-np.inf) > slack]
+    after = np.clip(np.searchsorted(edges, cuts), 1, edges.size - 1)
+    to_nearest_edge = np.minimum(edges[after] - cuts, cuts - edges[after - 1])
+    return np.union1d(edges, cuts[to_nearest_edge > slack])
+
+
+def _corner_edges(loop: PolygonLoop) -> Array:
+    """The edges of the coarsest mesh, which has a panel for each side."""
+    return np.append(loop.corner_angles / (2 * np.pi), 1) * loop.perimeter
+
+
+def _edges_graded_to_gaps(loop: PolygonLoop, gaps: Gaps) -> Array:
+    """Edges at the corners and at each gap's ends and middle, and more that close in on gaps."""
+    perimeter = loop.perimeter
+    ends = _gap_ends(loop, gaps)
+    middles = gaps.angles / (2 * np.pi) % 1 * perimeter
+    widths = np.tile(gaps.widths, 2) * perimeter / (2 * np.pi)  # of the gap at each end
+    negligible = 1e-5 * np.min(widths, initial=float(loop.wire_radius))
+    edges = with_cuts(_corner_edges(loop), np.append(ends, middles), slack=negligible)
+
+    # The distance is through space, since a gap also disturbs another turn that passes it.
+    distances = norm(_points_at(loop, edges)[:, None] - _points_at(loop, ends))  # [edge, end]
+    smallest = np.min(2 * widths + COARSE_GRADING * distances, axis=1, initial=np.inf)
+    return with_cuts(edges, _graded_cuts(edges, smallest[:-1], smallest[1:], COARSE_GRADING))
+
+
+def _edges_graded_to_height(loop: PolygonLoop, gaps: Gaps, edges: Array) -> Array:
+    """More edges that close in on the corners and the gaps' ends, as far as the image is near.
+
+    The charge's structure there has every scale. The condensation knows nothing of the ground, so
+    the coarse panels must carry all that is large enough to feel it.
+    """
+    is_corner = turn_secants(loop, edges) > CORNER_SECANT
+    is_sharp = np.append(is_corner, is_corner[0])
+    is_sharp[abs(edges - _gap_ends(loop, gaps)[:, None]).argmin(axis=1)] = True
+    to_image = 2 * _points_at(loop, edges)[:, 2]
+    smallest = np.where(is_sharp, CORNER_LENGTH_PER_CLEARANCE * to_image, np.inf)
+    return with_cuts(edges, _graded_cuts(edges, smallest[:-1], smallest[1:], HEIGHT_GRADING))
+
+
+def _graded_cuts(edges: Array, first: Array, last: Array, ratio: float) -> Array:
+    """Cuts in geometric progression from both ends of each panel.
+
+    They leave pieces of length first[panel] at its start and last[panel] at its end.
+    """
+    progression = ratio ** np.arange(16.0)  # more than ten decades
+    reach = 0.4 * np.diff(edges)[:, None]  # short of half, so that no sliver is left in the middle
+    from_start = np.outer(first, progression)
+    from_end = np.outer(last, progression)
+    early = edges[:-1, None] + from_start
+    late = edges[1:, None] - from_end
+    return np.append(early[from_start < reach], late[from_end < reach])
+
+
+def _panel_clearances(
+    loop: PolygonLoop, edges: Array, circles: Sequence[Array], *, over_ground: bool
+) -> Array:
+    """The distance (m) from each panel to its image or to a circle, whichever is nearer."""
+    path = _points_at(loop, edges)
+    clearance = np.full(edges.size - 1, np.inf)
+    if over_ground:
+        clearance = 2 * np.minimum(path[1:, 2], path[:-1, 2])
+    for outline in circles:
+        to_circle = all_pairs(path, outline).distance().min(axis=1)
+        clearance = np.minimum(clearance, to_circle)
+    return clearance
+
+
+def _gap_ends(loop: PolygonLoop, gaps: Gaps) -> Array:
+    """The places where the gaps begin, and then those where they end."""
+    angles = gaps.angles + np.outer([-0.5, 0.5], gaps.widths)
+    fractions = angles.ravel() / (2 * np.pi) % 1
+    return fractions * loop.perimeter
+
+
+def _points_at(loop: PolygonLoop, places: Array) -> Array:
+    """The points of the wire's axis, as [place, xyz]."""
+    return loop.points(2 * np.pi * places / loop.perimeter).T

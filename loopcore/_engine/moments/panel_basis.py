@@ -1,0 +1,259 @@
+"""A subdomain basis for a polygon: continuous piecewise polynomials on graded panels.
+
+Fourier modes would converge only as 1/N at a fed corner. The polynomials are those of `panels.py`.
+The assembly integrates them against the reduced kernel. The self term here turns that into the
+exact kernel, puts in the condensed charge (`condensation.py`), and adds the wire's loss and sheath.
+
+The error indicators are hierarchical: the energy in a panel's highest degree stands for the energy
+in all the degrees that it lacks.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
+
+from ..._model.grid import blocks
+from ..._model.media import MU_0
+from ..._model.polygon import PolygonLoop
+from ..._model.segments import dot
+from ..._model.types import Array
+from ..._model.wire import outer_radius
+from ..._numerics.quadrature import filon, product
+from ..circuit import Circuit
+from ..fields.current import Current, fit_current
+from ..impedances import sheath_permittivity, skin_impedance
+from .basis import Basis, HighModeTail
+from .condensation import StaticIntegrals, condense, quadratic_form
+from .mesh import PolygonMesh
+from .mesh_refinement import MeshIndicators, refine_mesh
+from .panels import PanelPlaces, Panels, sample_polynomials
+from .scene import Scene
+from .wire_kernel import near_correction
+
+# Empirical weights of the error indicators. Larger ones refine sooner.
+NEXT_DEGREE_WEIGHT = 0.02  # of the energy in the second highest degree
+FINE_PANEL_WEIGHT = 3  # of the energy in a fine panel's highest degree
+
+
+class SeparableTerm(NamedTuple):
+    """A part of the self term, in ohms: a function of frequency times a fixed matrix."""
+
+    factor: Array  # [frequency]
+    matrix: Array  # [function, function]
+
+
+class PanelBasis(Basis):
+    """The polynomials on a `mesh`. `permittivity` is about |ε| (F/m) round the wire in the band."""
+
+    tolerance = 1e-4
+    discretisation: PolygonMesh
+    loop: PolygonLoop
+
+    def __init__(self, mesh: PolygonMesh, permittivity: float) -> None:
+        self.discretisation = mesh
+        self.gaps = mesh.gaps
+        self.permittivity = permittivity
+        self.radius = float(outer_radius(mesh.loop))
+        # The reduced kernel gives cos(ka cos θ), which is J_0(√2 ka cos θ) to second order.
+        self.kernel_width = np.sqrt(2) * self.radius
+
+        panels = Panels(mesh.loop, mesh.edges, mesh.order)
+        self.panels = panels
+        functions = sample_polynomials(panels, mesh.degree, panels.locate(panels.places))
+        phi = panels.places * panels.radians_per_metre
+        super().__init__(mesh.loop, phi, panels.weights, functions.values, functions.slopes)
+
+    def sample(self, phi: Array) -> sparse.csr_array:
+        """The basis functions at these angles (rad), as sparse [angle, function]."""
+        places = phi % (2 * np.pi) / self.panels.radians_per_metre
+        where = self.panels.locate(places)
+        return sample_polynomials(self.panels, self.discretisation.degree, where).values
+
+    @cached_property
+    def _static(self) -> StaticIntegrals:
+        mesh = self.discretisation
+        fine = Panels(self.loop, mesh.fine_edges, mesh.order)
+        contrast = 0.0
+        if self.loop.insulation:
+            contrast = self.permittivity / float(np.abs(sheath_permittivity(self.loop.insulation)))
+        return condense(self.loop, self.panels, fine, mesh.degree, contrast)
+
+    @cached_property
+    def near_correction(self) -> Array:
+        """What the reduced kernel needs added between this loop's own nodes, in 1/m."""
+        return near_correction(self.panels, self.panels, self.radius)
+
+    @cached_property
+    def _charge_change(self) -> Array:
+        """The condensed charges' integral, less the static part of the assembly's in its place."""
+        squares = cdist(self.points, self.points, "sqeuclidean") + self.radius**2
+        assembled = quadratic_form(1 / np.sqrt(squares) + self.near_correction, self.charges)
+        return self._static.condensed_charges - assembled
+
+    @cached_property
+    def _gram(self) -> Array:
+        return (self.currents.T @ self.values).toarray()
+
+    def skin_term(self, omega: Array) -> SeparableTerm:
+        """The wire's internal impedance per metre, times the Gram matrix ∮ f_m f_n dl."""
+        return SeparableTerm(skin_impedance(self.loop, omega), self._gram)
+
+    def sheath_terms(self, scene: Scene, *, own_loss_only: bool = False) -> list[SeparableTerm]:
+        """The sheath's inductance and then its two elastances; nothing for a bare wire.
+
+        With `own_loss_only`, no loss in the medium outside it is in their real parts.
+        """
+        integrals = self._static.sheath
+        if not self.loop.insulation or integrals is None:
+            return []
+        inside = sheath_permittivity(self.loop.insulation)
+        mean = (inside + scene.media.permittivity(scene.omega)) / 2
+        at_bends = np.conj(inside) / (2 * abs(mean) ** 2) if own_loss_only else 1 / mean
+        per_elastance = 1 / (4j * np.pi * scene.omega)
+        return [
+            SeparableTerm(1j * scene.omega * MU_0 / (4 * np.pi), integrals.currents),
+            SeparableTerm(per_elastance / inside, integrals.charges),
+            SeparableTerm(per_elastance * at_bends, integrals.bends),
+        ]
+
+    def gap_means(self) -> Array:
+        # A gap's ends are edges of the mesh, so each panel is wholly in it or wholly out.
+        ahead = self.panels.middles[:, None] * self.panels.radians_per_metre - self.gaps.angles
+        apart = abs((ahead + np.pi) % (2 * np.pi) - np.pi)  # [panel, gap], the shorter way round
+        inside = np.repeat(apart < self.gaps.widths / 2, self.panels.order, axis=0)
+        return self.currents.T @ inside / (self.weights @ inside)
+
+    def excitation(self, alphas: Array) -> Array:
+        # Filon quadrature, since a mode of the field may be far finer than a panel.
+        panels = self.panels
+        n = np.arange(alphas.size) - alphas.size // 2
+        rates = n[:, None] * panels.radians_per_metre
+        node_count = self.weights.size
+        node_volts = np.zeros(node_count, complex)
+        for part in blocks(n.size, 8 * node_count):
+            weights = filon(panels.middles, panels.half_lengths, rates[part], panels.order)
+            node_volts += alphas[part] @ weights.reshape(-1, node_count)
+        return self.values.T @ node_volts
+
+    def self_term(self, scene: Scene, *, with_radiation: bool) -> Array:
+        # Every term is static or local, so none radiates.
+        terms = [
+            SeparableTerm(scene.media.inductive, self._static.exact_currents),
+            SeparableTerm(scene.media.capacitive, self._charge_change),
+            self.skin_term(scene.omega),
+            *self.sheath_terms(scene),
+        ]
+        factors = np.array([term.factor for term in terms])
+        matrices = np.array([term.matrix for term in terms])
+        by_element = product(matrices.reshape(len(terms), -1).T, factors)
+        return by_element.T.reshape(-1, self.size, self.size)
+
+    def high_mode_tail(self, scene: Scene, alphas: Array) -> HighModeTail:
+        return HighModeTail()  # the graded panels resolve the gaps themselves
+
+    def error_indicators(
+        self, scene: Scene, coefficients: Array, excitation: Array, diagonal: Array
+    ) -> Array:
+        capacitive = scene.media.capacitive[:, None]
+        fine_energy = (coefficients @ self._static.top_degree.T) ** 2
+        indicators = MeshIndicators(
+            coarse=self._coarse_indicators(scene, coefficients, diagonal),
+            corners=self._corner_indicators(capacitive, coefficients),
+            fine=FINE_PANEL_WEIGHT * capacitive * fine_energy,
+        )
+        return np.concatenate(indicators, axis=-1)
+
+    def _coarse_indicators(self, scene: Scene, coefficients: Array, diagonal: Array) -> Array:
+        """What each panel's highest degree adds to the reaction, beyond what statics would give it.
+
+        This is a hierarchical error estimate: it assumes that the missing degrees would add no more
+        than the last one did. Let a bubble have the coefficient c and the diagonal element d, so
+        that it adds d c², and let the charges induce u volts in it. Electrostatics alone would make
+        its coefficient c − u/d, and the condensation supplies that much in the degrees that are
+        missing. The rest is d c² − d (c − u/d)².
+        """
+        top_two = slice(-2 * self.panels.count, None)  # the bubbles of the two highest degrees
+        outside = SeparableTerm(scene.media.capacitive, self._static.condensed_charges)
+        in_sheath = self.sheath_terms(scene)[1:]
+        induced = sum(
+            term.factor[:, None] * (coefficients @ term.matrix[:, top_two])
+            for term in [outside, *in_sheath]
+        )
+        gain = induced * (2 * coefficients[..., top_two] - induced / diagonal[:, top_two])
+        if self.discretisation.near_ground:
+            # u leaves out the image, which cancels most of it here, so `gain` may be far too large.
+            # The plain estimate d c² takes no credit for the condensation, and serves if smaller.
+            energy = diagonal[:, top_two] * coefficients[..., top_two] ** 2
+            gain = np.where(abs(energy) < abs(gain), energy, gain)
+        next_highest, highest = np.split(gain, 2, axis=-1)
+        # On a panel about which the current is symmetric, every other degree is missing.
+        floor = NEXT_DEGREE_WEIGHT * next_highest
+        return np.where(abs(highest) > abs(floor), highest, floor)
+
+    def _corner_indicators(self, capacitive: Array, coefficients: Array) -> Array:
+        """The reaction in the dip of the charge at each corner that the fine panels do not resolve.
+
+        It goes as the square of the charge there, times an empirical length: about the wire's
+        radius at a sharp corner, and nothing on a straight wire.
+        """
+        mesh = self.discretisation
+        starts = PanelPlaces(np.arange(mesh.panel_count), -np.ones(mesh.panel_count))
+        slopes = sample_polynomials(self.panels, mesh.degree, starts).slopes
+        corner_slopes = np.array([one_feed @ slopes.T for one_feed in coefficients])
+        lengths = 2 * self.radius * (mesh.secants - 1) ** 2 / mesh.secants
+        return capacitive * (lengths * ~mesh.resolved) * corner_slopes**2
+
+    def refined(self, shares: Array) -> Self:
+        return type(self)(refine_mesh(self.discretisation, shares), self.permittivity)
+
+    def current(
+        self, scene: Scene, coefficients: Array, alphas: Array, circuit: Circuit
+    ) -> "PanelCurrent":
+        return PanelCurrent(self, scene, coefficients)
+
+
+@dataclass
+class PanelCurrent:
+    """The `LoopCurrent` of a polygon."""
+
+    basis: PanelBasis
+    scene: Scene
+    coefficients: Array  # [frequency, function], amperes
+
+    def varying(self, phi: Array, rows: Array | slice = slice(None)) -> Array:
+        coefficients = self.coefficients[rows, 1:]
+        values = self.basis.sample(phi.ravel())[:, 1:]
+        if len(phi) == 1:  # every row has the same angles
+            return coefficients @ values.T
+        for_each_angle = np.repeat(coefficients, phi.shape[1], axis=0)
+        return (values * for_each_angle).sum(axis=1).reshape(phi.shape)
+
+    def filament(self) -> list[Current]:
+        panels = self.basis.panels
+        edge_angles = panels.edges * panels.radians_per_metre
+        fitted = fit_current(lambda phi: self.varying(phi[None]), edge_angles)
+        uniform = self.coefficients[:, :1]
+        return [
+            Current(mode_0, [(1, pieces, 0)])
+            for mode_0, pieces in zip(uniform, fitted, strict=True)
+        ]
+
+    def heat(self) -> Array:
+        in_wire = self._dissipation([self.basis.skin_term(self.scene.omega)])
+        in_sheath = self._dissipation(self.basis.sheath_terms(self.scene, own_loss_only=True))
+        return np.array([in_wire, in_sheath])
+
+    def own_ground_loss(self) -> float:
+        return 0.0
+
+    def _dissipation(self, terms: list[SeparableTerm]) -> Array:
+        """½ Re(c* · Z c) in watts at each frequency, for this part of Z."""
+        c = self.coefficients
+        watts = np.zeros(self.scene.omega.size)
+        for term in terms:
+            watts += term.factor.real * dot(c.conj(), c @ term.matrix).real / 2
+        return watts

@@ -1,0 +1,256 @@
+"""The Galerkin moment method for tilted circles, polygons and lists of loops, as a `Problem`.
+
+A sweep is divided into batches. The points of one share their geometry and their ground, and lie in
+one band of frequencies, so they share their bases and the samples of their impedance matrix.
+Planning checks every batch and discretises it, and `refinement.py` then solves them one at a time.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import sources
+from ..._model import limits
+from ..._model.accuracy import STEADY_STATE, Accuracy
+from ..._model.checks import require
+from ..._model.drives import Gap, SliceGenerator, Source
+from ..._model.grid import Grid, groups, ratio_bins
+from ..._model.media import AnyGround, Medium, require_surroundings, strata
+from ..._model.points import earth_of
+from ..._model.progress import steps
+from ..._model.records import numeric_fields
+from ..._model.shapes import Loops, Shape, as_shapes
+from ..._model.types import Array, Numbers
+from ..applied_field import field_modes
+from ..impedances import load_impedances
+from ..interface import GapPlace, Plan, Problem, gap_places
+from ..proximity import warn_of_proximity
+from . import validity
+from .basis import Gaps
+from .buried import mirror_image
+from .currents import MomentCurrents, currents_of
+from .discretisation import (
+    WAVE_UNKNOWNS,
+    LoopDiscretisation,
+    discretise,
+    highest_wavenumber,
+    make_basis,
+)
+from .excitation import Drive
+from .refinement import BatchSolution, solve_adaptively
+from .scene import Scene
+
+# Points that differ only in these, in frequency or in an applied field have the same matrix.
+CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "voltage")
+
+# A batch is discretised for its highest frequency, and a wider band needs more samples of Z.
+# These empirical bounds trade that waste against the cost of setting up another batch.
+BAND_RATIO = 4  # of the highest |k| in a batch to the lowest
+BAND_PHASE = 60.0  # radians, about ten wavelengths, by which the longest wire may change in a batch
+MAX_BATCH_POINTS = 4096  # which bounds the arrays of coefficients
+
+# The length in radians, about ten wavelengths, past which `Accuracy.long_wire_tolerance` applies.
+LONG_WIRE_PHASE = 60.0
+
+# Past these, a sweep would take hours.
+MAX_BATCH_COUNT = 10_000
+MAX_SOLVE_WORK = 1e15  # points × unknowns³: eight hours at the rate in `estimate_cost`
+TOO_MUCH_WORK = "at these sizes that is many hours of work; split the sweep"
+
+
+@dataclass(frozen=True)
+class MomentPlan(Plan):
+    """A plan with each batch's meshes and mode counts, which are small beside its bases."""
+
+    discretisations: list[list[LoopDiscretisation]]  # [batch][loop]
+
+
+class MomentProblem(Problem):
+    """Any loops, above the ground or in it. With `every_feed`, a `Gap` drives each in turn."""
+
+    loops: tuple[Shape, ...]
+    plan: MomentPlan
+
+    def __init__(
+        self,
+        loop: Loops,
+        ground: AnyGround,
+        medium: Medium,
+        omega: Numbers,
+        source: Source,
+        accuracy: Accuracy = STEADY_STATE,
+        every_feed: bool = False,
+    ) -> None:
+        loops = as_shapes(loop)
+        require_surroundings(ground, medium)
+        structure = numeric_fields(loops, "loop") if len(loops) > 1 else numeric_fields(loops[0])
+        structure |= numeric_fields(ground, "ground.") | numeric_fields(medium, "medium.")
+        of_source = numeric_fields(source, "source.")
+        self.sweep = Grid(structure | {"frequency": omega} | of_source)
+        super().__init__(loops, ground, medium, omega, source, accuracy)
+
+        if isinstance(source, Gap):  # its place and its width shape the mesh
+            structure |= of_source
+        self._structural_arrays = _structural_arrays(structure)
+        self._gaps = [self._gap_places(index, every_feed=every_feed) for index in range(len(loops))]
+        self._field_alphas: Array = np.zeros(1)
+        if callable(source):
+            a_over_b = 2 * np.pi * loops[0].wire_radius / loops[0].perimeter
+            self._field_alphas = field_modes(source, np.max(a_over_b, initial=0))
+
+    def _gap_places(self, index: int, *, every_feed: bool) -> list[GapPlace]:
+        """The gaps of one loop, over the whole sweep."""
+        loop = self.loops[index]
+        source = self.source
+        is_fed = isinstance(source, Gap) and (every_feed or index == self.loop_index(source.loop))
+        return gap_places(loop, loop.perimeter / (2 * np.pi), source if is_fed else None)
+
+    def _wavenumber(self) -> Array:
+        """|k| (rad/m) in the medium round the wires, over the whole sweep."""
+        earth = earth_of(self.ground, self.medium, self.omega, 1.0)
+        return abs(np.where(np.less(self.loops[0].lowest, 0), earth.ground_kb[0], earth.kb))
+
+    def plan_batches(self) -> MomentPlan:
+        if not self.sweep.size:
+            return MomentPlan(batches=[], stored=0, discretisations=[])
+        batches = self._group_points()
+        discretisations = []
+        ratios = []
+        stored = 0.0
+        work = 0.0
+        for rows in steps(batches[::-1], share=0.05):  # the highest frequencies fail soonest
+            loops, scene = self._as_wires_see(rows)
+            as_given = self.sweep.take_one(rows[0], self.loops)
+            validity.require_within_limits(as_given, self._upright_scene(rows), self.accuracy)
+            validity.require_affordable(loops, scene)
+            separations = validity.checked_separations(loops)
+            chosen = discretise(loops, self._batch_gaps(rows), separations, scene)
+            discretisations.append(chosen)
+
+            unknowns = sum(one.size for one in chosen)
+            stored += rows.size * (unknowns + 500)  # a circle keeps about 500 high modes too
+            work += rows.size * (unknowns + 100.0) ** 3  # the 100 stands for a point's overhead
+            require(work <= MAX_SOLVE_WORK, "points in the sweep", self.sweep.size, TOO_MUCH_WORK)
+            ratios.append(validity.worst_thin_wire_ratios(loops, scene))
+        if self.accuracy.warns_of_thick_wire:
+            limits.warn_if_not_thin(limits.worst_ratios(ratios))
+        return MomentPlan(batches, stored, discretisations[::-1])
+
+    def _group_points(self) -> list[Array]:
+        """The rows of each batch, in order of rising frequency."""
+        sweep = self.sweep
+        rows = np.arange(sweep.size)
+        k = sweep.at(rows, self._wavenumber())
+        longest = max(np.max(loop.perimeter) for loop in self.loops)
+        band_keys = [ratio_bins(k, BAND_RATIO), k * longest // BAND_PHASE]
+        structure_keys = [sweep.at(rows, values) for values in self._structural_arrays]
+        alike = groups(np.array(band_keys + structure_keys), sweep.at(rows, self.omega).real)
+        require(len(alike) <= MAX_BATCH_COUNT, "points in the sweep", sweep.size, TOO_MUCH_WORK)
+        batches = []
+        for group in alike:
+            batches += np.array_split(group, math.ceil(group.size / MAX_BATCH_POINTS))
+        return batches
+
+    def _batch_gaps(self, rows: Array) -> list[Gaps]:
+        """The gaps of each loop, which are the same for all of a batch."""
+        gaps = []
+        for places in self.sweep.take_one(rows[0], self._gaps):
+            angles, widths = np.reshape(places, (-1, 2)).T
+            gaps.append(Gaps(angles, widths))
+        return gaps
+
+    def _upright_scene(self, rows: Array) -> Scene:
+        """The surroundings of a batch, as the user gave them."""
+        ground, medium = self.sweep.take_one(rows[0], (self.ground, self.medium))
+        return Scene(ground, medium, self.sweep.at(rows, self.omega))
+
+    def _as_wires_see(self, rows: Array) -> tuple[list[Shape], Scene]:
+        """A batch's loops and its scene, with its tolerance; turned over if they are buried."""
+        loops = list(self.sweep.take_one(rows[0], self.loops))
+        scene = self._upright_scene(rows)
+        if validity.are_buried(loops, scene):
+            loops = [mirror_image(loop) for loop in loops]
+            _, soil = strata(scene.ground)  # layers are refused
+            scene = Scene(scene.medium, soil, scene.omega, buried=True)
+        lowest_k = abs(scene.media.kb).min()
+        is_short = lowest_k * max(loop.perimeter for loop in loops) < LONG_WIRE_PHASE
+        accuracy = self.accuracy
+        tolerance = accuracy.moment_tolerance if is_short else accuracy.long_wire_tolerance
+        resolves = accuracy.resolves_conductance
+        return loops, replace(scene, tolerance=tolerance, resolves_conductance=resolves)
+
+    def _drive(self, rows: Array, loops: Sequence[Shape], omega: Array) -> Drive:
+        """The source and the loads of a batch. A field along the wire drives the first loop."""
+        source = self.sweep.take(rows, self.source)
+        loads = self.sweep.take(rows, [load for loop in self.loops for load in loop.loads])
+        alphas = self._field_alphas
+        if isinstance(source, SliceGenerator):
+            alpha = sources.slice_alpha(source.voltage, loops[0].perimeter / (2 * np.pi))
+            alphas = np.outer(alpha, np.ones(2 * source.modes + 1))
+        on_first = np.broadcast_to(alphas, (rows.size, alphas.shape[-1]))
+        on_others = [np.zeros((rows.size, 1)) for _ in loops[1:]]
+        return Drive(source, load_impedances(loads, omega), [on_first, *on_others])
+
+    def _solve_batch(self, batch: int) -> BatchSolution:
+        rows = self.batches[batch]
+        discretisations = self.plan.discretisations[batch]
+        loops, scene = self._as_wires_see(rows)
+        bases = [make_basis(one, scene) for one in discretisations]
+        return solve_adaptively(bases, scene, self._drive(rows, loops, scene.omega))
+
+    def solve(self, batch: int) -> MomentCurrents:
+        return _checked_currents(self._solve_batch(batch))
+
+    def feed_admittances(self) -> Array:
+        """Y[..., i, j] in siemens between the feeds, of a problem with `every_feed`."""
+        count = len(self.loops)
+        y = np.empty((self.sweep.size, count, count), complex)
+        for batch, rows in steps(enumerate(self.batches)):
+            solved = self._solve_batch(batch)
+            _checked_currents(solved)
+            feeds = solved.system.ports.feeds
+            for driven, solution in enumerate(solved.by_feed):
+                y[rows, :, driven] = solution.gap_currents[:, feeds]
+        return y.reshape(*self.sweep.shape, count, count)
+
+    def thin_wire_ratios(self) -> limits.ThinWireRatios:
+        loops, scene = self._as_wires_see(np.arange(self.sweep.size))
+        return validity.worst_thin_wire_ratios(loops, scene)
+
+    def estimate_cost(self) -> Array:
+        k = self._wavenumber()
+        kb = k * max(loop.perimeter for loop in self.loops) / (2 * np.pi)
+        share_of_highest = k / highest_wavenumber(self.loops)
+        corners = sum(loop.corner_angles.size for loop in self.loops)
+        # Beside those for the wave, allow six panels' worth for each corner and each loop.
+        unknowns = WAVE_UNKNOWNS * share_of_highest + 30 * (corners + len(self.loops))
+
+        # The coefficients are seconds, fitted to timed sweeps. They only cap a transient's band, so
+        # a factor of a few does no harm. docs/development.md says how to recalibrate them.
+        overhead = 1e-3
+        greens_functions = 2e-5 * kb**2  # a Sommerfeld table has knots as kb in both ρ and ζ
+        matrix_fill = 1e-7 * unknowns**2
+        factorisation = 3e-11 * unknowns**3
+        seconds = overhead + greens_functions + matrix_fill + factorisation
+
+        share_of_limits = np.maximum(share_of_highest, kb / limits.MAX_KB)
+        allowed = share_of_limits < 0.95  # damping will add a little to |k|
+        return np.where(allowed, seconds, np.inf)
+
+
+def _checked_currents(solved: BatchSolution) -> MomentCurrents:
+    """The currents of a batch, with a warning if its wires are too close for their loss to hold."""
+    currents = currents_of(solved)
+    warn_of_proximity([basis.loop for basis in currents.bases], solved.scene.omega, currents)
+    return currents
+
+
+def _structural_arrays(named: Mapping[str, Numbers]) -> list[Numbers]:
+    """Those of the values that are swept, and that change the bases or the matrix."""
+    return [
+        value
+        for name, value in named.items()
+        if np.ndim(value) and not name.endswith(CIRCUIT_VALUES)
+    ]

@@ -1,0 +1,183 @@
+"""The power in the propagating waves of solved currents: to the sky, and into the ground.
+
+Let F₊ and F₋ be a loop's free-space pattern (`radiation.py`) at the angle θ from the zenith and
+from the nadir. The sky gets |F₊ + R F₋|², and the ground (1 − |R|²) |F₋|².
+
+R has sharp features in θ, so those integrals need hundreds of angles. F± about the loop's own
+centre has none: it is band-limited, to k times the loop's radius. So the sum over the wire, which
+is the costly step, is taken at a few dozen angles, and interpolated to the rest.
+
+F± is held as its even and odd parts, (F₊ ± F₋)/2. A low loop's reflection all but cancels its
+direct wave, and in this form the difference keeps its digits.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import BarycentricInterpolator
+
+from ... import fresnel
+from ..._model.grid import blocks
+from ..._model.points import Points
+from ..._model.progress import steps
+from ..._model.segments import dot
+from ..._model.types import Array
+from ..._numerics import surface
+from ..._numerics.bessel import last_order
+from ..._numerics.quadrature import gauss, product, unit_rule
+from .basis import Basis
+from .extent import diameter_bound
+from .phases import phase_factors
+from .plane_waves import NO_REFLECTION
+from .radiation import azimuths, share_lost_to_thickness
+
+SPARE_HARMONICS = 3  # in θ, for the sines and cosines that multiply even a tiny loop's pattern
+
+
+class _EvenAndOdd(NamedTuple):
+    """The two parts of F± in A·m, each as [θ, E_θ or E_φ, current, φ]."""
+
+    even: Array
+    odd: Array
+
+
+class _LoopPattern:
+    """F± of currents on one loop, whose I dl (A·m) are elements[current, node]."""
+
+    def __init__(self, basis: Basis, elements: Array, k: float, phi: Array) -> None:
+        self.basis = basis
+        self.k = k
+        self.phi = phi
+        self.centre = basis.points.mean(axis=0)
+        harmonics = k * diameter_bound(basis.points) / 2 + SPARE_HARMONICS
+        count = last_order(harmonics * np.pi / 4)  # π/4 is half the range of θ
+        self.theta, self.weights = gauss([0, np.pi / 2], count)
+        parts = blocks(count, len(basis.points) * (phi.size + 12 * len(elements)))
+        sampled = [self._sum_over_wire(elements, self.theta[part]) for part in steps(parts, 0.5)]
+        self.samples = np.concatenate(sampled)  # [θ, even or odd, polarisation, current, φ]
+
+        # The barycentric weights of Gauss-Legendre nodes have a closed form.
+        x, weights = unit_rule(count)
+        barycentric = (-1) ** np.arange(count) * np.sqrt((1 - x**2) * weights)
+        self.cardinal = BarycentricInterpolator(self.theta, np.eye(count), wi=barycentric)
+
+    def _sum_over_wire(self, elements: Array, theta: Array) -> Array:
+        """The `samples` at some of the angles."""
+        x, y, z = (self.basis.points - self.centre).T
+        cos_theta = np.cos(theta)[:, None, None]
+        sin_theta = np.sin(theta)[:, None, None]
+        cos_phi = np.cos(self.phi)
+        sin_phi = np.sin(self.phi)
+
+        # Σ I dl t̂ exp(jk r̂·r), with the cosine and then with the sine of the vertical phase.
+        vertical = self.k * cos_theta * z
+        standing = np.concatenate([np.cos(vertical), 1j * np.sin(vertical)], axis=1)
+        moments = self.basis.tangents.T[:, None] * elements  # [xyz, current, node]
+        sources = standing[:, :, None, None] * moments
+        # The second half of the azimuths is opposite the first, and has the conjugate phase.
+        half = self.phi.size // 2
+        along = np.outer(x, cos_phi[:half]) + np.outer(y, sin_phi[:half])
+        phases = phase_factors(-along.ravel(), self.k * np.sin(theta))
+        horizontal = np.ascontiguousarray(phases.T).reshape(theta.size, x.size, half)
+        by_node = sources.reshape(theta.size, -1, x.size)
+        opposite = (by_node.conj() @ horizontal).conj()
+        sums = np.concatenate([by_node @ horizontal, opposite], axis=-1)
+        n_x, n_y, n_z = np.moveaxis(sums.reshape(*sources.shape[:-1], -1), 2, 0)
+
+        # From the nadir cos θ changes sign, so it swaps the even and the odd part.
+        radial = n_x * cos_phi + n_y * sin_phi
+        e_theta = cos_theta[..., None] * radial[:, ::-1] - sin_theta[..., None] * n_z
+        e_phi = n_y * cos_phi - n_x * sin_phi
+        return np.stack([e_theta, e_phi], axis=2)
+
+    def at(self, cos_theta: Array, origin: Array) -> _EvenAndOdd:
+        """The pattern with its phase referred to a point (x, y), at the loop's own height."""
+        theta = np.arccos(cos_theta)
+        values = product(self.cardinal(theta), self.samples.reshape(self.theta.size, -1))
+        values = values.reshape(theta.size, *self.samples.shape[1:])
+        x, y = self.centre[:2] - origin
+        if x or y:
+            phase = self.k * np.outer(np.sin(theta), x * np.cos(self.phi) + y * np.sin(self.phi))
+            values *= np.exp(1j * phase)[:, None, None, None]
+        return _EvenAndOdd(values[:, 0], values[:, 1])
+
+    def thickness_deficit(self) -> Array:
+        """What the wire's thickness takes off the mean of |F|² over the sphere, as [current]."""
+        even, odd = self.samples.swapaxes(0, 1)
+        cos_theta = np.outer([1, -1], np.cos(self.theta))[..., None]
+        lost = share_lost_to_thickness(self.basis, self.k, cos_theta, self.phi)
+        squares = abs(np.array([even + odd, even - odd])) ** 2
+        by_theta = np.einsum("stpca,sta->ct", squares, lost) / self.phi.size
+        return by_theta @ (self.weights * np.sin(self.theta)) / 2
+
+
+def propagating_power(
+    bases: Sequence[Basis], elements: Sequence[Array], p: Points, edges: Array
+) -> Array:
+    """The watts to the sky and into the ground, as [which, current].
+
+    `p` is one point, elements[loop][current, node] are I dl in A·m, and `edges` divide
+    0 ≤ cos θ ≤ 1 into panels.
+    """
+    k = p.kb.real[0]
+    plan = np.vstack([basis.points[:, :2] for basis in bases])
+    half = (azimuths(k * diameter_bound(plan)).size + 1) // 2
+    phi = np.pi * np.arange(2 * half) / half  # an even number, so that each has its opposite
+    patterns = [
+        _LoopPattern(basis, own, k, phi) for basis, own in zip(bases, elements, strict=True)
+    ]
+
+    cosines, weights = gauss(edges)
+    count = len(elements[0])
+    sky = np.zeros(count)
+    ground = np.zeros(count)
+    for part in steps(blocks(cosines.size, 16 * phi.size * count)):
+        cos_theta = cosines[part]
+        upward, downward = _intensities(patterns, cos_theta, p)
+        sky += weights[part] @ upward.sum(axis=1) / 2
+        if not p.perfect[0]:
+            absorbed = _transmittance(cos_theta, p)[..., None] * downward
+            ground += weights[part] @ absorbed.sum(axis=1) / 2
+
+    # The sky and the ground share the small loss to the wires' thickness in proportion.
+    deficit = sum(pattern.thickness_deficit() for pattern in patterns)
+    total = sky + ground
+    kept = 1 - deficit / np.where(total != 0, total, np.inf)
+    to_watts = k * p.inductive.imag[0] / 2 * kept
+    if not p.reflects[0]:  # what goes downward is sky too
+        return to_watts * np.array([total, np.zeros(count)])
+    return to_watts * np.array([sky, ground])
+
+
+def _intensities(
+    patterns: Sequence[_LoopPattern], cos_theta: Array, p: Points
+) -> tuple[Array, Array]:
+    """The means over φ of |F₊ + R F₋|² and of |F₋|², each as [θ, polarisation, current]."""
+    reflection = fresnel.R(cos_theta, p) if p.reflects[0] else NO_REFLECTION
+    R = np.empty((cos_theta.size, 2, 1, 1), complex)
+    R[:, 0, 0, 0] = reflection.parallel
+    R[:, 1, 0, 0] = reflection.perpendicular
+
+    upward = np.zeros((cos_theta.size, *patterns[0].samples.shape[2:]), complex)
+    downward = np.zeros_like(upward)
+    for pattern in patterns:
+        even, odd = pattern.at(cos_theta, patterns[0].centre[:2])
+        direct = np.exp(1j * pattern.k * pattern.centre[2] * cos_theta)[:, None, None, None]
+        reflected = R * direct.conj()
+        upward += (direct + reflected) * even + (direct - reflected) * odd
+        downward += direct.conj() * (even - odd)
+    return _mean_square(upward), _mean_square(downward)
+
+
+def _mean_square(values: Array) -> Array:
+    """The mean of |values|² along the last axis."""
+    parts = values.view(float)
+    return dot(parts, parts) / values.shape[-1]
+
+
+def _transmittance(cos_theta: Array, p: Points) -> Array:
+    """1 − |R|² with no subtraction, for E_θ and then E_φ, as [θ, polarisation]."""
+    admittances = surface.admittances(cos_theta, p)
+    y = np.array([admittances.parallel, admittances.perpendicular])
+    return np.transpose(4 * cos_theta * y.real / abs(cos_theta + y) ** 2)

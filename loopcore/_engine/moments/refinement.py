@@ -1,0 +1,189 @@
+"""The adaptive loop for one batch: solve, estimate the error, mark, refine, and solve again.
+
+Two errors are watched. That of the bases is cured by h-refinement on a polygon, and by more modes
+on a circle. That of the interpolation in frequency is cured by more samples of the matrix. While
+the bases are being refined only the worst few frequencies are solved, and then all are again.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.types import Array
+from ..._model.warning import AccuracyWarning, warn
+from ..._numerics.interpolation import node_count
+from .basis import Basis
+from .discretisation import fit_in_memory
+from .error_estimate import relative_errors
+from .excitation import Drive, excite
+from .impedance_matrix import ImpedanceMatrix
+from .matrix_sweep import DirectMatrix, InterpolatedMatrix, sweep_matrix
+from .ports import Excitation, FeedSolution, Ports, find_ports, solve_in_full
+from .reduced_basis import solve_in_reduced_basis
+from .scene import Scene
+
+# Empirical shares of the promised accuracy. They leave a margin, since an estimate is no bound.
+BASIS_ALLOWANCE = 0.7  # for the estimated error of the bases
+INTERPOLATION_ALLOWANCE = 0.1  # and for that of the interpolation in frequency
+FIRST_SAMPLING = 1e-2  # what the first samples aim at in Z, since a resonance magnifies its error
+
+MAX_REFINEMENTS = 12  # a stop for errors that will not fall, as at the peak of a lossless resonance
+WORST_FREQUENCIES = 3  # that guide a refinement; empirical
+
+
+class GalerkinSystem(NamedTuple):
+    """One set of bases, with their matrix and their ports."""
+
+    bases: list[Basis]
+    matrix: ImpedanceMatrix
+    ports: Ports
+
+
+class BatchSolution(NamedTuple):
+    """A batch, solved at all of its frequencies."""
+
+    scene: Scene
+    drive: Drive
+    system: GalerkinSystem
+    by_feed: list[FeedSolution]
+    samples: int  # frequencies that it took to interpolate the matrix
+
+
+class _Trial(NamedTuple):
+    """Solutions at some rows of a batch, and their estimated errors as shares of the allowances."""
+
+    by_feed: list[FeedSolution]
+    indicators: list[Array]  # for each loop, [row, indicator]
+    basis_error: Array  # [row], the sum of all those
+    interpolation_error: Array  # [row]
+
+
+def solve_adaptively(bases: list[Basis], scene: Scene, drive: Drive) -> BatchSolution:
+    """Refine these bases until they meet their tolerance, or else warn."""
+    system = _galerkin_system(bases, scene)
+    samples = _first_sample_count(system, scene)
+    every_row = np.arange(scene.omega.size)
+    rows = every_row
+    refinements_left = MAX_REFINEMENTS
+    while True:
+        trial = _solve_and_estimate(system, scene, drive, rows, samples)
+        if trial.interpolation_error.max() > 1:
+            # This ends: with nearly as many samples as frequencies, or too many for the memory,
+            # `sweep_matrix` assembles every frequency, and there is no such error.
+            samples *= 2
+            continue
+
+        if trial.basis_error.max() > 1 and refinements_left:
+            worst = np.argsort(trial.basis_error)[-WORST_FREQUENCIES:]
+            finer = _refine_bases(system.bases, trial, worst)
+            if fit_in_memory([basis.discretisation for basis in finer]):
+                system = _galerkin_system(finer, scene)
+                rows = np.sort(rows[worst])
+                refinements_left -= 1
+                continue
+            refinements_left = 0
+
+        if rows.size == every_row.size:
+            _warn_if_unconverged(trial.basis_error, system.bases, scene)
+            return BatchSolution(scene, drive, system, trial.by_feed, samples)
+        rows = every_row
+
+
+def _galerkin_system(bases: list[Basis], scene: Scene) -> GalerkinSystem:
+    return GalerkinSystem(bases, ImpedanceMatrix(bases, scene), find_ports(bases))
+
+
+def _tolerances(bases: Sequence[Basis], scene: Scene) -> list[float]:
+    """The relative error that each loop may have: its kind's, or the caller's if that is looser.
+
+    Of a circle and a polygon together, the result is only as good as the looser of the two. So the
+    greatest of these judges a result, while the least sets a first guess, which should not fail.
+    """
+    return [max(basis.tolerance, scene.tolerance) for basis in bases]
+
+
+def _first_sample_count(system: GalerkinSystem, scene: Scene) -> int:
+    """A first guess at the frequencies that will interpolate the matrix."""
+    omega = scene.omega
+    width = max(np.ptp(omega.real), 1e-9 * abs(omega[-1]))  # a lone frequency has none
+    half_bands_from_zero = (omega[-1] + omega[0]) / width
+    phase_swing = np.ptp(scene.media.kb.real) * system.matrix.longest_path / 2
+    tolerance = FIRST_SAMPLING * min(_tolerances(system.bases, scene))
+    return node_count(half_bands_from_zero, phase_swing, tolerance)
+
+
+def _solve_and_estimate(
+    system: GalerkinSystem, band: Scene, drive: Drive, rows: Array, samples: int
+) -> _Trial:
+    """Solve at some rows of the batch, and estimate the errors."""
+    scene = band.at(band.omega[rows])
+    excitation = excite(system.bases, system.ports, band, drive, rows)
+    swept = sweep_matrix(system.matrix.at, scene.omega, samples, system.matrix.size)
+    by_feed, diagonal = _solve_each_point(system, swept, scene, excitation)
+
+    def relative(indicators: Array) -> Array:
+        return relative_errors(
+            indicators,
+            by_feed,
+            excitation.generator,
+            resolves_conductance=scene.resolves_conductance,
+        )
+
+    coefficients = np.array([solution.coefficients for solution in by_feed])
+    volts = np.array([solution.excitation for solution in by_feed])
+    tolerances = _tolerances(system.bases, scene)
+    shares = []
+    for basis, own, tolerance in zip(system.bases, system.matrix.slices, tolerances, strict=True):
+        indicators = basis.error_indicators(
+            scene, coefficients[..., own], volts[..., own], diagonal[:, own]
+        )
+        shares.append(relative(indicators) / (BASIS_ALLOWANCE * tolerance))
+
+    last_terms = np.array([swept.error_indicators(scene.omega, c) for c in coefficients])
+    allowed = INTERPOLATION_ALLOWANCE * max(tolerances)
+    return _Trial(
+        by_feed=by_feed,
+        indicators=shares,
+        basis_error=np.hstack(shares).sum(axis=1),
+        interpolation_error=relative(last_terms).max(axis=1) / allowed,
+    )
+
+
+def _solve_each_point(
+    system: GalerkinSystem,
+    swept: InterpolatedMatrix | DirectMatrix,
+    scene: Scene,
+    excitation: Excitation,
+) -> tuple[list[FeedSolution], Array]:
+    """The solution for each feed, and the diagonal of Z as [point, function]."""
+    omega = scene.omega
+    if isinstance(swept, InterpolatedMatrix):
+        tolerance = max(_tolerances(system.bases, scene))
+        by_feed = solve_in_reduced_basis(swept, system.ports, excitation, omega, tolerance)
+        if by_feed is not None:
+            return by_feed, swept.diagonal(omega)
+    return solve_in_full(swept, system.ports, excitation, omega)
+
+
+def _refine_bases(bases: Sequence[Basis], trial: _Trial, worst: Array) -> list[Basis]:
+    """Refine each loop that takes more than an equal part of the allowance at the `worst` rows."""
+    finer = []
+    for basis, indicators in zip(bases, trial.indicators, strict=True):
+        shares = indicators[worst].max(axis=0) * len(bases)
+        finer.append(basis.refined(shares) if shares.sum() > 1 else basis)
+    return finer
+
+
+def _warn_if_unconverged(basis_error: Array, bases: Sequence[Basis], scene: Scene) -> None:
+    worst = basis_error.argmax()
+    share_of_promise = basis_error[worst] * BASIS_ALLOWANCE
+    if share_of_promise <= 1:  # false for a NaN, which so earns the warning
+        return
+    megahertz = abs(scene.omega[worst]) / 2e6 / np.pi
+    error = share_of_promise * max(_tolerances(bases, scene))
+    warn(
+        f"at {megahertz:.7g} MHz the current may be off by {error:.0e} of itself: the resonance is "
+        "too sharp or the shape too fine; give the wire its real conductivity, or simplify it",
+        AccuracyWarning,
+    )

@@ -1,0 +1,207 @@
+"""The reduced and the exact thin-wire kernel on a polygon, in the static limit.
+
+With R the distance between two points of the axis, l that along the wire, and a the radius,
+
+    reduced kernel   1/√(R² + a²),
+    exact kernel     the mean over θ of 1/√(l² + 4a² sin²θ)  =  1/AGM(l, √(l² + 4a²)).
+
+The second is the mean round a straight wire, as in the paper's (55); DLMF §19.8(i) has the
+arithmetic-geometric mean. A polygon takes the exact kernel as if it were straight, plus the change
+that bending makes in the reduced one. That is the reduced kernel plus `exact_less_reduced`.
+
+Every matrix here is [node, node] in 1/m, with effective values on near panels (`near_singular.py`).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import agm
+
+from ..._model.grid import CACHE_BLOCK, blocks
+from ..._model.segments import SegmentPairs, dot, norm
+from ..._model.types import Array
+from ..._numerics.quadrature import gauss
+from .near_singular import (
+    NEAR_DISTANCE,
+    are_near,
+    effective_kernel,
+    kinds_of_pair,
+    near_kernel,
+    node_distances,
+)
+from .panels import Panels
+
+# Radii apart, past which the mean over θ may be taken inside the root. That errs by ¾(a/l)⁴ of the
+# kernel, which is 5e-6 here.
+MEAN_SQUARE_DISTANCE = 20
+# And past which two terms of the series in a/l give the exact kernel, to 4e-10 of itself.
+SERIES_DISTANCE = 50
+NUMBERS_PER_PAIR = 1000  # about what product integration holds at once: pieces × 37 nodes × order
+
+
+class _RingRule(NamedTuple):
+    """A quadrature rule for the mean round the wire."""
+
+    chords: Array  # 2 sin θ, in radii of the wire
+    weights: Array
+
+
+def near_correction(test: Panels, source: Panels, radius: float) -> Array:
+    """What to add to 1/√(R² + radius²) for Gauss rules to hold; zero but on near panels."""
+    correction = np.zeros((test.places.size, source.places.size))
+    _add_near_correction(correction, test, source, radius)
+    return correction
+
+
+def reduced_kernel(panels: Panels, radius: float) -> Array:
+    """1/√(R² + radius²) between the nodes of one polygon."""
+    kernel = cdist(panels.points, panels.points, "sqeuclidean")  # large, and so changed in place
+    kernel += radius**2
+    np.sqrt(kernel, out=kernel)
+    np.reciprocal(kernel, out=kernel)
+    _add_near_correction(kernel, panels, panels, radius)
+    return kernel
+
+
+def _add_near_correction(kernel: Array, test: Panels, source: Panels, radius: float) -> None:
+    order = test.order
+    i, j, pairs = _near_pairs(test, source, radius)
+    first, kinds = kinds_of_pair(_congruence_keys(pairs, radius))
+    values = np.empty((first.size, order, order))
+    for part in blocks(first.size, 2 * NUMBERS_PER_PAIR):
+        some = pairs.where(first[part])
+        plain = 1 / np.hypot(node_distances(some, order), radius)
+        values[part] = near_kernel(some, radius, order) - plain
+
+    by_panel = kernel.reshape(test.count, order, source.count, order)
+    by_panel[i, :, j] += values[kinds]
+    if source is test:
+        apart = i != j
+        by_panel[j[apart], :, i[apart]] += values[kinds[apart]].swapaxes(1, 2)
+
+
+def _near_pairs(test: Panels, source: Panels, radius: float) -> tuple[Array, Array, SegmentPairs]:
+    """The test panel, the source panel and the segments of each near pair; in a loop, i ≤ j."""
+    # Most pairs are ruled out by their centres alone.
+    longer = np.maximum.outer(test.half_lengths, source.half_lengths)
+    may_be_near = cdist(test.centres, source.centres) < (NEAR_DISTANCE + 2) * longer
+    i, j = np.nonzero(np.triu(may_be_near) if source is test else may_be_near)
+    pairs = SegmentPairs(
+        offset=test.centres[i] - source.centres[j],
+        one=test.axes[i] * test.half_lengths[i, None],
+        other=source.axes[j] * source.half_lengths[j, None],
+    )
+    near = are_near(pairs, radius)
+    return i[near], j[near], pairs.where(near)
+
+
+def _congruence_keys(pairs: SegmentPairs, radius: float) -> Array:
+    """Lengths and angles as [key, pair], rounded so that congruent pairs have the same."""
+    offset, one, other = pairs
+    scale = norm(one) + norm(other)
+    factors = [(offset, offset), (offset, one), (offset, other), (one, other)]
+    products = [dot(a, b) / scale**2 for a, b in factors]
+    # Beside the panels' lengths, the distance between two close wires would be rounded away.
+    sizes = [norm(one), norm(other), np.hypot(pairs.distance(), radius)]
+    return np.round([*products, *np.log(sizes)], 10)
+
+
+def exact_less_reduced(panels: Panels, radius: float) -> Array:
+    """The exact kernel less the reduced one, between the nodes of a polygon laid out straight."""
+    order = panels.order
+    close_pairs = _CollinearPairs(panels, SERIES_DISTANCE * radius)
+    pairs = close_pairs.distinct
+
+    near = are_near(pairs, 0.0)
+    l = node_distances(pairs, order)
+    l[near] = 1  # anything but 0: these values are replaced below
+    values = 1 / agm(l, np.hypot(l, 2 * radius)) - 1 / np.hypot(l, radius)
+
+    # On near panels, integrate along the wire first and take the mean over θ last.
+    close = pairs.distance() < MEAN_SQUARE_DISTANCE * radius
+    full_rule = _full_ring_rule(radius / panels.half_lengths.min())
+    mean_square_rule = _RingRule(chords=np.sqrt([2]), weights=np.ones(1))
+    for chosen, rule in [(near & close, full_rule), (near & ~close, mean_square_rule)]:
+        values[chosen] = _ring_mean_less_reduced(pairs.where(chosen), radius, rule, order)
+
+    def series(l: Array) -> Array:
+        ratio = radius / np.maximum(l, radius)
+        square = ratio**2
+        return (15 / 8 * square - 1 / 2) * square * ratio / radius
+
+    return close_pairs.matrix(values, elsewhere=series)
+
+
+def straight_kernel(panels: Panels, radius: float) -> Array:
+    """The reduced kernel between the nodes of a polygon laid out straight."""
+    close_pairs = _CollinearPairs(panels, 0.0)
+    pairs = close_pairs.distinct
+    values = effective_kernel(pairs, np.full(len(pairs.offset), radius), panels.order)
+    return close_pairs.matrix(values, elsewhere=lambda l: 1 / np.sqrt(l**2 + radius**2))
+
+
+class _CollinearPairs:
+    """The pairs of panels i ≤ j, laid out on a line, that are near or `within` so many metres."""
+
+    def __init__(self, panels: Panels, within: float) -> None:
+        self.panels = panels
+        i, j = np.triu_indices(panels.count)
+        offset = self._shorter_way_round(panels.middles[i] - panels.middles[j])
+        one = panels.half_lengths[i]
+        other = panels.half_lengths[j]
+        reach = np.maximum(within, NEAR_DISTANCE * np.maximum(one, other))
+        chosen = abs(offset) - one - other <= reach
+        self.i = i[chosen]
+        self.j = j[chosen]
+        offset, one, other = np.array([offset, one, other])[:, chosen]
+
+        keys = np.round([offset / (one + other), np.log(one), np.log(other)], 10)
+        first, self.kinds = kinds_of_pair(keys)
+        self.distinct = SegmentPairs(offset[first, None], one[first, None], other[first, None])
+
+    def _shorter_way_round(self, forward: Array) -> Array:
+        perimeter = self.panels.edges[-1]
+        return forward - perimeter * np.rint(forward / perimeter)
+
+    def matrix(self, values: Array, elsewhere: Callable[[Array], Array]) -> Array:
+        """[node, node] from values[distinct pair, node, node], and else a function of distance."""
+        panels = self.panels
+        places = panels.places
+        matrix = np.empty((places.size, places.size))
+        for part in blocks(places.size, places.size, 4 * CACHE_BLOCK):
+            matrix[part] = elsewhere(abs(self._shorter_way_round(places[part, None] - places)))
+        by_panel = matrix.reshape(panels.count, panels.order, panels.count, panels.order)
+        by_panel[self.i, :, self.j] = values[self.kinds]
+        by_panel[self.j, :, self.i] = values[self.kinds].swapaxes(1, 2)
+        return matrix
+
+
+def _full_ring_rule(stoutness: float) -> _RingRule:
+    """A Gauss rule in t, with θ = πt⁴/2 to smooth the logarithm at θ = 0.
+
+    `stoutness` is the wire's radius over the shortest half length. The integrand changes its form
+    where the chord equals a panel's length, so short panels need more nodes.
+    """
+    count = 8 + int(4 * np.log1p(stoutness))  # empirical
+    t, weights = gauss(np.array([0, 1]), count)
+    return _RingRule(chords=2 * np.sin(np.pi / 2 * t**4), weights=4 * t**3 * weights)
+
+
+def _ring_mean_less_reduced(
+    pairs: SegmentPairs, radius: float, rule: _RingRule, order: int
+) -> Array:
+    """`exact_less_reduced` as [pair, node, node], from reduced kernels with chords for radii."""
+    # The reduced kernel itself is one more term, of one radius and weight −1.
+    radii = np.append(rule.chords, 1) * radius
+    weights = np.append(rule.weights, -1)
+    count = len(pairs.offset)
+    values = np.empty((count, order, order))
+    for part in blocks(count, NUMBERS_PER_PAIR * radii.size):
+        some = np.arange(count)[part]
+        once_per_radius = pairs.where(np.tile(some, radii.size))
+        kernels = effective_kernel(once_per_radius, np.repeat(radii, some.size), order)
+        by_radius = kernels.reshape(radii.size, some.size, order, order)
+        values[part] = np.tensordot(weights, by_radius, 1)
+    return values

@@ -1,0 +1,190 @@
+"""The scales of time and frequency of one case of a sweep, from its geometry and its media.
+
+Times of flight set the first time window. The resonances of a wire of length 2πb are at most c/b
+apart. A load with its own L and C can add a narrow one near 1/√(LC). A lone capacitor resonates
+with the loop's inductance instead; that frequency is not listed, and `out_of_band.py` finds it as
+it does any pole. The band is limited by k·a and by the solver's cost.
+
+Times are in seconds, lengths in metres and frequencies in rad/s.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._model.accuracy import TRANSIENT
+from ..._model.drives import Gap, PlaneWave
+from ..._model.limits import MAX_KB, MIN_KB, THIN_KA, ThinWireRatios
+from ..._model.media import C_0, AnyGround, Medium
+from ..._model.points import Earth, earth_of
+from ..._model.shapes import AnyLoop
+from ..._model.types import Array, Reals
+from ..._model.wire import outer_radius
+from ..dispatch import make_problem
+from ..interface import Problem
+from .cost import CostCurve, integrate_cost
+
+MAX_KA = 2.0  # at 2.4, the first zero of J₀, the hollow of the wire resonates
+FADED_NEPERS = 5.0  # a reflection that has lost this much, and is below 1 %, is not waited for
+OUTLINE_ANGLES = np.linspace(0, 2 * np.pi, 129)  # rad: the points that stand for a loop
+INFINITE_OMEGA = 1e30  # so high that no conductivity counts beside the permittivity
+# The values of kb at which the cost is tabulated, 3.6 % apart.
+TABULATED_KB = np.geomspace(1e-6, MAX_KB, 600)
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """Loops, their surroundings and a source, none of which holds an array."""
+
+    loops: list[AnyLoop]
+    ground: AnyGround
+    medium: Medium
+    source: PlaneWave | Gap
+
+    @cached_property
+    def _outlines(self) -> list[Array]:
+        return [loop.points(OUTLINE_ANGLES) for loop in self.loops]
+
+    @cached_property
+    def outline(self) -> Array:
+        """Points along all the wires, as [xyz, point]."""
+        return np.hstack(self._outlines)
+
+    @cached_property
+    def radii(self) -> list[float]:
+        """b for each loop: the length of its outline over 2π."""
+        sides = [np.linalg.norm(np.diff(outline), axis=0) for outline in self._outlines]
+        return [lengths.sum() / (2 * np.pi) for lengths in sides]
+
+    @cached_property
+    def wavefront_earth(self) -> Earth:
+        """The media as a wavefront meets them, at infinite frequency.
+
+        The unit of length is c/ω, so that `kb` is the refractive index.
+        """
+        return earth_of(self.ground, self.medium, INFINITE_OMEGA, C_0 / INFINITE_OMEGA)
+
+    @cached_property
+    def speed(self) -> float:
+        """That of a wavefront in the medium above the ground, in m/s."""
+        return float(C_0 / self.wavefront_earth.kb.real)
+
+    @cached_property
+    def buried(self) -> bool:
+        """Whether the wire lies in the ground."""
+        return bool(self.wavefront_earth.reflects and self.outline[2, 0] < 0)
+
+    @property
+    def causal(self) -> bool:
+        """Whether no loss is given as a constant angle, which no real material keeps to."""
+        for loop in self.loops:
+            if loop.insulation and loop.insulation.loss_tangent:
+                return False
+            for load in loop.loads:
+                has_capacitor = np.isfinite(load.capacitance)
+                if has_capacitor and np.isfinite(load.capacitor_q):
+                    return False
+        return True
+
+    # Times of flight.
+
+    @cached_property
+    def _span(self) -> float:
+        """The extent of the loops, and no less than the diameter of the longest as a circle."""
+        return max(2 * max(self.radii), np.ptp(self.outline, axis=1).max())
+
+    @cached_property
+    def _height(self) -> float:
+        """The greatest distance from the surface, if that reflects."""
+        return abs(self.outline[2]).max() if self.wavefront_earth.reflects else 0.0
+
+    @property
+    def crossing_time(self) -> float:
+        """The time for a wavefront to cross the loops and their images."""
+        return (self._span + 2 * self._height) / self.speed
+
+    @cached_property
+    def reflection_time(self) -> float:
+        """The time by which every sharp reflection has arrived."""
+        omega = 10 * self.resonance_spacing  # stands for the frequencies of a sharp feature
+        # More than once round the wire, and twice to the surface and back.
+        path = 4 * (self._span + self._height)
+        round_the_wire = max(path / self.speed, _travel_time(path, self._wavenumber(omega), omega))
+
+        earth = earth_of(self.ground, self.medium, omega, 1.0)
+        through_layers = 0.0
+        for layer, wavenumber in zip(earth.layers, earth.ground_kb[:-1], strict=True):
+            through_layers += _travel_time(2 * float(layer.thickness), wavenumber, omega)
+        return round_the_wire + through_layers
+
+    # Frequencies.
+
+    @property
+    def resonance_spacing(self) -> float:
+        """The widest spacing of any loop's own resonances."""
+        return self.speed / min(self.radii)
+
+    @property
+    def load_resonances(self) -> list[float]:
+        """The frequency at which each load that has both L and C resonates by itself."""
+        loads = [load for loop in self.loops for load in loop.loads]
+        tuned = [load for load in loads if load.inductance and np.isfinite(load.capacitance)]
+        products = [float(load.inductance * load.capacitance) for load in tuned]
+        return [product**-0.5 for product in products]
+
+    @property
+    def lowest_omega(self) -> float:
+        """Safely above the lowest frequency that the solvers take."""
+        return 2 * MIN_KB * self.resonance_spacing
+
+    @cached_property
+    def thin_wire_omega(self) -> float:
+        """The frequency at which k·a reaches THIN_KA."""
+        omega = self._tabulated_omega
+        ka = self._tabulated_ka
+        past_the_table = THIN_KA * omega[-1] / ka[-1]
+        return float(np.interp(THIN_KA, ka, omega, right=past_the_table))
+
+    def ka(self, omega: Reals) -> Array:
+        """|k| times the radius of the thickest wire, or of its sheath."""
+        thickest = max(float(outer_radius(loop)) for loop in self.loops)
+        return abs(self._wavenumber(omega)) * thickest
+
+    def _wavenumber(self, omega: Reals) -> Array:
+        """k (rad/m) in the medium round the wire."""
+        earth = earth_of(self.ground, self.medium, omega, 1.0)
+        return earth.ground_kb[0] if self.buried else earth.kb
+
+    # What the solver says of a sweep over all frequencies, which is never solved.
+
+    @cached_property
+    def _tabulated_omega(self) -> Array:
+        return self.speed / max(self.radii) * TABULATED_KB
+
+    @cached_property
+    def _tabulated_ka(self) -> Array:
+        return self.ka(self._tabulated_omega)
+
+    @cached_property
+    def _tabulated_problem(self) -> Problem:
+        omega = self._tabulated_omega
+        return make_problem(self.loops, self.ground, self.medium, omega, self.source, TRANSIENT)
+
+    @cached_property
+    def cost(self) -> CostCurve:
+        """The solver's estimate of its own seconds, which caps the band; `cost.py` says how."""
+        seconds = self._tabulated_problem.estimate_cost()
+        allowed = self._tabulated_ka < MAX_KA
+        return integrate_cost(self._tabulated_omega, np.where(allowed, seconds, np.inf))
+
+    def thin_wire_ratios(self) -> ThinWireRatios:
+        """The ratios of the geometry. k·a is left at 0, since it depends on the band used."""
+        return self._tabulated_problem.thin_wire_ratios()._replace(ka=0.0)
+
+
+def _travel_time(path: float, wavenumber: Array, omega: float) -> float:
+    """The phase delay along a `path`, or along as much of it as the wave survives."""
+    delay = float(wavenumber.real) / omega * path
+    nepers = -float(wavenumber.imag) * path
+    return delay / max(1, nepers / FADED_NEPERS)

@@ -1,0 +1,234 @@
+"""The loops as a linear system: their transfer function, from the solvers at complex frequency.
+
+With the time factor exp(jωt), the response to exp(st) is the solvers' answer at ω = −js. An output
+is a current or a load's voltage in one case of the sweep. It is advanced by its first arrival t₀:
+
+    H(s) = (the solver's answer at ω = −js) · exp(s t₀).
+
+Cases of like scales are inverted together, so that they share frequencies and the solver's tables.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.accuracy import TRANSIENT
+from ..._model.drives import Gap, PlaneWave
+from ..._model.grid import Grid
+from ..._model.limits import ThinWireRatios, worst_ratios
+from ..._model.media import ETA_0, AnyGround, Medium
+from ..._model.progress import steps
+from ..._model.pulses import Pulse
+from ..._model.shapes import Loops, listed
+from ..._model.types import Array, Numbers
+from ..._model.warning import collected_warnings
+from ..dispatch import make_problem
+from ..interface import Problem
+from .arrival import first_arrival, refuse_past_critical_angle
+from .configuration import Configuration
+from .diagnostics import ErrorReport, OutputError
+from .inversion import Inversion, invert_laplace
+from .linear_system import LinearSystem
+from .noise_floor import noise_onsets
+from .pulse_transform import transform_of
+
+CHECK_OMEGA = -1e3j  # rad/s: a frequency within every loop's limits, at which to check the input
+# Of the peak: how much may come from frequencies at which the wire is not thin, with no warning.
+THICK_WIRE_SHARE = 0.02
+# Of a wave's natural response, E·b volts or E·b/η amperes: what is smaller is rounding error.
+ROUNDING_SHARE = 1e-12
+# The most time windows that a first arrival may be from t = 0. It keeps exp(γt₀) within exp(±100).
+MAX_ARRIVAL_WINDOWS = 20
+
+
+@dataclass(frozen=True)
+class TransientSweep:
+    """The cases of a call, and what is measured: the current in loop `on`, or else its `load`."""
+
+    grid: Grid
+    loops: Loops
+    ground: AnyGround
+    medium: Medium
+    source: PlaneWave | Gap
+    on: int
+    load: int | None
+
+    def configuration(self, row: int) -> Configuration:
+        """One case. Raises a ValueError if its wave has no first arrival."""
+        given = (self.loops, self.ground, self.medium, self.source)
+        loops, ground, medium, source = self.grid.take_one(row, given)
+        case = Configuration(listed(loops), ground, medium, source)
+        refuse_past_critical_angle(case)
+        return case
+
+    def problem(self, rows: Array, omega: Numbers) -> Problem:
+        """Some cases, along the last axis, at frequencies that broadcast against them."""
+        given = (self.loops, self.ground, self.medium, self.source)
+        loops, ground, medium, source = self.grid.take(rows, given)
+        return make_problem(loops, ground, medium, omega, source, TRANSIENT)
+
+    def check(self, rows: Array) -> None:
+        """Raise a ValueError for any of these cases that the solver refuses at every frequency."""
+        self.problem(rows, CHECK_OMEGA).plan_batches()
+
+
+class CaseGroup(NamedTuple):
+    """Cases that are inverted together."""
+
+    rows: Array  # in the sweep, rising
+    cases: Sequence[Configuration]
+
+
+@dataclass(frozen=True)
+class LoopOutputs:
+    """The outputs of a group of cases, in order of case."""
+
+    sweep: TransientSweep
+    group: CaseGroup
+    case_index: Array  # of each output, within the group
+    phi: Array  # of each output, in radians
+
+    @cached_property
+    def arrival(self) -> Array:
+        """t₀ of each output, in seconds."""
+        times = []
+        for index, case in enumerate(self.group.cases):
+            phi = self.phi[self.case_index == index]
+            times.append(first_arrival(case, phi, self.sweep.on, self.sweep.load))
+        return np.hstack(times)
+
+    @cached_property
+    def _rounding_floor(self) -> Array:
+        """For each output, the |H| that is taken as zero.
+
+        A response that vanishes by symmetry is left as rounding error, which would never converge.
+        """
+        floors = np.zeros(len(self.group.cases))
+        for index, case in enumerate(self.group.cases):
+            if isinstance(case.source, PlaneWave):
+                field = np.abs(case.source.e_theta) + np.abs(case.source.e_phi)
+                floors[index] = ROUNDING_SHARE * field * max(case.radii)
+        if self.sweep.load is None:
+            floors /= ETA_0
+        return floors[self.case_index]
+
+    def transfer(self, s: Array, outputs: Array) -> Array:
+        """H(s) in amperes or volts, as [s, output]."""
+        cases, case_of_output = np.unique(self.case_index[outputs], return_inverse=True)
+        omega = np.repeat(-1j * s[:, None], cases.size, axis=1)
+        problem = self.sweep.problem(self.group.rows[cases], omega)
+        columns_of_case = [np.flatnonzero(case_of_output == case) for case in range(cases.size)]
+        outputs_per_case = np.bincount(case_of_output)
+
+        values = np.empty((s.size, outputs.size), complex)
+        share = self._progress_share(s, cases.size)
+        for batch, points in steps(enumerate(problem.batches), share):
+            # A point is a frequency and a case, and is read once for each of that case's outputs.
+            frequency, case = np.divmod(points, cases.size)
+            point = np.repeat(np.arange(points.size), outputs_per_case[case])
+            column = np.concatenate([columns_of_case[index] for index in case])
+            phi = self.phi[outputs[column]]
+            values[frequency[point], column] = self._measure(problem, batch, point, phi)
+
+        values[abs(values) < self._rounding_floor[outputs]] = 0
+        return values * np.exp(np.outer(s, self.arrival[outputs]))
+
+    def _measure(self, problem: Problem, batch: int, point: Array, phi: Array) -> Array:
+        """Solve a batch, and read the current or the voltage at pairs of a point and an angle."""
+        currents = problem.solve(batch)
+        if self.sweep.load is None:
+            return currents.at_pairs(point, phi, self.sweep.on)
+        load = problem.load_index(self.sweep.load, self.sweep.on)
+        return currents.circuit.drops[point, load]
+
+    def _progress_share(self, s: Array, case_count: int) -> float:
+        """The share of what is left of the progress bar that these frequencies take.
+
+        The work still to come is unknown, so the share grows with their cost, up to a third.
+        """
+        top = abs(s).max()
+        mean_seconds = self.group.cases[0].cost.seconds(band=top, step=top)
+        seconds = case_count * s.size * mean_seconds
+        return seconds / (2 + 3 * seconds)
+
+    def linear_system(self) -> LinearSystem:
+        """The outputs as one system, with the most demanding scales of any case."""
+        cases = self.group.cases
+
+        def affordable_band(step: float, seconds: float) -> float:
+            return min(case.cost.affordable_band(step, seconds) for case in cases)
+
+        # In a window no shorter than this, exp(γt) varies by at most exp(5) across the loops.
+        crossing_time = max(case.crossing_time for case in cases)
+        return LinearSystem(
+            transfer=self.transfer,
+            output_count=self.phi.size,
+            causal=all(case.causal for case in cases),
+            shortest_window=max(crossing_time, abs(self.arrival).max() / MAX_ARRIVAL_WINDOWS),
+            reflection_time=max(case.reflection_time for case in cases),
+            resonance_spacing=max(case.resonance_spacing for case in cases),
+            load_resonances=np.unique(np.hstack([case.load_resonances for case in cases])),
+            lowest_omega=max(case.lowest_omega for case in cases),
+            highest_omega=min(case.cost.highest_omega for case in cases),
+            thin_wire_omega=min(case.thin_wire_omega for case in cases),
+            affordable_band=affordable_band,
+        )
+
+    def thin_wire_ratios(self, inversion: Inversion) -> ThinWireRatios:
+        """The worst ratios. k·a counts only for outputs that owe much to where it is large."""
+        ratios = [case.thin_wire_ratios() for case in self.group.cases]
+        affected = inversion.thick_wire_part > THICK_WIRE_SHARE * inversion.peak
+        for output in np.flatnonzero(affected):
+            case = self.group.cases[self.case_index[output]]
+            ratios.append(ThinWireRatios(ka=float(case.ka(inversion.band[output]))))
+        return worst_ratios(ratios)
+
+
+def group_response(
+    sweep: TransientSweep, group: CaseGroup, pulse: Pulse, row: Array, phi: Array, time: Array
+) -> tuple[Array, ErrorReport]:
+    """The response at some points, and how far to trust it.
+
+    A point is a `row` of the sweep, an angle `phi` (rad) and a `time` (s) from the pulse's start.
+    """
+    outputs, output = _distinct_outputs(sweep, group, row, phi)
+    system = outputs.linear_system()
+    since_arrival = time - outputs.arrival[output]
+    # Without causality the pulse's future counts too.
+    duration = max(since_arrival.max(), system.shortest_window) if system.causal else np.inf
+    with collected_warnings() as solver_warnings:
+        inversion = invert_laplace(system, transform_of(pulse, duration), since_arrival, output)
+
+    onsets = noise_onsets(inversion, since_arrival, output) + outputs.arrival
+
+    def error_of(index: np.intp) -> OutputError:
+        return OutputError(
+            error=inversion.error[index],
+            peak=inversion.peak[index],
+            band=inversion.band[index],
+            noise_onset=onsets[index],
+        )
+
+    report = ErrorReport(
+        least_accurate=error_of(np.argmax(inversion.error / inversion.peak)),
+        first_in_noise=error_of(np.argmin(onsets)),
+        thin_wire_ratios=outputs.thin_wire_ratios(inversion),
+        solver_warnings=solver_warnings,
+    )
+    return inversion.values, report
+
+
+def _distinct_outputs(
+    sweep: TransientSweep, group: CaseGroup, row: Array, phi: Array
+) -> tuple[LoopOutputs, Array]:
+    """The distinct pairs of a case and an angle among some points, and which each point has."""
+    if sweep.load is not None:  # a load's voltage is the same whatever `phi` is
+        phi = np.zeros_like(phi)
+    angles, angle_index = np.unique(phi, return_inverse=True)
+    pair = group.rows.searchsorted(row) * angles.size + angle_index
+    distinct_pairs, output = np.unique(pair, return_inverse=True)
+    case_index, own_angle = np.divmod(distinct_pairs, angles.size)
+    return LoopOutputs(sweep, group, case_index, angles[own_angle]), output
