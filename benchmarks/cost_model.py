@@ -1,8 +1,8 @@
 """The solvers' `estimate_cost` beside measured times, for recalibrating its coefficients.
 
-The estimates cap a transient's band, as loopcore/_engine/transient/cost.py explains. Each row times a
-dense sweep along a Bromwich line, over the octave below the kb given. If the ratios stray from 1
-by more than a factor of five or so, scale the term of `estimate_cost` that rules those rows.
+The estimates cap a transient's band, as loopcore/_engine/transient/ explains. Each row times a
+dense sweep along a Bromwich line, over the octave below the kb given. If the ratios differ from 1
+by more than a factor of five or so, scale the term of `estimate_cost` that dominates there.
 
 Usage: OPENBLAS_NUM_THREADS=1 PYTHONPATH=data:tests python benchmarks/cost_model.py
 """
@@ -14,7 +14,7 @@ from support.paper_loop import EARTH
 
 import loopcore as lc
 from loopcore._engine.dispatch import make_problem
-from loopcore._model.accuracy import TRANSIENT
+from loopcore._model.limits import TRANSIENT
 
 WAVE = lc.PlaneWave(np.pi / 4)
 SNOW = lc.Layers([(3, lc.Ground(1e-4, 4))], EARTH)

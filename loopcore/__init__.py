@@ -20,9 +20,8 @@ from . import (
     sweeps,
     tuning,
 )
-from ._engine.budget import PowerBudget
-from ._engine.coupling import admittance_matrix
-from ._engine.solution import Solution, solve
+from ._engine.dispatch import admittance_matrix
+from ._engine.solution import PowerBudget, Solution, solve
 from ._engine.transient.transient import transient
 from ._model.drives import Gap, PlaneWave, SliceGenerator
 from ._model.loop import Loop, TiltedLoop
@@ -38,10 +37,10 @@ from ._model.media import (
     Layers,
     LongmireSmith,
 )
+from ._model.messages import AccuracyWarning, ThinWireWarning
 from ._model.polygon import PolygonLoop
 from ._model.progress import show_progress
 from ._model.pulses import BELL_LABS_PULSE, IEC_PULSE, DoubleExponential, SampledPulse
-from ._model.warning import AccuracyWarning, ThinWireWarning
 from ._model.wire import METALS, Insulation, Load
 from .feed import admittance
 from .kernel import beta_n

@@ -13,8 +13,7 @@ from ._model.checks import complex_number
 from ._model.media import ETA_0, FREE_SPACE, AnyGround, angular
 from ._model.points import Earth, earth_of
 from ._model.types import Array, ComplexLike, ComplexResult, RealLike
-from ._numerics.branch import ground_cosine, root
-from ._numerics.surface import Polarised, layered_reflection
+from ._numerics.surface import Polarised, ground_cosine, layered_reflection, root
 
 __all__ = ["cosine", "direction", "local_frame", "reflect", "reflection_coefficients", "split"]
 

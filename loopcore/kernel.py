@@ -12,8 +12,7 @@ from ._model.media import FREE_SPACE, Medium
 from ._model.points import Points
 from ._model.types import Array, ComplexResult, IntegerLike, RealLike
 from ._numerics.batching import by_mode, by_point
-from ._numerics.ring import RingIntegrals, ring_modes
-from ._numerics.ring_quadrature import cosine_coefficients, rule_round_wire
+from ._numerics.ring import RingIntegrals, cosine_coefficients, ring_modes, rule_round_wire
 
 __all__ = ["G", "K_n", "M_n", "beta_n"]
 

@@ -14,7 +14,7 @@ from ._model.checks import require
 from ._model.loop import Loop
 from ._model.media import ETA_0, wavenumber
 from ._model.types import Array, ComplexResult, RealLike
-from ._numerics.fourier import integral_over_phi
+from ._numerics.quadrature import integral_over_phi
 from .fresnel import cosine
 
 __all__ = ["amplitudes", "by_series", "by_transform"]

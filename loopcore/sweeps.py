@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
 from ._model.checks import common_shape, complex_number, number, positive, require, single, whole
+from ._model.messages import AccuracyWarning, warn
 from ._model.types import Array, ComplexLike, ComplexResult, RealLike, RealResult
-from ._model.warning import AccuracyWarning, warn
 from ._numerics.rational import hidden_poles, round_poles
 
 __all__ = ["reflection", "resolve", "resonances", "swr"]

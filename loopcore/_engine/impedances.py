@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import i0e, ive, k0e
 
-from .._model.grid import one_row_if_equal
 from .._model.media import EPSILON_0, MU_0
+from .._model.sweep import one_row_if_equal
 from .._model.types import Array, Numbers
 from .._model.wire import Insulation, Load, Wire
 

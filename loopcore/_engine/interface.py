@@ -12,15 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.accuracy import Accuracy
 from .._model.checks import require, single, whole
 from .._model.drives import Gap, PlaneWave, Source, require_source
-from .._model.grid import Grid, blocks
-from .._model.limits import ThinWireRatios
+from .._model.limits import Accuracy, ThinWireRatios
 from .._model.media import AnyGround, Medium
 from .._model.points import Points
 from .._model.progress import steps
 from .._model.shapes import AnyLoop
+from .._model.sweep import Grid, blocks
 from .._model.types import Array, ComplexResult, Numbers, Reals
 from .._model.wire import gap_angle
 from .circuit import MAX_LOADS, Circuit

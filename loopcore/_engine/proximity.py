@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ive
 
-from .._model.grid import blocks
+from .._model.geometry import dot, norm
 from .._model.media import MU_0
-from .._model.segments import dot, norm
+from .._model.messages import ThinWireWarning, warn
 from .._model.shapes import Shape
+from .._model.sweep import blocks
 from .._model.types import Array
-from .._model.warning import ThinWireWarning, warn
 from .impedances import THIN_SKIN, skin_impedance
 from .interface import Currents
 

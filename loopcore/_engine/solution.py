@@ -1,6 +1,6 @@
-"""`solve`, and what can be asked of a solved loop."""
+"""`solve`, and what can be asked of a solved loop: its current, fields and power budget."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +10,66 @@ from .._model.checks import ROUNDING, number, positive, require, zenith_angle
 from .._model.drives import Gap, Source
 from .._model.media import ETA_0, FREE_SPACE, AnyGround, Medium, angular, complex_permittivity
 from .._model.progress import reported, steps, task
-from .._model.records import replace_unchecked
+from .._model.records import Record, replace_unchecked
 from .._model.shapes import Loops, listed
 from .._model.types import ComplexResult, RealLike, RealResult
 from .._model.wire import Load
-from .budget import PowerBudget, require_drawn
 from .dispatch import make_problem
 from .fields.sweep import field_over_sweep
+
+
+def require_drawn(power: RealResult) -> None:
+    """Raise a ValueError for an input power (W) that nothing can be a share of."""
+    hint = "an open circuit in the feed gap draws no power; move it, or give it a finite value"
+    require(power != 0, "resistance", np.inf, hint)
+
+
+@dataclass(frozen=True, eq=False)
+class PowerBudget(Record):
+    """Where a generator's power goes, as `Solution.power` gives it.
+
+    Each part is in watts, for peak voltages, and has the shape of the sweep. Each is computed by
+    itself, so that their `total` is a check on `input`. Only a buried loop's `ground` is a
+    remainder.
+
+    Attributes
+    ----------
+    input : float or ndarray
+        What the generator delivers.
+    sky : float or ndarray
+        What is radiated into the air. In free space, all radiation counts as sky.
+    ground : float or ndarray
+        All that stays in the ground: absorbed, or guided away.
+    wire, loads, insulation : float or ndarray
+        The heat in each.
+
+    Examples
+    --------
+    >>> import loopcore as lc
+    >>> loop = lc.Loop(13.3, 0.001, 10, "copper")
+    >>> power = lc.solve(loop, lc.GROUNDS["average"], 3.6e6, lc.Gap()).power
+    >>> print(f"{power.ground / power.input:.0%} heats the soil")
+    37% heats the soil
+    """
+
+    input: RealResult
+    sky: RealResult
+    ground: RealResult
+    wire: RealResult
+    loads: RealResult
+    insulation: RealResult = 0.0
+
+    @property
+    def total(self) -> RealResult:
+        """The sum of the five parts, in watts."""
+        return self.sky + self.ground + self.wire + self.loads + self.insulation
+
+    @property
+    def efficiency(self) -> RealResult:
+        """The share of the input that reaches the sky."""
+        require_drawn(self.input)
+        return self.sky / self.input
+
 
 MAX_STORED = 10**8  # mode admittances that one solution may hold, 16 bytes each
 # For any one point: a sweep too long at this rate is refused before it is planned.

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from .messages import warn
 from .types import Array, ComplexLike, IntegerLike, Numbers, RealLike, Reals
-from .warning import warn
 
 MAX_MODE = 10**6
 MAX_POINTS = 4 * 10**6

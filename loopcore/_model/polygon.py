@@ -7,10 +7,9 @@ from typing import Self, TypedDict, Unpack
 import numpy as np
 
 from .checks import common_shape, number, positive, require, single, whole
-from .geometry import ClosedWire, Placement, checked_placement
+from .geometry import ClosedWire, Placement, all_pairs, checked_placement, norm
 from .limits import warn_if_close
 from .records import TABLE, replace_unchecked, store, table_labels
-from .segments import all_pairs, norm
 from .types import Array, RealLike, Reals
 from .wire import Insulation, Load, checked_wire, outer_radius, require_fit
 

@@ -9,7 +9,7 @@ from functools import wraps
 from typing import Any, TypeAlias, TypeVar, cast
 
 from .checks import require_type
-from .status_line import StatusLine
+from .messages import StatusLine
 
 Item = TypeVar("Item")
 Function = TypeVar("Function", bound=Callable[..., Any])

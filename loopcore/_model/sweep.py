@@ -1,21 +1,126 @@
-"""A level loop's sweep: its points, checked, and sorted into batches that can share tables."""
+"""Broadcasting: a sweep becomes a flat list of points, which is worked through in batches.
+
+`LevelSweep` does this for a horizontal circle, and groups the points that can share tables.
+"""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from . import limits
-from .accuracy import STEADY_STATE, Accuracy
-from .checks import require
-from .grid import BLOCK, Grid, blocks, groups, ratio_bins
+from .checks import common_shape, require
+from .limits import STEADY_STATE, Accuracy
 from .loop import Loop, require_loops
 from .media import AnyGround, Medium, require_surroundings
 from .points import Points, points_of
 from .progress import steps
-from .records import numeric_fields
-from .types import Array, Numbers
+from .records import map_arrays, numeric_fields
+from .types import Array, ComplexResult, Numbers
+
+BLOCK = 2**20  # elements in a working array
+CACHE_BLOCK = 2**13  # and in one that a long chain of arithmetic should find in the cache
+
+# Until glibc has seen one block this large freed, it hands our working arrays back to the system
+# after every call, and faulting them in again costs a third of a sweep. This touches no memory.
+np.empty(BLOCK)
+
+
+def blocks(count: int, width: int, block: int = BLOCK) -> Iterator[slice]:
+    """Slices of `count` rows, few enough that rows of `width` elements fit in a working array."""
+    step = max(1, block // max(1, width))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def ratio_bins(values: Array, ratio: float) -> Array:
+    """Bins on a logarithmic scale: values with the same label differ by less than `ratio`."""
+    return np.floor(np.log(values / values.min()) / np.log(ratio))
+
+
+def groups(keys: Array, *within: Array) -> list[Array]:
+    """The columns of keys[key, column] that agree, sorted by `within`, of which the last leads."""
+    order = np.lexsort([*within, *keys])
+    changes = np.diff(keys[:, order]).any(axis=0)
+    return np.split(order, 1 + np.flatnonzero(changes))
+
+
+def one_row_if_equal(values: Array) -> Array:
+    """Only the first row if all rows are the same, so that work on them is done once."""
+    return values[:1] if (values == values[:1]).all() else values
+
+
+class BatchQuery(NamedTuple):
+    """One batch's part of a question that is put to a whole sweep, such as the current at φ."""
+
+    places: Array  # in the flattened result
+    rows: Array  # for each place, its point's position within the batch
+    values: list[Array]  # each argument of the question, at those places
+
+
+class Grid:
+    """Named values, broadcast together. A point is known by its row, its index in the flat grid."""
+
+    def __init__(self, named: Mapping[str, Numbers]) -> None:
+        self.named = dict(named)
+        self.shape = common_shape(named)
+        self.size = math.prod(self.shape)
+        swept = {name for name, value in named.items() if np.ndim(value)}
+        self._only_frequency = swept <= {"frequency"}
+
+    def at(self, rows: Array, value: Numbers) -> Array:
+        """A value for each of the rows."""
+        if not isinstance(value, np.ndarray) or not value.ndim:
+            return np.full(rows.size, value)
+        if value.shape == (self.size,):
+            return value[rows]
+        return np.broadcast_to(value, self.shape).flat[rows]
+
+    def take(self, rows: Array, item: Any) -> Any:
+        """A loop, ground or source, or a list of them, whose arrays hold only these rows."""
+        if self._only_frequency:
+            return item
+        return map_arrays(item, lambda value: self.at(rows, value))
+
+    def take_one(self, row: int, item: Any) -> Any:
+        """The same for one row, with plain numbers in the place of arrays."""
+        return map_arrays(item, lambda value: self.at(np.array([row]), value).item())
+
+    def collect(self, batches: Sequence[Array], values: Iterable[Array]) -> ComplexResult:
+        """One complex value a point, given batch by batch, in the shape of the grid."""
+        result = np.zeros(self.size, complex)
+        for rows, value in zip(batches, values, strict=True):
+            result[rows] = value
+        return result.reshape(self.shape)[()]
+
+    def spread(
+        self, batches: Sequence[Array], **values: Numbers
+    ) -> tuple[Array, Iterator[BatchQuery]]:
+        """Broadcast further `values` against the grid without solving any point twice.
+
+        Returns an empty result, and each batch's part of it.
+        """
+        # An argument may share its name with a field, as `current(phi)` does with a wave's `phi`.
+        own = {
+            f"the sweep's {name}" if name in values else name: v for name, v in self.named.items()
+        }
+        shape = common_shape(own | values)
+        point = np.broadcast_to(np.arange(self.size).reshape(self.shape), shape).ravel()
+        flat = [np.broadcast_to(value, shape).ravel() for value in values.values()]
+        batch_of = np.zeros(self.size, int)
+        row_in_batch = np.zeros(self.size, int)
+        for index, rows in enumerate(batches):
+            batch_of[rows] = index
+            row_in_batch[rows] = np.arange(rows.size)
+        by_batch = np.argsort(batch_of[point], kind="stable")
+        stops = np.cumsum(np.bincount(batch_of[point], minlength=len(batches)))
+        parts = np.split(by_batch, stops[:-1]) if point.size else []
+        queries = (
+            BatchQuery(places, row_in_batch[point[places]], [value[places] for value in flat])
+            for places in parts
+        )
+        return np.zeros(shape, complex), queries
+
 
 MAX_MODAL_WORK = 2e13  # points × modes², hours of work if no point can share another's
 CHUNK = 2**15  # points that are sorted into batches at a time

@@ -10,19 +10,17 @@ from collections.abc import Callable
 import numpy as np
 
 from .._model.checks import at_least, require
-from .._model.grid import ratio_bins
 from .._model.limits import MAX_HEIGHT
 from .._model.loop import Loop
 from .._model.media import FREE_SPACE, AnyGround, Medium, angular, wavenumber
 from .._model.points import Points
 from .._model.progress import steps
 from .._model.records import replace_unchecked
-from .._model.sweep import LevelSweep
+from .._model.sweep import LevelSweep, ratio_bins
 from .._model.types import Array, ComplexLike, ComplexResult, IntegerLike, RealLike, Reals
 from . import contour
-from .rays import first_ray_mode
+from .rays import MAX_RAY_HEIGHT, first_ray_mode, refuse_too_many_modes, uses_rays
 from .ring import has_small_imaginary_part
-from .truncation import MAX_RAY_HEIGHT, refuse_too_many_modes, uses_rays
 
 # Two limits on work where the rays cannot be used, so that the tail must follow the real axis out
 # to x = 18 b/d.

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebpts2
 from scipy.fft import dct
 
-from .._model.grid import blocks
 from .._model.progress import portion
+from .._model.sweep import blocks
 from .._model.types import Array, Numbers
 from .quadrature import product
 

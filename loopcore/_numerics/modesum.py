@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import erfc
 
-from .._model.grid import blocks
 from .._model.progress import steps
+from .._model.sweep import blocks
 from .._model.types import Array, Numbers, Reals
 from .quadrature import filon, gauss
 

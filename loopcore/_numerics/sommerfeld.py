@@ -17,16 +17,21 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._model.grid import CACHE_BLOCK, blocks
 from .._model.points import Points
 from .._model.progress import steps
+from .._model.sweep import CACHE_BLOCK, blocks
 from .._model.types import Array
 from . import contour, rays
-from .bessel import bessel_table, hankel_table, last_order, quotient_and_derivative
-from .branch import real_if_lossless, root
-from .debye import bessel_times_hankel
+from .bessel import (
+    bessel_table,
+    bessel_times_hankel,
+    hankel_table,
+    last_order,
+    quotient_and_derivative,
+)
 from .quadrature import QuadratureRule, product
-from .truncation import uses_rays
+from .rays import uses_rays
+from .surface import real_if_lossless, root
 
 # Orders past `last_order` that are still integrated, so that a z_n far smaller than z_0 keeps some
 # digits of its own. Higher ones are left as zero.

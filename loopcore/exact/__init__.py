@@ -22,9 +22,8 @@ from .._model.limits import require_clear_of_ground
 from .._model.loop import Loop
 from .._model.media import C_0, AnyGround, Ground, complex_permittivity, require_grounds, strata
 from .._model.records import numeric_fields
+from .integrals import AIR_STRATUM, Stratum, ring_edges, ring_integral, sommerfeld_integrals
 from .integrate import ExactInputs, Mp, PanelIntegral, mp, sum_to_digits
-from .ring import ring_edges, ring_integral
-from .spectral import AIR_STRATUM, Stratum, sommerfeld_integrals
 
 __all__ = ["K_n", "M_n", "beta_n", "z_n", "zeta_n"]
 

@@ -15,13 +15,13 @@ from typing import Literal
 import numpy as np
 
 from .._model.checks import require, require_type, single, whole
+from .._model.geometry import all_pairs
 from .._model.loop import Loop
 from .._model.media import C_0, FREE_SPACE, Ground, Layers
+from .._model.messages import AccuracyWarning, warn
 from .._model.records import numeric_fields
-from .._model.segments import all_pairs
 from .._model.shapes import Loops, Shape, as_shapes, outline
 from .._model.types import Array, RealLike
-from .._model.warning import AccuracyWarning, warn
 from .._model.wire import Load
 from .common import PathLike, comment_lines, frequency_list, write_text
 from .wires import (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.types import Array
-from ..network.plane import finite_ratio
+from ..network.parts import finite_ratio
 from .headings import UNIT_SIZES, Heading
 from .sweep import admittance_from_s11
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._model.checks import positive, require_type, single
+from .._model.messages import warn
 from .._model.progress import reported
-from .._model.warning import warn
 from .header import MAX_PREAMBLE, find_header
 from .pairs import complete_pairs
 from .readings import HERTZ_IN, Readings, ReadOptions

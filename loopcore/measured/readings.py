@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.messages import warn
 from .._model.types import Array
-from .._model.warning import warn
 from .text import TextFile
 
 HERTZ_IN = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}

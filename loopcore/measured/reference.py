@@ -2,7 +2,7 @@
 
 import re
 
-from .._model.warning import warn
+from .._model.messages import warn
 from .header import TableHeader
 from .readings import USUAL_REFERENCE, agreed_reference
 from .text import TextFile, TextLine

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._model.checks import positive, require_type, single
+from .._model.messages import warn
 from .._model.types import Array, ComplexLike, RealLike
-from .._model.warning import warn
-from ..network.plane import finite_admittance, finite_ratio
+from ..network.parts import finite_admittance, finite_ratio
 from ..network.two_port import ScikitNetwork, is_scikit_network, with_plain_references
 
 SAME_READING = 1e-9  # in S₁₁: two readings this close are one, written twice

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._model.messages import warn
 from .._model.progress import steps
 from .._model.types import Array
-from .._model.warning import warn
 from .numerals import MISSING_CELL, is_numeral, parse_numbers, row_delimiter, split_cells
 from .readings import HERTZ_IN, Readings, ReadOptions, agreed_reference, agreed_unit, usable_rows
 from .sweep import admittance_from_s11

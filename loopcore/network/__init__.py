@@ -1,7 +1,7 @@
 """What lies between the loop and the radio: lines, transformers, and series and shunt parts."""
 
-# cascade.py carries a voltage and a current from the loop outward, one reference plane (plane.py)
-# after another. parts.py and two_port.py say how each kind of part changes them.
+# cascade.py carries a voltage and a current from the loop outward, one reference plane after
+# another. parts.py and two_port.py say how each kind of part changes them.
 from .cascade import efficiency, through
 from .parts import Line, Series, Shunt, Transformer
 

@@ -5,11 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._model.checks import common_shape, positive, require, require_type
+from .._model.messages import AccuracyWarning, warn
 from .._model.records import numeric_fields
 from .._model.types import ComplexLike, ComplexResult, Numbers, RealLike, RealResult
-from .._model.warning import AccuracyWarning, warn
-from .parts import FeedPart, across_part
-from .plane import NEARLY_INFINITE, ReferencePlane, finite_admittance, finite_ratio
+from .parts import (
+    NEARLY_INFINITE,
+    FeedPart,
+    ReferencePlane,
+    across_part,
+    finite_admittance,
+    finite_ratio,
+)
 from .two_port import ScikitNetwork, across_two_port, is_scikit_network
 
 

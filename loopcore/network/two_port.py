@@ -7,9 +7,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from .._model.checks import require
+from .._model.messages import AccuracyWarning, warn
 from .._model.types import Array, Reals
-from .._model.warning import AccuracyWarning, warn
-from .plane import ReferencePlane
+from .parts import ReferencePlane
 
 SAME_FREQUENCY = 1e-9  # relative: what a change of unit or a printed number may leave
 LARGEST_S_STEP = 0.3  # between samples; a spline then follows a turning phasor to about 3e-4

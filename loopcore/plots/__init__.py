@@ -5,9 +5,7 @@ has that ground's colour.
 """
 
 from .animation import animate
-from .charts import pattern
-from .graphs import colour_map, complex_plane, curves, shares
-from .residuals import residuals
+from .graphs import colour_map, complex_plane, curves, pattern, residuals, shares
 from .style import COLOURS as COLOURS
 from .style import GROUND_COLOURS as GROUND_COLOURS
 from .style import STYLE as STYLE

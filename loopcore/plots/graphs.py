@@ -1,14 +1,20 @@
-"""Curves and maps on rectangular axes."""
+"""Graphs: curves, colour maps, radiation patterns, and a fit compared with its data."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.projections.polar import PolarAxes
 from numpy.typing import ArrayLike
 
+from .._model.checks import require_type
 from .._model.types import Array
-from .style import COLOURS, add_legend, draw_lines, label_axes
+from ..measured.fitting.result import Fit
+from ..measured.sweep import s11_from_admittance
+from .style import COLOURS, STYLE, add_legend, draw_lines, label_axes
 
 
 def curves(
@@ -91,3 +97,67 @@ def shares(
     ax.set(xlim=(np.min(x), np.max(x)), ylim=(0, 100))
     label_axes(ax, xlabel, "share of input power (%)", log, title)
     add_legend(ax, parts)
+
+
+def pattern(
+    ax: PolarAxes, angle: ArrayLike, gains: Mapping[str, ArrayLike], *, title: str = ""
+) -> None:
+    """Draw {label: gain as a ratio} in dBi on polar axes, down to 30 dB below the top.
+
+    `angle` (rad) is from the zenith, from −π/2 to π/2: a vertical cut through the sky. The
+    spokes are marked in elevation, as builders quote it: 0° at each horizon and 90° overhead.
+    """
+    decibels = {label: 10 * np.log10(np.maximum(gain, 1e-30)) for label, gain in gains.items()}
+    top = 5 * np.ceil(max(values.max() for values in decibels.values()) / 5)
+    draw_lines(ax, {label: (angle, np.maximum(v, top - 30)) for label, v in decibels.items()})
+    ax.set(theta_zero_location="N", theta_direction=-1, thetalim=(-np.pi / 2, np.pi / 2))
+    rings = top - np.array([20, 10, 0])
+    spokes = np.arange(-90, 91, 30)
+    ax.set_rlim(top - 30, top)
+    ax.set_rticks(rings, [f"{ring:.0f}{' dBi' * bool(ring == top)}" for ring in rings], fontsize=8)
+    ax.set_xticks(np.radians(spokes), [f"{90 - abs(spoke)}°" for spoke in spokes])
+    # Half a disc fills only the middle of its box, so the words go inside the box.
+    ax.text(0.5, 0.16, "gain against elevation", transform=ax.transAxes, ha="center", va="top")
+    ax.set_title(title, y=0.85)
+    if any(gains):
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0.1), ncols=2 if len(gains) == 4 else 3)
+
+
+MOST_DOTS = 150  # of one curve: more would run together, and hide the model's line
+
+
+def residuals(found: Fit, *, title: str = "") -> tuple[Axes, Axes]:
+    """Draw a fit in a new pyplot figure, and return its two sets of axes.
+
+    Above are the measured and the fitted S₁₁, and below is their difference. If the model is right,
+    that has no pattern, and 95 % of it lies in the grey band of the noise.
+    """
+    import matplotlib.pyplot as plt  # only here, so that figures and widgets need no display
+
+    require_type("found", found, Fit, "what measured.fit returns")
+    megahertz = found.sweep.frequency / 1e6
+    data = s11_from_admittance(found.sweep.admittance, found.sweep.reference)
+    model = s11_from_admittance(found.admittance, found.sweep.reference)
+
+    mpl.rcParams.update(STYLE)
+    _, axes = plt.subplots(
+        2, sharex=True, height_ratios=[2, 1], figsize=(7.4, 5), dpi=96, layout="constrained"
+    )
+    above, below = axes
+    size = 3.5 if megahertz.size <= MOST_DOTS else 2
+    parts: dict[str, Any] = {"Re": np.real, "Im": np.imag, "magnitude": np.abs}
+    for (name, part), colour, marker in zip(parts.items(), COLOURS, "os^", strict=False):
+        dots = {"color": colour, "marker": marker, "markersize": size, "linestyle": "none"}
+        above.plot(megahertz, part(data), label=f"data, {name}", **dots)
+        if part is not np.abs:
+            below.plot(megahertz, part(data - model), **dots)
+    curves = np.column_stack([part(model) for part in parts.values()])
+    lines = above.plot(megahertz, curves, color="black", linewidth=0.9)
+    lines[0].set_label("model")
+    if found.noise is not None:
+        reach = 2 * found.noise / np.sqrt(2)  # two standard deviations of either part
+        below.axhspan(-reach, reach, color="grey", alpha=0.3, linewidth=0, label="noise")
+    label_axes(above, "", "S₁₁", title=title)
+    label_axes(below, "frequency (MHz)", "data − model")
+    above.figure.legend(loc="outside lower center", ncols=5)
+    return above, below

@@ -1,16 +1,19 @@
-"""One antenna at one frequency, as every question of tuning starts from it."""
+"""One antenna at one frequency, and the figures that a builder reads from its solution."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
+from .._engine.solution import Solution
 from .._model.checks import positive, single
 from .._model.media import AnyGround
 from .._model.progress import portion
 from .._model.records import map_arrays, numeric_fields
 from .._model.shapes import Loops
-from .._model.types import Array, RealLike
+from .._model.types import Array, ComplexResult, RealLike
 from ..feed import admittance
+from ..sweeps import reflection
 
 # The relative step in frequency that tells a series resonance from a parallel one. It is far inside
 # the width of any real resonance, and far above the rounding error of one call.
@@ -61,3 +64,37 @@ def one_antenna(loops: Loops, ground: AnyGround, frequency: float, gap: float | 
     return Antenna(
         map_arrays(loops, np.ndarray.item), map_arrays(ground, np.ndarray.item), hertz, gap
     )
+
+
+FINE_SAMPLES = 401  # of the spline, across the two steps beside the best sample
+
+
+def drive_for(solution: Solution, watts: float) -> float:
+    """The peak volts at the feed that deliver a power, from P = G|V|²/2."""
+    return float(np.sqrt(2 * watts / solution.admittance.real))
+
+
+def accepted_share(admittance: ComplexResult, reference: float) -> float:
+    """The share of a line's forward power that a load (S) takes.
+
+    It is 1 − |S₁₁|², in a form that keeps its digits however poor the match.
+    """
+    return float(4 * reference * admittance.real / abs(1 + reference * admittance) ** 2)
+
+
+def is_past_half_power(admittance: ComplexResult) -> bool:
+    """Whether a series circuit is past its half-power points, at which |X| = R."""
+    return bool(abs(admittance.imag) > admittance.real)
+
+
+def lowest_swr(x: Array, admittance: Array, reference: float) -> tuple[float, float]:
+    """The x at which a resolved sweep best matches a line (ohm), and the SWR there.
+
+    It is S₁₁ that is interpolated, since that is smooth where the SWR has a cusp.
+    """
+    s11 = reflection(admittance, reference)
+    best = int(np.argmin(abs(s11)))
+    near = np.linspace(x[max(best - 1, 0)], x[min(best + 1, x.size - 1)], FINE_SAMPLES)
+    sizes = abs(CubicSpline(x, s11)(near))
+    least = sizes.min()
+    return float(near[sizes.argmin()]), float((1 + least) / max(1 - least, 1e-15))

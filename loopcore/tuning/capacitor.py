@@ -1,29 +1,32 @@
-"""The capacitor that tunes a loop, in closed form by the bilinear theorem.
-
-In a linear circuit the input admittance is a bilinear (Möbius) function of any one element. With x
-the size of the capacitor's reactance, 1/ωC,
-
-    Y(x) = background + residue/(x − pole).
-
-Three values of Y fix it. Resonance and the best match are then the roots of two quadratics.
-"""
+"""The capacitor that tunes or matches a loop, and the coupling loop that goes with it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.optimize import brentq
 
 from .._model.checks import positive, require, single, whole
 from .._model.media import AnyGround
+from .._model.messages import collected_warnings
 from .._model.progress import reported
 from .._model.shapes import Loops, listed
 from .._model.types import Array, Reals
-from .._model.warning import collected_warnings
-from .antenna import Antenna, NotTunable, one_antenna
-from .readings import accepted_share
+from .antenna import Antenna, NotTunable, accepted_share, one_antenna
+
+# --------------------------------------------------------------------------------------------------
+# The capacitor that tunes a loop, in closed form by the bilinear theorem.
+#
+# In a linear circuit the input admittance is a bilinear (Möbius) function of any one element. With
+# x the size of the capacitor's reactance, 1/ωC,
+#
+#     Y(x) = background + residue/(x − pole).
+#
+# Three values of Y fix it. Resonance and the best match are then the roots of two quadratics.
+
 
 TRIAL_REACTANCES = np.array([0.0, 100.0, 1000.0])  # ohm; any three would do
 NO_EFFECT = 1e-11  # of Y: a smaller change is the solver's rounding error
@@ -272,3 +275,61 @@ def locate_capacitor(
     loads[load] = replace(loads[load], capacitance=np.inf)  # even a sweep of it is ignored
     loops[on] = replace(loops[on], loads=tuple(loads))
     return _Capacitor(one_antenna(loops, ground, frequency, gap), on % len(loops), load)
+
+
+# --------------------------------------------------------------------------------------------------
+# The size of a coupling loop that, with the right capacitor, matches a tuned loop to a line.
+#
+# As the capacitor turns, the input admittance goes round a circle. The coupling is critical, and
+# the match perfect, when that circle passes through the line's own admittance. The size is
+# bracketed in geometric steps, and then found by Brent's method.
+
+
+COUPLING_STEP = 1.3  # the resistance that is coupled in grows about threefold in a step
+COUPLING_STEPS = 8
+
+
+@reported
+def critical_coupling(
+    build: Callable[[float], Loops],
+    ground: AnyGround,
+    frequency: float,
+    near: float,
+    gap: float | None = None,
+    *,
+    on: int = 1,
+    reference: float = 50.0,
+) -> float:
+    """The size at which `matching_capacitance` gives an SWR of 1 on `reference` ohms.
+
+    `build(size)` makes the loops, with a coupling that grows with the size, from a guess `near`.
+    The first loop is fed, and the first load of loop `on` is the capacitor.
+    """
+
+    @cache
+    def overcoupling(size: float) -> float:
+        """The logarithm of the circle's radius over its centre's distance from the line."""
+        curve = locate_capacitor(build(size), ground, frequency, gap, 0, on).tuning_curve()
+        # For real x, 1/(x − pole) lies on a circle through zero, with its centre at j/(2 Im pole).
+        to_centre = 1j * curve.residue / (2 * curve.pole.imag)
+        return float(np.log(abs(to_centre / (curve.background + to_centre - 1 / reference))))
+
+    too_strong = overcoupling(near) > 0
+    step = 1 / COUPLING_STEP if too_strong else COUPLING_STEP
+    size = near
+    obstacle = ""
+    for _ in range(COUPLING_STEPS):
+        try:
+            crossed = (overcoupling(size * step) > 0) != too_strong
+        except ValueError as error:  # it no longer fits inside the other loop, say
+            obstacle = f" ({error})"
+            step **= 0.5
+            continue
+        if crossed:
+            return brentq(overcoupling, size, size * step, rtol=1e-4)
+        size *= step
+    fault = "strong" if too_strong else "weak"
+    raise ValueError(
+        f"reference = {reference:g}: the coupling is still too {fault} "
+        f"at a size of {size:.3g}{obstacle}; change the spacing of the loops"
+    )

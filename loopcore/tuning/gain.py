@@ -6,9 +6,9 @@ import numpy as np
 
 from .._engine.solution import Solution
 from .._model.checks import require_type
+from .._model.messages import AccuracyWarning, warn
 from .._model.progress import portion, reported
 from .._model.types import Array
-from .._model.warning import AccuracyWarning, warn
 
 MOST_DIRECTIONS = 200_000
 # A grid resolves the lobes once no second difference passes this share of the highest gain. A

@@ -14,10 +14,10 @@ from scipy.optimize import brentq
 
 from .._model.checks import positive, require_type, single
 from .._model.media import AnyGround
+from .._model.messages import collected_warnings
 from .._model.progress import reported
 from .._model.shapes import Loops
 from .._model.types import Array
-from .._model.warning import collected_warnings
 from .._numerics import rational
 from .antenna import Antenna, one_antenna
 

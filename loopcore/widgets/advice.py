@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import sweeps
 from .._model.types import ComplexResult
-from ..tuning.readings import accepted_share, is_past_half_power
+from ..tuning.antenna import accepted_share, is_past_half_power
 from .controls import button, tag
 from .design import Design
 from .study import DesignStudy

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._model.media import C_0
-from .._model.warning import collected_warnings
+from .._model.messages import collected_warnings
 from ..export import PathLike
 from ..measured import Sweep
 from . import readout, saving, settings

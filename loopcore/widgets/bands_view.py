@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import sweeps, tuning
 from .._model.media import C_0
-from .._model.warning import AccuracyWarning, warn
+from .._model.messages import AccuracyWarning, warn
 from ..tuning.antenna import NotTunable
 from .advice import is_off_tune
 from .cache import cached_with_warnings

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from functools import lru_cache, wraps
 from typing import TypeVar
 
-from .._model.warning import Caught, collected_warnings, warn
+from .._model.messages import Caught, collected_warnings, warn
 
 Cached = TypeVar("Cached")
 

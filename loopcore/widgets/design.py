@@ -17,9 +17,9 @@ from .._model.types import Array, ComplexLike, ComplexResult, Reals
 from .._model.wire import METALS, Insulation, Load
 from ..feed import admittance
 from ..network.parts import FeedPart
+from ..tuning.antenna import drive_for
 from ..tuning.band import band_round
-from ..tuning.coupling import critical_coupling
-from ..tuning.readings import drive_for
+from ..tuning.capacitor import critical_coupling
 from ..tuning.size import shortest_resonant_wire
 from .outlines import OUTLINES, Recipe, corners_from
 

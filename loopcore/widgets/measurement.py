@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from .. import measured
+from .._model.messages import collected_warnings, warn
 from .._model.types import Array
-from .._model.warning import collected_warnings, warn
 from ..measured.sweep import s11_from_admittance
 from . import dials
 from .canvas import Canvas

@@ -32,7 +32,7 @@ import numpy as np
 import traitlets
 from IPython.display import display, update_display
 
-from .._model.warning import collected_warnings
+from .._model.messages import collected_warnings
 from .canvas import Canvas
 from .controls import Control, Number, button, tag
 from .units import frequency_unit, typed_unit

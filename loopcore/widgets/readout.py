@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import sweeps, tuning
-from .._model.warning import AccuracyWarning, collected_warnings, warn
-from ..tuning.readings import lowest_swr
+from .._model.messages import AccuracyWarning, collected_warnings, warn
+from ..tuning.antenna import lowest_swr
 from .advice import is_detuned
 from .controls import tag
 from .design import Design

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from .._model.media import C_0
+from .._model.messages import AccuracyWarning, warn
 from .._model.types import Array
-from .._model.warning import AccuracyWarning, warn
 from .._numerics.rational import FAINTEST_SKIRTS, hidden_poles
 from ..sweeps import resolve, through_resonances, with_samples
 from .cache import cached_with_warnings

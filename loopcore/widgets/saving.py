@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import export
-from .._model.warning import warn
+from .._model.messages import warn
 from ..export.common import write_text
 from .canvas import Canvas
 from .outlines import OUTLINES

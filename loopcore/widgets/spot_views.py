@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._model.types import Array
-from ..tuning.readings import drive_for
+from ..tuning.antenna import drive_for
 from . import dials
 from .canvas import Canvas
 from .charts import Axis, Chart, fit_axis, plot_map

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from .._engine.solution import Solution
 from .._model.media import C_0
+from .._model.messages import AccuracyWarning, collected_warnings, warn
 from .._model.types import Array
-from .._model.warning import AccuracyWarning, collected_warnings, warn
 from ..measured import Sweep
 from ..tuning.antenna import NotTunable
 from . import units

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .. import tuning
+from .._model.messages import AccuracyWarning, warn
 from .._model.types import Array
-from .._model.warning import AccuracyWarning, warn
 from ..tuning.antenna import NotTunable
 from .cache import cached_with_warnings
 from .canvas import Canvas

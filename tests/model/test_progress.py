@@ -12,7 +12,7 @@ import pytest
 from support.paper_loop import EARTH, LOOP, F
 
 import loopcore as lc
-from loopcore._model import progress, status_line
+from loopcore._model import messages, progress
 
 SWEPT = replace(LOOP, height=np.geomspace(0.1, 10, 12))
 CALLS = {
@@ -40,7 +40,7 @@ class HungUp(Terminal):
 
 @pytest.fixture
 def slow_clock(monkeypatch):
-    monkeypatch.setattr(status_line, "monotonic", count().__next__)
+    monkeypatch.setattr(messages, "monotonic", count().__next__)
     monkeypatch.setattr(progress, "_shown", True)
 
 
@@ -61,7 +61,7 @@ def test_a_slow_call_shows_a_line_unless_that_is_turned_off(slow_clock, capsys, 
 
 
 def test_a_quick_call_shows_nothing(slow_clock, monkeypatch):
-    monkeypatch.setattr(status_line, "monotonic", lambda: 0)
+    monkeypatch.setattr(messages, "monotonic", lambda: 0)
     assert not shown(Terminal(), CALLS["admittance"])
 
 
@@ -79,7 +79,7 @@ def test_a_stream_that_has_gone_costs_no_result(slow_clock):
 
 
 def test_a_warning_starts_on_a_line_of_its_own(slow_clock, monkeypatch):
-    monkeypatch.setattr(status_line, "PATIENCE", 0)
+    monkeypatch.setattr(messages, "PATIENCE", 0)
 
     def thick():
         with warnings.catch_warnings(action="always"):

@@ -22,7 +22,7 @@ from loopcore._engine.moments import (
 from loopcore._engine.moments.impedance_matrix import ImpedanceMatrix
 from loopcore._engine.moments.panels import Panels
 from loopcore._engine.moments.phases import phase_factors
-from loopcore._model.grid import blocks
+from loopcore._model.sweep import blocks
 from loopcore._numerics.quadrature import gauss
 
 CORNERS = np.array([(0, 0, 2), (7, 1, 3), (6, 5, 5.5), (1, 6, 2.5)])

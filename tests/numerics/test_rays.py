@@ -9,7 +9,7 @@ from support.paper_loop import EARTH, frequency_for
 import loopcore as lc
 from loopcore import special
 from loopcore._model.points import points_of
-from loopcore._numerics import truncation
+from loopcore._numerics import rays
 
 GROUNDS = [EARTH, lc.Ground(0, 30), lc.Ground(0.3, 5, 40), lc.GROUNDS["sea water"]]
 
@@ -21,11 +21,11 @@ def test_the_rays_give_what_the_real_axis_does(monkeypatch, ground, kb):
     f = frequency_for(kb, 30)
     p = points_of(loop, ground, lc.FREE_SPACE, np.array([2 * np.pi * f]))
     n = np.array([0, 1, 7, 60, 113, 140, 200, 450, 900])
-    assert truncation.uses_rays(p).all()
+    assert rays.uses_rays(p).all()
     by_rays = lc.z_n(loop, ground, f, n)
     y = lc.admittance(loop, ground, f)
-    monkeypatch.setattr(truncation, "MAX_RAY_HEIGHT", 0)
-    assert not truncation.uses_rays(p).any()
+    monkeypatch.setattr(rays, "MAX_RAY_HEIGHT", 0)
+    assert not rays.uses_rays(p).any()
     assert np.all(abs(lc.z_n(loop, ground, f, n) - by_rays) < 1e-12 * abs(lc.beta_n(loop, f, n)))
     on_axis = lc.admittance(loop, ground, f)
     close([y.real, y.imag], [on_axis.real, on_axis.imag], 1e-7)
@@ -39,7 +39,7 @@ def test_the_rays_hold_at_every_mode_round_the_first_high_one(monkeypatch, groun
     f = frequency_for(kb, 30)
     n = np.arange(400)
     by_rays = lc.z_n(loop, ground, f, n)
-    monkeypatch.setattr(truncation, "MAX_RAY_HEIGHT", 0)
+    monkeypatch.setattr(rays, "MAX_RAY_HEIGHT", 0)
     difference = abs(lc.z_n(loop, ground, f, n) - by_rays)
     assert difference.any()  # or both took the same route
     assert np.all(difference < 1e-12 * abs(lc.beta_n(loop, f, n)))

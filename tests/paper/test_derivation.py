@@ -10,8 +10,7 @@ from support.plain_integrals import filament_fields, gauss, tau_rule
 import loopcore as lc
 from loopcore import fresnel, kernel, reflected, series, sources, special, spectrum
 from loopcore._model.points import points_of
-from loopcore._numerics.ring_ewald import first_ewald_mode, ring_by_ewald
-from loopcore._numerics.ring_quadrature import ring_by_quadrature
+from loopcore._numerics.ring import first_ewald_mode, ring_by_ewald, ring_by_quadrature
 
 CURRENTS = {0: 0.3, 1: 1.0, -1: 0.4j, 2: -0.2}
 MAGNETIC = lc.Ground(2e-3, 6, 3)

@@ -8,13 +8,13 @@ import pytest
 from support.paths import ROOT
 
 PACKAGE = ROOT / "loopcore"
-PAPER = ["fresnel", "spectrum", "reflected", "kernel", "sources", "series", "special"]
-# A file may import from its own folder, and from anything earlier in this list.
-ORDER = [
-    *["_model", "_exact", "exact", "_numerics", *PAPER],
-    *["_fields", "_problem", "_level", "_moments", "_solver", "feed", "_transient"],
-    *["sweeps", "tuning", "export", "network", "measured", "__init__"],
-    *["course", "plots", "figures", "widgets", "__main__"],
+LAYERS = [
+    {"paper"},
+    {"_model", "_numerics", "exact"},
+    {"spectrum", "fresnel", "reflected", "kernel", "sources", "series", "special"},
+    {"_engine"},
+    {"feed", "sweeps", "tuning", "network", "export", "measured", "__init__"},
+    {"course", "plots", "figures", "widgets", "__main__"},
 ]
 FILES = {path.relative_to(PACKAGE): ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")}
 every_file = pytest.mark.parametrize("path", sorted(FILES), ids=str)
@@ -22,6 +22,10 @@ every_file = pytest.mark.parametrize("path", sorted(FILES), ids=str)
 
 def top(path):
     return path.parts[0].removesuffix(".py")
+
+
+def layer(path):
+    return next(number for number, names in enumerate(LAYERS) if top(path) in names)
 
 
 def imports(path):
@@ -36,9 +40,8 @@ def imports(path):
 
 
 @every_file
-def test_imports_run_one_way(path):
-    allowed = ORDER[: ORDER.index(top(path)) + 1]
-    assert {top(source) for _, source in imports(path)} <= set(allowed)
+def test_a_file_imports_only_from_its_own_layer_and_earlier_ones(path):
+    assert not [source for _, source in imports(path) if layer(source) > layer(path)]
 
 
 def test_no_files_import_each_other_in_a_ring():
@@ -66,14 +69,14 @@ def test_underscore_names_stay_in_their_file(path):
     assert reached <= own | {"_make", "_replace", "_asdict", "_fields", "_getframe"}  # Python's own
 
 
-def test_the_twin_shares_no_numerics():
-    sources = {top(s) for path in FILES if top(path).endswith("exact") for _, s in imports(path)}
-    assert sources <= {"_model", "_exact"}
+def test_the_mpmath_reference_shares_no_numerics():
+    sources = {top(s) for path in FILES if top(path) == "exact" for _, s in imports(path)}
+    assert sources <= {"_model", "exact"}
 
 
 def test_the_source_map_names_every_file_at_the_top_and_every_folder():
     page = (ROOT / "docs" / "development.md").read_text("utf-8")
-    assert not [name for name in ORDER if f"`{name}" not in page and name != "__init__"]
+    assert not [name for name in map(top, FILES) if f"`{name}" not in page and name != "__init__"]
 
 
 def test_import_loads_no_display_or_arbitrary_precision_package():

@@ -10,8 +10,8 @@ from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
 from loopcore._engine.transient import bromwich, diagnostics, refinement, transient
+from loopcore._model.messages import collected_warnings
 from loopcore._model.progress import watched
-from loopcore._model.warning import collected_warnings
 
 WAVE = lc.PlaneWave(np.pi / 4)
 TIME = np.linspace(-20e-9, 300e-9, 321)

@@ -5,7 +5,7 @@ import pytest
 
 import loopcore as lc
 from loopcore import sweeps, tuning
-from loopcore.tuning.coupling import critical_coupling
+from loopcore.tuning.capacitor import critical_coupling
 
 
 def loops(radius, capacitance=np.inf, ohms=0.1):

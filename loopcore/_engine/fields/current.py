@@ -17,7 +17,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebpts2, chebval, chebvander
 from numpy.polynomial.legendre import legvander
 
-from ..._model.grid import blocks
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import filon, legendre_projection, unit_rule
 

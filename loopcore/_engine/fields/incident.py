@@ -11,8 +11,7 @@ import numpy as np
 from ..._model.drives import PlaneWave
 from ..._model.points import Points
 from ..._model.types import Array, Numbers
-from ..._numerics.branch import ground_cosine
-from ..._numerics.surface import less_image
+from ..._numerics.surface import ground_cosine, less_image
 
 
 class _FresnelWave(NamedTuple):

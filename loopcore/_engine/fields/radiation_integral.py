@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.grid import CACHE_BLOCK, blocks
 from ..._model.progress import steps
+from ..._model.sweep import CACHE_BLOCK, blocks
 from ..._model.types import Array
 from .attenuation import effective_depth, effective_wavenumber
 from .current import WIRE_ORDER, Current

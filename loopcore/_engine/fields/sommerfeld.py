@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.grid import blocks
 from ..._model.progress import steps
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import ORDER, product, unit_rule
 from .attenuation import spectral_cutoff

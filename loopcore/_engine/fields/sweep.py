@@ -1,6 +1,6 @@
 """`Solution.field` over a sweep: every place is checked before any field is computed.
 
-This file only deals the places out among the points of the sweep. The physics is in `_engine/fields/`.
+This file only deals the places out among the points of the sweep.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,10 +9,10 @@ import numpy as np
 
 from ..._model.checks import require
 from ..._model.drives import PlaneWave
-from ..._model.grid import BatchQuery, blocks
+from ..._model.messages import AccuracyWarning, warn
 from ..._model.progress import portion, steps
+from ..._model.sweep import BatchQuery, blocks
 from ..._model.types import Array, Reals
-from ..._model.warning import AccuracyWarning, warn
 from ..interface import Currents, Problem
 from .incident import plane_wave
 from .limits import review

@@ -1,5 +1,5 @@
-"""The paper's modal solver for one level circle: a Fourier series in φ, with each mode by itself.
+"""The paper's modal solver for one horizontal circle: a Fourier series in φ, with uncoupled modes.
 
-Start at `problem.py`. It takes the denominators β_n − z_n of (74) from `modes.py`, and joins the
-modes to the gaps by `gaps.py`. `currents.py`, `radiation.py` and `power.py` read the result.
+Start at `problem.py`. It takes the denominators β_n − z_n of (74) from `modes.py`. `currents.py`
+sums the modes at the gaps and along the wire, and `power.py` gives the far field and the losses.
 """

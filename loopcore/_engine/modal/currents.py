@@ -1,30 +1,72 @@
-"""The current on a solved level circle: the Fourier series (75), summed by superposition.
-
-    I(φ) = I_0 + Σ_gaps v Σ_(n≠0) y_n sinc(nw/2) cos n(φ − φ_gap) + Σ_(n≠0) I_n^field exp(jnφ)
-
-y_n is the admittance of mode n, and each gap has a voltage v and a width w. A gap's series
-converges slowly, and is summed to infinity by `_numerics/modesum.py`.
-"""
+"""The gaps and the current of a horizontal circle, as sums over its Fourier modes."""
 
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from ..._model.grid import blocks
 from ..._model.loop import Loop
 from ..._model.points import Points
 from ..._model.progress import steps
 from ..._model.records import replace_unchecked
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.bessel import last_order
-from ..._numerics.modesum import ModeSum
+from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
 from ..fields.current import Current, Pieces, fit_gap
 from ..fields.path import Path
 from ..interface import Currents
-from . import power, radiation
-from .gaps import gap_mean
+from . import power
+
+# --------------------------------------------------------------------------------------------------
+# Gaps of finite width on a circle, as sums over its Fourier modes.
+#
+# A uniform field over a gap of angular width w at φ₀ has the Fourier coefficients of a delta gap
+# times sinc(nw/2), and the mean current over a gap takes the same factor. With y_n the admittance
+# of mode n, two gaps therefore have the mutual admittance
+#
+#     Y₁₂ = Σ y_n sinc(nw₁/2) sinc(nw₂/2) cos n(φ₁ − φ₂).
+
+
+def gap_mean(n: Array, angle: Array, width: Array) -> Array:
+    """The mean of exp(jnφ) over a gap, as [point, n], for its angle and width (rad) at each."""
+    return sinc(np.outer(width, n) / 2) * np.exp(1j * np.outer(angle, n))
+
+
+def mutual_admittances(rule: ModeSum, admittances: Array, angles: Array, widths: Array) -> Array:
+    """Siemens as [point, gap, gap], through modes with these admittances[point, mode].
+
+    The gaps' `angles` and `widths` are [point or 1, gap], in radians.
+    """
+    count = angles.shape[1]
+    i, j = np.triu_indices(count)
+    upper = rule.sum(admittances, angles[:, i] - angles[:, j], widths[:, i], widths[:, j])
+    mutual = np.empty((len(admittances), count, count), complex)
+    mutual[:, i, j] = upper
+    mutual[:, j, i] = upper
+    return mutual
+
+
+def mean_currents(modes: Array, angles: Array, widths: Array) -> Array:
+    """The mean over each gap, as [point, gap], of a current with I_n = modes[point, n].
+
+    n runs from −last to last, and the gaps are as for `mutual_admittances`.
+    """
+    n = np.arange(modes.shape[1]) - modes.shape[1] // 2
+    currents = np.empty((len(modes), angles.shape[1]), complex)
+    for gap in range(angles.shape[1]):
+        currents[:, gap] = np.sum(modes * gap_mean(n, angles[:, gap], widths[:, gap]), axis=1)
+    return currents
+
+
+# --------------------------------------------------------------------------------------------------
+# The current on a solved level circle: the Fourier series (75), summed by superposition.
+#
+#     I(φ) = I_0 + Σ_gaps v Σ_(n≠0) y_n sinc(nw/2) cos n(φ − φ_gap) + Σ_(n≠0) I_n^field exp(jnφ)
+#
+# y_n is the admittance of mode n, and each gap has a voltage v and a width w. A gap's series
+# converges slowly, and is summed to infinity by `_numerics/modesum.py`.
 
 
 @dataclass
@@ -74,7 +116,7 @@ class LevelCurrents(Currents):
 
     def far_field(self, rows: Array, theta: Array, phi: Array) -> Array:
         modes = self.coefficients(last_order(self.points.kb))
-        return radiation.far_field(self.points, modes, rows, theta, phi)
+        return power.far_field(self.points, modes, rows, theta, phi)
 
     def paths(self, row: int) -> list[Path]:
         p = self.points[row]

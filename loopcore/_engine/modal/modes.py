@@ -16,10 +16,10 @@ from ..._model.loop import Loop
 from ..._model.points import Points
 from ..._model.sweep import LevelSweep
 from ..._model.types import Array
-from ..._numerics import rays, ring, sommerfeld, surface, truncation
+from ..._numerics import rays, ring, sommerfeld, surface
 from ..._numerics.interpolation import along_frequency
 from ..._numerics.modesum import ModeSum
-from ..._numerics.ring_ewald import LEAST_EWALD_MODE
+from ..._numerics.ring import LEAST_EWALD_MODE
 from ..impedances import sheath_impedance, skin_impedance
 
 SMALL_KB = 0.4  # below this, the radiation resistance is summed apart from the reactance
@@ -54,7 +54,7 @@ def nearly_cancels(p: Points) -> Array:
 
 def has_reflection(p: Points, n: Array) -> Array:
     """Which of the modes have a z_n that counts."""
-    return (n < truncation.first_negligible_mode(p).max()) & p.reflects.any()
+    return (n < rays.first_negligible_mode(p).max()) & p.reflects.any()
 
 
 def field_impedance(p: Points, n: Array, cancels: bool) -> Array:
@@ -95,13 +95,13 @@ def smooth_from(p: Points, loop: Loop) -> Array:
     # Twice the last resonant mode is clear of its pole. The rest takes it past `first_ewald_mode`,
     # from which K_n can be had at fractional n; the 1 makes up for rounding kb down.
     past_resonances = 2 * guided_kb(p, loop).astype(int) + LEAST_EWALD_MODE + 1
-    return np.maximum(truncation.whole_modes(p), past_resonances)
+    return np.maximum(rays.whole_modes(p), past_resonances)
 
 
 def mode_rule(p: Points, loop: Loop, narrowest: float, driven: int = 0) -> ModeSum:
     """A summation rule for gaps down to `narrowest` (rad), whole up to mode `driven` at least."""
     first_smooth = max(smooth_from(p, loop).max(), driven + 1)
-    last_singular = rays.last_singularity(p).max() if truncation.uses_rays(p).any() else 0
+    last_singular = rays.last_singularity(p).max() if rays.uses_rays(p).any() else 0
     return ModeSum(first_smooth, LAST_MODE / narrowest, last_singular)
 
 

@@ -1,31 +1,76 @@
-"""A level loop's power budget, from the angular spectrum of its field and Parseval's theorem.
+"""What a horizontal circle exchanges with plane waves: its drive, far field and power budget."""
 
-The modes are orthogonal, so their powers add. A propagating wave, with s = cos θ from 0 to 1,
-carries its Poynting flux: the share |1 ± R exp(−2jkds)|² to the sky, and 1 − |R|² into the ground.
-What evanescent waves leave in the ground is the real part of (53) from τ = 1 on. The input is
-never used, so the sum of the parts is a check on the conductance.
-"""
-
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import fresnel, reflected, sources
-from ..._model.grid import blocks
 from ..._model.loop import Loop
 from ..._model.points import Points
 from ..._model.progress import steps
-from ..._model.types import Array, Numbers
+from ..._model.sweep import blocks
+from ..._model.types import Array, Numbers, Reals
 from ..._numerics import contour, surface
 from ..._numerics.bessel import last_order, loop_factors, one_minus_j0
-from ..._numerics.branch import ground_cosine
-from ..._numerics.contour_panels import bisect_for_layers
+from ..._numerics.contour import bisect_for_layers
 from ..._numerics.quadrature import ORDER, filon, gauss, graded_edges
 from ..._numerics.sommerfeld import over_evanescent_waves
+from ..._numerics.surface import ground_cosine
 from ..impedances import sheath_impedance, skin_impedance
 from .modes import field_impedance, has_reflection, nearly_cancels
-from .radiation import at_or_above_surface, penetration
+
+# --------------------------------------------------------------------------------------------------
+# Plane waves in and out: what one drives in a level loop, and by reciprocity the far field.
+#
+# The Jacobi-Anger expansion in `sources` gives a wave's α_n. Lorentz reciprocity then gives
+#
+#     r·exp(jkr)·E = −(jωμ/4π) ∮ I E_wave dl = −(jωμ/4π) 2πb Σ I_n α_−n,
+#
+# where the wave is a unit one from the direction of observation, with its reflection in the ground.
+
+
+def at_or_above_surface(p: Points) -> Points:
+    """The points with each buried loop raised to the surface, across which E_φ is continuous."""
+    return replace(p, height=np.where(p.buried, 0, p.height))
+
+
+def penetration(p: Points, s: Array) -> Array:
+    """What becomes of the wave with cos θ = s between the surface and a buried loop; else 1."""
+    if not p.buried.any():
+        return np.ones(np.broadcast(p.kb, s).shape)
+    t = ground_cosine(s, p.epsilon * p.mu, p.kb)
+    return np.exp(-1j * p.kb * p.d * p.buried * t)
+
+
+def wave_alpha(p: Points, theta: Reals, phi: Reals, last: int) -> Array:
+    """α_n (V/m) for unit e_theta and unit e_phi, as [which, point, n] for n = −last … last."""
+    theta = np.broadcast_to(theta, p.kb.shape)
+    alphas = sources.plane_wave_alpha(at_or_above_surface(p), theta, phi, last)
+    return np.array(alphas) * penetration(p, np.cos(theta))[:, None]
+
+
+def far_field(p: Points, modes: Array, rows: Array, theta: Array, phi: Array) -> Array:
+    """r·exp(jkr)·(E_θ, E_φ) in volts, as [component, pair], from I_n as modes[point, n]."""
+    field = np.empty((2, rows.size), complex)
+    last = modes.shape[1] // 2
+    for part in steps(blocks(rows.size, 8 * last)):
+        q = p[rows[part]]
+        alphas = wave_alpha(q, theta[part], phi[part], last)
+        reaction = np.sum(alphas * modes[rows[part], ::-1], axis=-1)
+        field[:, part] = -2 * np.pi * q.b * q.inductive * reaction
+    return field
+
+
+# --------------------------------------------------------------------------------------------------
+# A level loop's power budget, from the angular spectrum of its field and Parseval's theorem.
+#
+# The modes are orthogonal, so their powers add. A propagating wave, with s = cos θ from 0 to 1,
+# carries its Poynting flux: the share |1 ± R exp(−2jkds)|² to the sky, and 1 − |R|² into the
+# ground. What evanescent waves leave in the ground is the real part of (53) from τ = 1 on. The
+# input is never used, so the sum of the parts is a check on the conductance.
+
 
 FILON_HEIGHT = 20.0  # kd past which the fringes of the pattern are integrated by Filon's rule
 PATTERN_PHASE = 12.0  # radians of the pattern's fastest ripple across a panel

@@ -14,27 +14,25 @@ import numpy as np
 
 from ... import series, sources
 from ..._model import limits
-from ..._model.accuracy import STEADY_STATE, Accuracy
 from ..._model.drives import Gap, PlaneWave, SliceGenerator, Source
-from ..._model.grid import one_row_if_equal
+from ..._model.limits import STEADY_STATE, Accuracy
 from ..._model.loop import Loop
 from ..._model.media import AnyGround, Medium
 from ..._model.points import Points
 from ..._model.progress import steps
 from ..._model.records import numeric_fields
-from ..._model.sweep import LevelSweep
+from ..._model.sweep import LevelSweep, one_row_if_equal
 from ..._model.types import Array, ComplexResult, Numbers
 from ..._numerics.batching import batch_keys
 from ..._numerics.bessel import last_order
 from ..._numerics.modesum import ModeSum
-from ..._numerics.truncation import MAX_WHOLE_MODES, refuse_too_many_modes, whole_modes
-from ..applied_field import field_modes
+from ..._numerics.rays import MAX_WHOLE_MODES, refuse_too_many_modes, whole_modes
+from ...sources import field_modes
 from ..circuit import Multiport, close_circuit, same_place
 from ..impedances import load_impedances
 from ..interface import Plan, Problem, gap_places
-from . import radiation
-from .currents import LevelCurrents
-from .gaps import mean_currents, mutual_admittances
+from . import power
+from .currents import LevelCurrents, mean_currents, mutual_admittances
 from .modes import Modes, beta_minus_z, mode_rule, modes_at_gap, nearly_cancels, smooth_from
 
 FRACTIONAL_MODES = 300  # about how many nodes a `ModeSum` adds to its whole modes
@@ -139,7 +137,7 @@ class LevelProblem(Problem):
             return np.outer(sources.slice_alpha(source.voltage, p.b), np.ones(2 * source.modes + 1))
         if isinstance(source, PlaneWave):
             last = last_order(p.kb) + SPARE_MODES
-            parallel, perpendicular = radiation.wave_alpha(p, source.theta, source.phi, last)
+            parallel, perpendicular = power.wave_alpha(p, source.theta, source.phi, last)
             return (source.e_theta * parallel.T + source.e_phi * perpendicular.T).T
         return self._alphas[None]
 

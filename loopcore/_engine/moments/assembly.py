@@ -11,8 +11,8 @@ Green's function must return values at the nodes for which those rules hold.
 
 import numpy as np
 
-from ..._model.grid import BLOCK, blocks
 from ..._model.progress import steps
+from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import product
 from .basis import Basis, NodeTable

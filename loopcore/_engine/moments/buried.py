@@ -14,14 +14,14 @@ from typing import TypeVar
 import numpy as np
 
 from ... import fresnel
-from ..._model.grid import blocks
 from ..._model.loop import TiltedLoop
 from ..._model.points import Points
 from ..._model.polygon import PolygonLoop
 from ..._model.records import replace_unchecked
+from ..._model.sweep import blocks
 from ..._model.types import Array, Reals
-from ..._numerics.branch import ground_cosine
 from ..._numerics.quadrature import gauss
+from ..._numerics.surface import ground_cosine
 from ..modal.power import elevation_panels
 from .basis import Basis
 from .extent import diameter_bound

@@ -11,10 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._model.grid import blocks
+from ..._model.geometry import dot
 from ..._model.points import Points
 from ..._model.progress import steps
-from ..._model.segments import dot
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..circuit import Circuit
 from ..fields.current import Current

@@ -6,7 +6,7 @@ neither do the grids and rules that it sizes.
 
 import numpy as np
 
-from ..._model.segments import norm
+from ..._model.geometry import norm
 from ..._model.types import Array
 
 

@@ -29,8 +29,7 @@ from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
 from ..fields.current import Current
 from ..impedances import SheathImpedance, sheath_impedance, skin_impedance
-from ..modal.currents import LevelCurrents
-from ..modal.gaps import mean_currents, mutual_admittances
+from ..modal.currents import LevelCurrents, mean_currents, mutual_admittances
 from ..modal.modes import field_impedance, mode_rule, nearly_cancels
 from ..modal.power import evanescent_resistance
 from .basis import Basis, Gaps, HighModeTail

@@ -8,9 +8,9 @@ of the axis plus the squared radius. The kernels are laid out as `mixed_potentia
 
 import numpy as np
 
-from ..._model.segments import dot, norm
+from ..._model.geometry import dot, norm
 from ..._model.types import Array
-from ..._numerics.branch import real_if_lossless
+from ..._numerics.surface import real_if_lossless
 from .mixed_potential import CHARGE_CHARGE, CURRENT_CURRENT, NodePairs
 from .phases import phase_factors
 

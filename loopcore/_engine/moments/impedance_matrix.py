@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.grid import blocks
 from ..._model.progress import steps
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from .assembly import add_constant_kernel, galerkin_integrals
 from .basis import Basis

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._model.grid import BLOCK, blocks
+from ..._model.geometry import dot
 from ..._model.progress import portion
-from ..._model.segments import dot
+from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.interpolation import ChebyshevBand, can_interpolate
 

@@ -14,8 +14,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..._model.geometry import all_pairs, dot, norm
 from ..._model.polygon import PolygonLoop
-from ..._model.segments import all_pairs, dot, norm
 from ..._model.shapes import Shape
 from ..._model.types import Array
 from ..._model.wire import outer_radius

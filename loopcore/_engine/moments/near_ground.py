@@ -21,9 +21,9 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy import sparse
 
-from ..._model.grid import blocks
+from ..._model.geometry import SegmentPairs, dot, norm
 from ..._model.progress import steps
-from ..._model.segments import SegmentPairs, dot, norm
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import legendre_projection, product, unit_rule
 from .mixed_potential import GreensFunction, NodePairs, Nodes

@@ -14,7 +14,7 @@ Vectors lie along the last axis, lengths are in metres, and s and t run from −
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from ..._model.segments import SegmentPairs, dot, norm
+from ..._model.geometry import SegmentPairs, dot, norm
 from ..._model.types import Array, Reals
 from ..._numerics.quadrature import legendre_projection, unit_rule
 

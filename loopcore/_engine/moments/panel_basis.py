@@ -16,10 +16,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from ..._model.grid import blocks
+from ..._model.geometry import dot
 from ..._model.media import MU_0
 from ..._model.polygon import PolygonLoop
-from ..._model.segments import dot
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._model.wire import outer_radius
 from ..._numerics.quadrature import filon, product

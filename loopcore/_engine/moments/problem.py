@@ -13,17 +13,17 @@ import numpy as np
 
 from ... import sources
 from ..._model import limits
-from ..._model.accuracy import STEADY_STATE, Accuracy
 from ..._model.checks import require
 from ..._model.drives import Gap, SliceGenerator, Source
-from ..._model.grid import Grid, groups, ratio_bins
+from ..._model.limits import STEADY_STATE, Accuracy
 from ..._model.media import AnyGround, Medium, require_surroundings, strata
 from ..._model.points import earth_of
 from ..._model.progress import steps
 from ..._model.records import numeric_fields
 from ..._model.shapes import Loops, Shape, as_shapes
+from ..._model.sweep import Grid, groups, ratio_bins
 from ..._model.types import Array, Numbers
-from ..applied_field import field_modes
+from ...sources import field_modes
 from ..impedances import load_impedances
 from ..interface import GapPlace, Plan, Problem, gap_places
 from ..proximity import warn_of_proximity

@@ -18,10 +18,10 @@ import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
 from ... import fresnel
-from ..._model.grid import blocks
+from ..._model.geometry import dot
 from ..._model.points import Points
 from ..._model.progress import steps
-from ..._model.segments import dot
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics import surface
 from ..._numerics.bessel import last_order

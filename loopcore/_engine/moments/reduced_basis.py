@@ -14,9 +14,9 @@ where it is too large. If that would save no work, every point is solved in full
 
 import numpy as np
 
-from ..._model.grid import blocks
+from ..._model.geometry import norm
 from ..._model.progress import portion
-from ..._model.segments import norm
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import product
 from .matrix_sweep import InterpolatedMatrix

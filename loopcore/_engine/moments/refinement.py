@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.messages import AccuracyWarning, warn
 from ..._model.types import Array
-from ..._model.warning import AccuracyWarning, warn
 from ..._numerics.interpolation import node_count
 from .basis import Basis
 from .discretisation import fit_in_memory

@@ -12,7 +12,7 @@ distance ρ and on the sum of the heights ζ. The kernels are laid out as `mixed
 
 import numpy as np
 
-from ..._model.segments import dot, norm
+from ..._model.geometry import dot, norm
 from ..._model.types import Array
 from .extent import diameter_bound
 from .free_space_green import add_potentials, spherical_wave

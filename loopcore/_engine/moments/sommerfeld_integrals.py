@@ -26,15 +26,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import j0, jv
 
-from ..._model.grid import blocks
 from ..._model.points import Points
 from ..._model.progress import steps
+from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics import contour, surface
 from ..._numerics.bessel import one_minus_j0
-from ..._numerics.branch import real_if_lossless, root
-from ..._numerics.contour_panels import DECAY_NEPERS
+from ..._numerics.contour import DECAY_NEPERS
 from ..._numerics.quadrature import product
+from ..._numerics.surface import real_if_lossless, root
 from .scene import Scene
 from .sommerfeld_tail import rising_half, tail_paths
 

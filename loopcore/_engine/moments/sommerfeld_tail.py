@@ -18,7 +18,7 @@ from scipy.special import hankel1, jv
 from ..._model.points import Points
 from ..._model.types import Array
 from ..._numerics import contour, rays
-from ..._numerics.contour_panels import decay_cutoff
+from ..._numerics.contour import decay_cutoff
 from ..._numerics.quadrature import QuadratureRule, gauss, graded_edges
 
 RAY_DIRECTION = np.exp(1j * np.pi / 6)  # clear of a conductor's singularities, which lie at −45°

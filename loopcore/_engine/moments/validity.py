@@ -6,11 +6,11 @@ from itertools import combinations
 import numpy as np
 
 from ..._model import limits
-from ..._model.accuracy import Accuracy
 from ..._model.checks import require
+from ..._model.geometry import all_pairs
+from ..._model.limits import Accuracy
 from ..._model.loop import TiltedLoop
 from ..._model.records import replace_unchecked
-from ..._model.segments import all_pairs
 from ..._model.shapes import OUTLINE_SIDES, Shape, level_twin, outline
 from ..._model.types import Array, Reals
 from ..._model.wire import outer_radius

@@ -19,8 +19,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import agm
 
-from ..._model.grid import CACHE_BLOCK, blocks
-from ..._model.segments import SegmentPairs, dot, norm
+from ..._model.geometry import SegmentPairs, dot, norm
+from ..._model.sweep import CACHE_BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import gauss
 from .near_singular import (

@@ -13,9 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._model.accuracy import TRANSIENT
 from ..._model.drives import Gap, PlaneWave
-from ..._model.limits import MAX_KB, MIN_KB, THIN_KA, ThinWireRatios
+from ..._model.limits import MAX_KB, MIN_KB, THIN_KA, TRANSIENT, ThinWireRatios
 from ..._model.media import C_0, AnyGround, Medium
 from ..._model.points import Earth, earth_of
 from ..._model.shapes import AnyLoop

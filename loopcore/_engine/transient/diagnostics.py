@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.limits import ThinWireRatios, warn_if_not_thin, worst_ratios
-from ..._model.warning import AccuracyWarning, Caught, warn
+from ..._model.messages import AccuracyWarning, Caught, warn
 from .refinement import BAND_TOLERANCE
 
 BAND_HINT = "ask for a shorter span of time, or use a slower or more finely sampled pulse"

@@ -12,7 +12,7 @@ from statistics import median_low
 
 import numpy as np
 
-from ..._model.grid import groups
+from ..._model.sweep import groups
 from ..._model.types import Array
 from .inversion import Inversion
 from .refinement import BAND_TOLERANCE

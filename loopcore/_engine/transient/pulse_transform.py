@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import ifft, next_fast_len, rfft
 
-from ..._model.grid import blocks
 from ..._model.pulses import DoubleExponential, Pulse, SampledPulse
+from ..._model.sweep import blocks
 from ..._model.types import Array
 
 MAX_SAMPLES = 2**18  # of one spectrum; its waveform then fills one working array, `grid.BLOCK`

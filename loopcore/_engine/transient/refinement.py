@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.grid import BLOCK
+from ..._model.sweep import BLOCK
 from ..._model.types import Array
 from .bromwich import TUKEY_CUTOFF, BromwichSeries
 from .cost import CHEAP_SECONDS, MAX_SECONDS

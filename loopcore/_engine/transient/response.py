@@ -15,16 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.accuracy import TRANSIENT
 from ..._model.drives import Gap, PlaneWave
-from ..._model.grid import Grid
-from ..._model.limits import ThinWireRatios, worst_ratios
+from ..._model.limits import TRANSIENT, ThinWireRatios, worst_ratios
 from ..._model.media import ETA_0, AnyGround, Medium
+from ..._model.messages import collected_warnings
 from ..._model.progress import steps
 from ..._model.pulses import Pulse
 from ..._model.shapes import Loops, listed
+from ..._model.sweep import Grid
 from ..._model.types import Array, Numbers
-from ..._model.warning import collected_warnings
 from ..dispatch import make_problem
 from ..interface import Problem
 from .arrival import first_arrival, refuse_past_critical_angle

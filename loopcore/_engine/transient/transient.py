@@ -8,15 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._model.accuracy import TRANSIENT
 from ..._model.checks import common_shape, number, require, require_type
 from ..._model.drives import Gap, PlaneWave
-from ..._model.grid import Grid, blocks, ratio_bins
+from ..._model.limits import TRANSIENT
 from ..._model.media import FREE_SPACE, AnyGround, Medium
 from ..._model.progress import steps, task
 from ..._model.pulses import Pulse, rising_times
 from ..._model.records import numeric_fields
 from ..._model.shapes import Loops
+from ..._model.sweep import Grid, blocks, ratio_bins
 from ..._model.types import RealLike, RealResult
 from ..dispatch import make_problem
 from .configuration import Configuration

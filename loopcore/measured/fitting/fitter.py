@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..._model.checks import require_type
+from ..._model.messages import warn
 from ..._model.progress import task
 from ..._model.types import Array, ComplexLike
-from ..._model.warning import warn
 from ...network.two_port import ScikitNetwork
 from ..sweep import Sweep, as_sweep
 from .descent import Minimum, chi_squared_above, descend

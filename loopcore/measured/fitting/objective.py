@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.messages import Caught, collected_warnings
 from ..._model.progress import portion
 from ..._model.types import Array, ComplexLike
-from ..._model.warning import Caught, collected_warnings
 from ..sweep import Sweep, s11_from_admittance
 from .ranges import Ranges
 
