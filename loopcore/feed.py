@@ -1,5 +1,7 @@
 """§4.2: input admittance, with a real gap and with the paper's slice generator, (80)-(83)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ._engine.dispatch import make_problem

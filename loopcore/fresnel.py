@@ -4,6 +4,8 @@ A wave is named by (l, m), or by τ² = l² + m², the squared sine of its angle
 is an evanescent wave. Throughout, s = √(1 − τ²) above the ground and t = √(k²/k₀² − τ²) in it.
 """
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

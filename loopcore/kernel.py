@@ -3,6 +3,8 @@
 Inside a formula, `p` holds the points of a sweep, with lengths in units of b: so p.kb is k₀b.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from ._model.arguments import checked

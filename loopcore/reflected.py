@@ -4,6 +4,8 @@ As in `fresnel`, s = √(1 − τ²). Inside a formula, `p` holds the points of 
 units of b: so p.kb is k₀b, and p.d is d/b.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 
 import numpy as np

@@ -1,5 +1,7 @@
 """§4.1: the reflection-induction series (63)-(73), and its sum (74), which the solver uses."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

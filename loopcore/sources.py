@@ -1,5 +1,7 @@
 """§4.1: what drives the loop, as the Fourier coefficients α_n of (58) and (61)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from . import fresnel

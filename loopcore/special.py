@@ -1,5 +1,7 @@
 """§V: the small loop (84)-(87) and the perfectly conducting ground (88)-(95)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ._model.arguments import checked

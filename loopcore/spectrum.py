@@ -4,6 +4,8 @@ A current is given by its Fourier coefficients (8), as a dict {n: I_n in amperes
 by its direction cosines (l, m). Vectors have their x, y, z components on the first axis.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Reading a sweep: sampling that resolves narrow peaks, resonances, and the match to a line."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The choice of solver for given loops, and their short-circuit admittance matrix."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 

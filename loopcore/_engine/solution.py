@@ -1,5 +1,7 @@
 """`solve`, and what can be asked of a solved loop: its current, fields and power budget."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -84,7 +86,7 @@ def solve(
     source: Source,
     *,
     medium: Medium = FREE_SPACE,
-) -> "Solution":
+) -> Solution:
     """Find the current (74)-(75) that a source drives.
 
     The frequency and every number in the loop, the ground and the source broadcast together into

@@ -1,5 +1,7 @@
 """What can drive a loop: a generator, a plane wave, or any applied field."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias

@@ -4,6 +4,8 @@ Lengths are in metres. A place on a loop is named by φ: 2π times the distance 
 the feed, over the perimeter. Vectors have x, y and z on their first axis, and z = 0 is the ground.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
@@ -175,7 +177,7 @@ class SegmentPairs(NamedTuple):
     one: Array
     other: Array
 
-    def where(self, chosen: Array | tuple[Array, ...]) -> "SegmentPairs":
+    def where(self, chosen: Array | tuple[Array, ...]) -> SegmentPairs:
         """Some of the pairs."""
         return SegmentPairs(*(part[chosen] for part in np.broadcast_arrays(*self)))
 

@@ -1,5 +1,7 @@
 """Circular loops: the level one of Fig. 1, and a circle in any attitude."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 

@@ -1,5 +1,7 @@
 """The earth under the loop, uniform or in layers, and whatever surrounds the loop (§VII)."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -187,7 +189,7 @@ class Layers(Record):
     layers: tuple[tuple[Reals, Medium], ...]
     below: Medium
 
-    def __init__(self, layers: Sequence[tuple[RealLike, Medium]], below: "Medium | Layers") -> None:
+    def __init__(self, layers: Sequence[tuple[RealLike, Medium]], below: Medium | Layers) -> None:
         example = "a list of (thickness, ground), such as [(0.5, Ground(1e-4, 4))]"
         require_type("layers", layers, list | tuple, example)
         require_grounds(below=below)

@@ -1,5 +1,7 @@
 """A loop of straight sides. Lengths are in metres."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Self, TypedDict, Unpack

@@ -1,5 +1,7 @@
 """Progress of long calls: nested steps, each a share of the one that holds it."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager

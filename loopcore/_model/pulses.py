@@ -1,5 +1,7 @@
 """The pulses that `transient` takes."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TypeAlias
 

@@ -1,5 +1,7 @@
 """What a loop of any shape is made of: its wire, and the loads and insulation on that wire."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """A solver that runs while its pieces are still being written."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass

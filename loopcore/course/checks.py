@@ -1,5 +1,7 @@
 """Checks that compare two methods, and describe their difference and its likely cause."""
 
+from __future__ import annotations
+
 import copy
 import dataclasses
 import dis

@@ -1,5 +1,7 @@
 """Why a reader's contour gives the wrong z_n, found by mending it in one way at a time."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import roots_legendre

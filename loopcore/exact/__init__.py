@@ -15,6 +15,8 @@ loop, a few for a very low one, and hours at the extremes.
 Threads may call these functions, and take turns. `mpmath.mp` is neither read nor changed.
 """
 
+from __future__ import annotations
+
 from itertools import pairwise
 
 from .._model.checks import positive, single

@@ -8,6 +8,8 @@
 docs/files.md says how each part of a model is rendered, and where NEC's answers go wrong.
 """
 
+from __future__ import annotations
+
 from itertools import combinations
 from pathlib import Path
 from typing import Literal

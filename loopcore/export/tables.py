@@ -1,5 +1,7 @@
 """Results as CSV and Touchstone files."""
 
+from __future__ import annotations
+
 import csv
 import io
 from collections.abc import Mapping

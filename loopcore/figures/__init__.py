@@ -1,5 +1,7 @@
 """Figs. 1-5 of the paper. The printed plots were not available: these come from its text."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 import matplotlib as mpl

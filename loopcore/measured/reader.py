@@ -1,5 +1,7 @@
 """`read`: from an analyser's file to a `Sweep`."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 

@@ -1,5 +1,7 @@
 """A measured admittance against frequency."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 

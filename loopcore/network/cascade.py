@@ -1,5 +1,7 @@
 """A chain of parts with the loop at one end: the admittance at the other, and the power lost."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

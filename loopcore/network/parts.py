@@ -1,5 +1,7 @@
 """The ideal parts of a feed, and how each changes the voltage and current (its ABCD equations)."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple

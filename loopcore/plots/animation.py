@@ -1,5 +1,7 @@
 """Short animations that need no script, kernel or network to play."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from io import BytesIO
 from typing import TYPE_CHECKING, TypeVar
@@ -21,7 +23,7 @@ def animate(
     frames: Iterable[AnimationFrame],
     *,
     seconds: float = 4.0,
-) -> "IPython.display.Image":
+) -> IPython.display.Image:
     """Call `update(frame)` to change a figure for each frame, and play them in a loop of `seconds`.
 
     Make this a cell's last line. It closes the figure and returns an animated PNG, whose bytes are

@@ -1,5 +1,7 @@
 """Graphs: curves, colour maps, radiation patterns, and a fit compared with its data."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The course's look: its colours, its axes and its lines."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
 from itertools import cycle

@@ -1,5 +1,7 @@
 """Loops drawn over their ground, with the current on them."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import matplotlib as mpl

@@ -3,6 +3,8 @@
 The sweep is `sweeps.resolve`, which closes in on every resonance, so that none is stepped over.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -1,5 +1,7 @@
 """The capacitor that tunes or matches a loop, and the coupling loop that goes with it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial

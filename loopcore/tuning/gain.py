@@ -1,5 +1,7 @@
 """The highest gain of a pattern: a grid over the sky, then a pattern search on its best lobes."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -6,6 +6,8 @@ sign. So a local rational interpolant of Z says where else to look: at its narro
 any two roots that it has within one step.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from itertools import pairwise
 

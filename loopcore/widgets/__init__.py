@@ -3,6 +3,8 @@
 Each function returns a widget: make it a cell's last line.
 """
 
+from __future__ import annotations
+
 from anywidget import AnyWidget
 
 from ..export import PathLike

@@ -1,5 +1,7 @@
 """The course's small widgets, one for each idea. They use the paper's loop."""
 
+from __future__ import annotations
+
 import numpy as np
 from anywidget import AnyWidget
 

@@ -5,10 +5,14 @@ The examples themselves are run as doctests.
 
 import builtins
 import doctest
+import importlib
 import inspect
+import pkgutil
 import re
 import symtable
+import typing
 
+import IPython.display
 import pytest
 
 import loopcore as lc
@@ -126,3 +130,29 @@ def test_an_entry_counts_only_with_a_type_and_a_description():
         """
 
     assert documented_parameters(sample) == ["x", "y", "same", "more"]
+
+
+def everything_public():
+    """{name: function or class}, for every public module, with the classes' public methods."""
+    names = [m.name for m in pkgutil.iter_modules(lc.__path__) if not m.name.startswith("_")]
+    items = {}
+    for module in [lc, *(importlib.import_module(f"loopcore.{name}") for name in names)]:
+        items |= {f"{module.__name__}.{name}": getattr(module, name) for name in module.__all__}
+    for name, item in list(items.items()):
+        if inspect.isclass(item):
+            methods = inspect.getmembers(item, inspect.isroutine)
+            items |= {f"{name}.{key}": method for key, method in methods if key[0] != "_"}
+            items[name] = item.__init__
+    return {name: item for name, item in items.items() if inspect.isfunction(inspect.unwrap(item))}
+
+
+PUBLIC = everything_public()
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_shows_short_types_that_still_resolve(name):
+    """An alias that is expanded in a signature runs to hundreds of characters."""
+    for parameter in inspect.signature(PUBLIC[name]).parameters.values():
+        assert len(str(parameter)) < 100
+    hints = typing.get_type_hints(PUBLIC[name], localns={"IPython": IPython})  # imported lazily
+    assert hints.keys() == PUBLIC[name].__annotations__.keys()

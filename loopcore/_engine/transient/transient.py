@@ -4,6 +4,8 @@ This file checks the input, refuses what would take too long, and sorts a sweep 
 cases. `response.py` takes each group back to time.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
 import numpy as np

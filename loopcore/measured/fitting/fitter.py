@@ -1,5 +1,7 @@
 """`fit`: the values of a model's unknowns that best match a measured sweep."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Sequence
 

@@ -1,5 +1,7 @@
 """What `fit` returns, and how it warns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from textwrap import fill
 
