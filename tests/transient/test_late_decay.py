@@ -9,7 +9,7 @@ from support.compare import close
 from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
-from loopcore._engine.transient import out_of_band, refinement
+from loopcore._engine.transient import band_refinement, out_of_band
 from loopcore._engine.transient.pulse_transform import BandContent, PiecewiseLinearTransform
 
 # A small loop in free space is an R-L circuit, whose current after a pulse is known.
@@ -155,7 +155,7 @@ def test_no_scan_is_made_that_cannot_lower_the_error(monkeypatch):
         return scan(self, half_octave)
 
     monkeypatch.setattr(out_of_band.OutOfBandEstimator, "_scan", counted)
-    monkeypatch.setattr(refinement, "MAX_SECONDS", 0.1)
+    monkeypatch.setattr(band_refinement, "MAX_SECONDS", 0.1)
     monkeypatch.setattr(out_of_band, "MAX_SECONDS", 2)
     with pytest.warns(lc.AccuracyWarning, match="out of reach"):
         sounding(lc.SampledPulse([0, 1e-5, 1], [0, 1, 1]), 5e-6)

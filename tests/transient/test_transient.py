@@ -9,7 +9,7 @@ from support.compare import close
 from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
-from loopcore._engine.transient import bromwich, diagnostics, refinement, transient
+from loopcore._engine.transient import accuracy_warnings, band_refinement, bromwich, transient
 from loopcore._model.messages import collected_warnings
 from loopcore._model.progress import watched
 
@@ -174,7 +174,7 @@ def test_heights_and_angles_broadcast():
 
 
 def test_each_case_of_a_sweep_gets_its_own_band_and_arrival(monkeypatch):
-    monkeypatch.setattr(refinement, "BLOCK", 150)  # so that the outputs must take turns
+    monkeypatch.setattr(band_refinement, "BLOCK", 150)  # so that the outputs must take turns
     heights, azimuths, ohms, phi = np.array([[-0.5, 0.1, 0.3], [0, 1, 2], [9, 90, 900], [3, 1, 2]])
 
     def response(height, azimuth, resistance, phi):
@@ -231,7 +231,7 @@ def test_a_burst_beyond_all_reach_is_reported():
 
 
 def test_ringing_that_outlasts_the_reach_is_reported(monkeypatch):
-    monkeypatch.setattr(refinement, "MAX_SAMPLES", 256)
+    monkeypatch.setattr(band_refinement, "MAX_SAMPLES", 256)
     loop = lc.Loop(0.3, 0.01, 2, loads=[lc.Load(0, capacitance=4e-10)])
     with pytest.warns(lc.AccuracyWarning, match="out of reach"):
         run(loop, lc.FREE_SPACE, lc.Gap(), gaussian(2e-8), np.linspace(0, 1e-3), load=0)
@@ -247,7 +247,7 @@ def test_a_null_by_symmetry_is_zero_and_raises_no_alarm():
 
 def test_a_band_out_of_reach_is_reported_with_an_honest_estimate(monkeypatch):
     good = run(LOOP, EARTH, WAVE, lc.IEC_PULSE, TIME)
-    monkeypatch.setattr(refinement, "MAX_SECONDS", 0.01)
+    monkeypatch.setattr(band_refinement, "MAX_SECONDS", 0.01)
     with pytest.warns(lc.AccuracyWarning, match="out of reach") as caught:
         poor = run(LOOP, EARTH, WAVE, lc.IEC_PULSE, TIME)
     amperes = float(str(caught[0].message).split("error of ")[1].split(" A,")[0])
@@ -274,4 +274,4 @@ def test_the_worst_of_each_of_the_solvers_warnings_is_kept():
     others = close_turns(3e-3) + unconverged(0.03)
     assert len(worst) == len(others) == 2
     for caught in (worst + others, others + worst):
-        assert set(diagnostics.worst_of_each_kind(caught)) == set(worst)
+        assert set(accuracy_warnings.worst_of_each_kind(caught)) == set(worst)

@@ -4,17 +4,21 @@ The solvers give a loop's transfer function H(s) at any complex frequency s = jœ
 pulse whose transform is P(s) is the Bromwich integral of H(s) P(s). Each sample of H costs a solve,
 so most of this folder decides how few samples will do.
 
-Start at `bromwich.py`, which sums the integral by FFT. `time_windows.py` cuts the time axis into
-windows, each with a sum of its own. `refinement.py` widens one window's band until two error
-estimates pass: the change on halving the band, and the estimate in `out_of_band.py` of what lies
-above it. `inversion.py` goes through the windows in turn. P comes from `pulse_transform.py`. None
-of these sees a loop or a solver, only the record in `linear_system.py`: H, and a few of the loop's
-scales, such as the spacing of its resonances.
+Start at `bromwich.py`. The first five modules see no loop or solver, only a `LinearSystem`, which
+holds H and a few scales, such as the spacing of the loop's resonances.
 
-The other files make such a system of a loop. `configuration.py` finds its scales of time and
-frequency, `arrival.py` when the wavefront reaches it, and `cost.py` how wide a band is affordable.
-`response.py` calls the solvers for H. `transient.py` is the public function. `noise_floor.py`
-finds values that are lost in the error, and `diagnostics.py` words the warnings.
+    bromwich.py            The integral as a Fourier series, in time windows of growing length
+    pulse_transform.py     P(s), for each kind of pulse
+    band_refinement.py     Widens the band of one window until its error estimates pass
+    out_of_band.py         Estimates what the frequencies above that band can add
+    inversion.py           Goes through the windows in turn
+
+The other four connect the loops to that inversion.
+
+    loop_scales.py         A loop's times of flight, resonances, first arrival and cost of solution
+    transfer_function.py   H(s) from the solvers, for a group of similar cases
+    accuracy_warnings.py   Words the warnings
+    transient.py           The public function, which checks its input and groups a sweep's cases
 
 A constant that is marked "by trial" trades work against the risk of a missed error. A new value is
 safe if tests/transient passes, which checks the promised 0.5 % against independent routes, and if

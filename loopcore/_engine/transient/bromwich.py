@@ -9,9 +9,14 @@ into the next period. The weights w_m are a Tukey window, flat over the lower ha
 which confines the Gibbs ripple to the neighbourhood of sharp features.
 
 With w_m = 1 this is Durbin's series, as the NAG Library's document for C06LAF gives it.
+
+The module defines the system to be inverted, then the time windows, and then one window's series.
 """
 
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len
@@ -19,9 +24,115 @@ from scipy.ndimage import map_coordinates
 
 from ..._model.types import Array
 from ..._numerics.quadrature import gauss
-from .linear_system import LinearSystem
 from .pulse_transform import PulseTransform
-from .time_windows import DAMPING_PER_PERIOD, TimeWindow
+
+
+@dataclass(frozen=True)
+class LinearSystem:
+    """A linear, time-invariant system with one input and many outputs: Y(s) = H(s) P(s).
+
+    This record is all that the inverse Laplace transform knows of the loops. Times are in seconds,
+    and frequencies in rad/s.
+    """
+
+    # transfer(s, outputs) is H as [s, output], for the outputs with these indices.
+    transfer: Callable[[Array, Array], Array]
+    output_count: int
+    # A system that is not causal has a complex H at real s, and responds before t = 0.
+    causal: bool
+
+    # The shortest time window, and so the strongest damping, at which H can be computed.
+    shortest_window: float
+    # How long after a sharp feature of the input a sharp reflection of it may still arrive.
+    reflection_time: float
+
+    # The widest spacing of the wire's own resonances, and where its loads may add others.
+    resonance_spacing: float
+    load_resonances: Array
+
+    # The range of |s| in which H can be computed at all.
+    lowest_omega: float
+    highest_omega: float
+    # Above this the wire is not thin, and H is only a rough guide.
+    thin_wire_omega: float
+    # affordable_band(step, seconds) is how high samples `step` apart get, in so much computing.
+    affordable_band: Callable[[float, float], float]
+
+
+# --------------------------------------------------------------------------------------------------
+# Time windows that grow geometrically, each with its own sampling of the Bromwich line.
+#
+# One FFT for all times would need the wide band of the earliest and the fine step in frequency of
+# the latest. So each window ends at four times the time of the last, and has a band of its own. One
+# that ends at the time T is sampled at
+#
+#     s_m = γ + j m Δω,   with Δω = π/T and γ = 5/T.
+
+# γ times the FFT's period 2T. Aliasing in time is down by exp(−10) = 5e-5. More damping would lower
+# that, but every other error grows as exp(γt), which is already 148 at the window's end.
+DAMPING_PER_PERIOD = 10.0
+
+# By trial. The ratio of one window's end to the last one's.
+WINDOW_RATIO = 4
+# A window stretches to the last time asked for, rather than leave a sliver for another.
+LAST_WINDOW_RATIO = 5
+FIRST_WINDOW_STRETCH = 1.5
+# By trial. A rise that takes more than so many reflection times is slow.
+SLOW_RISE = 20
+
+
+class TimeWindow(NamedTuple):
+    """A span of time, in seconds from the start of the response."""
+
+    start: float
+    stop: float
+
+    @property
+    def step(self) -> float:
+        """Δω, in rad/s. The FFT's period is twice `stop`, and its second half is thrown away."""
+        return np.pi / self.stop
+
+    @property
+    def damping(self) -> float:
+        """γ, in 1/s: the abscissa of the Bromwich line."""
+        return DAMPING_PER_PERIOD / (2 * self.stop)
+
+    def following(self, last_time: float) -> "TimeWindow":
+        """The next window on the way to `last_time`."""
+        if last_time < LAST_WINDOW_RATIO * self.stop:
+            return TimeWindow(self.stop, last_time)
+        return TimeWindow(self.stop, WINDOW_RATIO * self.stop)
+
+
+def time_windows(
+    system: LinearSystem, pulse: PulseTransform, last_time: float
+) -> Iterator[TimeWindow]:
+    """Windows that cover the times from 0 to `last_time` (s)."""
+    window = _first_window(system, pulse, last_time)
+    yield window
+    while window.stop < last_time:
+        window = window.following(last_time)
+        yield window
+
+
+def _first_window(system: LinearSystem, pulse: PulseTransform, last_time: float) -> TimeWindow:
+    """The window that holds the pulse's rise and all its reflections.
+
+    A slow rise begins with a corner, to which the response is as sharp as the system allows. If no
+    other corner is near, the first window holds that one alone, which keeps its wide band cheap.
+    """
+    rise_time = pulse.rise_time
+    slow_rise = SLOW_RISE * system.reflection_time
+    if pulse.second_corner > slow_rise:
+        rise_time = min(rise_time, slow_rise)
+    stop = system.reflection_time + rise_time
+    if last_time < FIRST_WINDOW_STRETCH * stop:
+        stop = last_time
+    return TimeWindow(0.0, max(system.shortest_window, stop))
+
+
+# --------------------------------------------------------------------------------------------------
+# The series of one time window.
 
 TUKEY_FLAT = 0.5  # the share of the band over which the Tukey window is 1
 TUKEY_CUTOFF = (1 + TUKEY_FLAT) / 2  # and at which it has fallen to a half

@@ -2,9 +2,9 @@
 
     y(t) = (1/2πj) ∫ H(s) P(s) exp(st) ds
 
-Each time window gets a Bromwich series of its own, whose band `refinement.py` chooses. Two things
-pass from one window to the next: the peak so far, against which errors are measured, and the band
-in which the response still rings, which a narrower series would overlook.
+Each time window gets a Bromwich series of its own, whose band `band_refinement.py` chooses. Two
+things pass from one window to the next: the peak so far, against which errors are measured, and the
+band in which the response still rings, which a narrower series would overlook.
 """
 
 from typing import NamedTuple
@@ -12,17 +12,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.types import Array
-from .bromwich import TUKEY_FLAT, BromwichSeries, branch_cut_term
-from .linear_system import LinearSystem
-from .pulse_transform import PulseTransform
-from .refinement import (
+from .band_refinement import (
     BAND_TOLERANCE,
     MIN_SAMPLES,
     BandRefinement,
     FinishedSeries,
     ResponseTransform,
 )
-from .time_windows import WINDOW_RATIO, TimeWindow, time_windows
+from .bromwich import (
+    TUKEY_FLAT,
+    WINDOW_RATIO,
+    BromwichSeries,
+    LinearSystem,
+    TimeWindow,
+    branch_cut_term,
+    time_windows,
+)
+from .pulse_transform import PulseTransform
 
 LEAST_PEAK = 1e-200  # so that an output that is exactly zero has a relative error of zero
 # Of the peak: the errors that halving the band cannot show. The moment method's samples of H may be

@@ -35,10 +35,9 @@ import numpy as np
 
 from ..._model.limits import THIN_KA
 from ..._model.types import Array
-from .cost import MAX_SECONDS
-from .linear_system import LinearSystem
+from .bromwich import LinearSystem, TimeWindow
+from .loop_scales import MAX_SECONDS
 from .pulse_transform import BandContent, PulseTransform
-from .time_windows import TimeWindow
 
 # By trial. The share of the peak that one half octave may add, and yet be left out.
 NEGLIGIBLE_SHARE = 0.0025

@@ -1,7 +1,7 @@
 """`transient`: the response to a pulse, by numerical inversion of its Laplace transform.
 
 This file checks the input, refuses what would take too long, and sorts a sweep into groups of like
-cases. `response.py` takes each group back to time.
+cases. `transfer_function.py` takes each group back to time.
 """
 
 from __future__ import annotations
@@ -21,13 +21,12 @@ from ..._model.shapes import Loops
 from ..._model.sweep import Grid, blocks, ratio_bins
 from ..._model.types import RealLike, RealResult
 from ..dispatch import make_problem
-from .configuration import Configuration
-from .cost import MAX_SECONDS
-from .diagnostics import warn_of_errors
+from .accuracy_warnings import warn_of_errors
+from .band_refinement import MIN_SAMPLES
+from .bromwich import TimeWindow
+from .loop_scales import MAX_SECONDS, Configuration
 from .pulse_transform import PulseTransform, transform_of
-from .refinement import MIN_SAMPLES
-from .response import CHECK_OMEGA, CaseGroup, TransientSweep, group_response
-from .time_windows import TimeWindow
+from .transfer_function import CHECK_OMEGA, CaseGroup, TransientSweep, group_response
 
 MAX_CASES = 10_000
 MAX_HOURS = 2.0  # of estimated work in one call

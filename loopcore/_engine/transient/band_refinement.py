@@ -18,12 +18,10 @@ import numpy as np
 
 from ..._model.sweep import BLOCK
 from ..._model.types import Array
-from .bromwich import TUKEY_CUTOFF, BromwichSeries
-from .cost import CHEAP_SECONDS, MAX_SECONDS
-from .linear_system import LinearSystem
+from .bromwich import TUKEY_CUTOFF, WINDOW_RATIO, BromwichSeries, LinearSystem, TimeWindow
+from .loop_scales import CHEAP_SECONDS, MAX_SECONDS
 from .out_of_band import OutOfBandEstimator, survey_above
 from .pulse_transform import MAX_SAMPLES, PulseTransform
-from .time_windows import WINDOW_RATIO, TimeWindow
 
 # Of the peak, for the estimated error. It leaves a margin under the 0.5 % that is promised.
 BAND_TOLERANCE = 0.004

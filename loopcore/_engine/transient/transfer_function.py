@@ -26,12 +26,10 @@ from ..._model.sweep import Grid
 from ..._model.types import Array, Numbers
 from ..dispatch import make_problem
 from ..interface import Problem
-from .arrival import first_arrival, refuse_past_critical_angle
-from .configuration import Configuration
-from .diagnostics import ErrorReport, OutputError
+from .accuracy_warnings import ErrorReport, OutputError, noise_onsets
+from .bromwich import LinearSystem
 from .inversion import Inversion, invert_laplace
-from .linear_system import LinearSystem
-from .noise_floor import noise_onsets
+from .loop_scales import Configuration, first_arrival, refuse_past_critical_angle
 from .pulse_transform import transform_of
 
 CHECK_OMEGA = -1e3j  # rad/s: a frequency within every loop's limits, at which to check the input

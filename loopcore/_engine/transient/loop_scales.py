@@ -5,24 +5,28 @@ apart. A load with its own L and C can add a narrow one near 1/√(LC). A lone c
 with the loop's inductance instead; that frequency is not listed, and `out_of_band.py` finds it as
 it does any pole. The band is limited by k·a and by the solver's cost.
 
+The later sections hold the model of that cost, and the first arrival of a wavefront.
+
 Times are in seconds, lengths in metres and frequencies in rad/s.
 """
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ..._model.checks import require
 from ..._model.drives import Gap, PlaneWave
 from ..._model.limits import MAX_KB, MIN_KB, THIN_KA, TRANSIENT, ThinWireRatios
 from ..._model.media import C_0, AnyGround, Medium
 from ..._model.points import Earth, earth_of
 from ..._model.shapes import AnyLoop
 from ..._model.types import Array, Reals
-from ..._model.wire import outer_radius
+from ..._model.wire import DEFAULT_GAP, outer_radius
 from ..dispatch import make_problem
 from ..interface import Problem
-from .cost import CostCurve, integrate_cost
 
 MAX_KA = 2.0  # at 2.4, the first zero of J₀, the hollow of the wire resonates
 FADED_NEPERS = 5.0  # a reflection that has lost this much, and is below 1 %, is not waited for
@@ -172,7 +176,7 @@ class Configuration:
 
     @cached_property
     def cost(self) -> CostCurve:
-        """The solver's estimate of its own seconds, which caps the band; `cost.py` says how."""
+        """The solver's estimate of its own seconds, which caps the band."""
         seconds = self._tabulated_problem.estimate_cost()
         allowed = self._tabulated_ka < MAX_KA
         return integrate_cost(self._tabulated_omega, np.where(allowed, seconds, np.inf))
@@ -187,3 +191,106 @@ def _travel_time(path: float, wavenumber: Array, omega: float) -> float:
     delay = float(wavenumber.real) / omega * path
     nepers = -float(wavenumber.imag) * path
     return delay / max(1, nepers / FADED_NEPERS)
+
+
+# --------------------------------------------------------------------------------------------------
+# The cost model that caps a transient's band: estimated seconds of computing, against frequency.
+#
+# Samples Δω apart, up to the frequency Ω, take about
+#
+#     seconds = (1/Δω) ∫ c(ω) dω,   from 0 to Ω,
+#
+# where c is a solver's `estimate_cost`, the seconds for one frequency of a dense sweep. Its
+# coefficients were fitted to timed sweeps on one machine. No clock is read here, so a result does
+# not depend on the machine or its load. If c is too high, a transient gives up and warns sooner
+# than it need; if too low, it runs for longer than MAX_SECONDS. A factor of a few does no harm.
+# benchmarks/cost_model.py prints c beside measured times, for recalibrating it.
+
+# Both are estimated seconds for one time window of one case, and are choices of how long to wait.
+MAX_SECONDS = 60.0  # the band goes no further
+CHEAP_SECONDS = 2.0  # past this it is widened less readily
+
+
+@dataclass(frozen=True)
+class CostCurve:
+    """The integral of c(ω), tabulated. Frequencies are in rad/s."""
+
+    omega: Array  # rising
+    integral: Array  # up to each ω; infinite from the first that is refused
+    highest_omega: float  # the last that is not refused
+
+    def seconds(self, band: float, step: float) -> float:
+        """About how long samples `step` apart take, up to `band`."""
+        top = min(band, self.highest_omega)
+        integral = np.interp(top, np.append(0, self.omega), np.append(0, self.integral))
+        return float(integral / step)
+
+    def affordable_band(self, step: float, seconds: float) -> float:
+        """How high samples `step` apart get in so many `seconds`."""
+        return self.omega[self.integral <= seconds * step].max(initial=0)
+
+
+def integrate_cost(omega: Array, seconds: Array) -> CostCurve:
+    """The curve, from the `seconds` for one sample at each of the rising `omega` (rad/s)."""
+    integral = np.cumsum(seconds * np.diff(omega, prepend=0))
+    highest_omega = omega[np.isfinite(integral)].max(initial=omega[0])
+    return CostCurve(omega, integral, highest_omega)
+
+
+# --------------------------------------------------------------------------------------------------
+# The first arrival of a plane wavefront, by geometrical optics.
+#
+# A wave that comes from the direction (θ, φ) and passes the origin at t = 0 reaches (x, y, z) at
+#
+#     t = −(sin θ (x cos φ + y sin φ) + z √(n² − sin² θ)) / c,
+#
+# where c is its speed above the ground. By Snell's law n is 1 there, and below the surface it is
+# the ground's relative index. Each output counts its time from this arrival, which makes it causal.
+
+
+def refuse_past_critical_angle(case: Configuration) -> None:
+    """Raise a ValueError for a plane wave that is totally reflected, and so has no wavefront."""
+    if isinstance(case.source, PlaneWave):
+        theta = case.source.theta
+        index_squared = np.min([abs(epsilon * mu) for epsilon, mu in case.wavefront_earth.media])
+        hint = "past the critical angle a plane pulse has no first arrival; come from higher up"
+        require(np.sin(theta) ** 2 <= index_squared, "theta", theta, hint)
+
+
+def first_arrival(case: Configuration, phi: Array, on: int, load: int | None) -> Array:
+    """The time (s) before which nothing reaches loop `on` at each `phi`, or else its `load`."""
+    wave = case.source
+    if isinstance(wave, Gap):
+        return np.zeros(phi.size)
+
+    if _wire_outruns_wave(case):
+        # Count from when any part is struck, which may lie between two points of the outline.
+        between_points = max(case.radii) * OUTLINE_ANGLES[1] / case.speed
+        earliest = _wavefront_time(case, wave, case.outline).min()
+        return np.full(phi.size, earliest - between_points)
+
+    loop = case.loops[on]
+    if load is None:
+        return _wavefront_time(case, wave, loop.points(phi))
+
+    gap = loop.loads[load]
+    centre = loop.points(np.full(phi.size, gap.phi))
+    width = gap.width or DEFAULT_GAP * loop.wire_radius
+    return _wavefront_time(case, wave, centre) - width / case.speed  # an edge is struck first
+
+
+def _wire_outruns_wave(case: Configuration) -> bool:
+    """Whether a sheath is less dense than the medium, so that it guides a faster wave."""
+    index_squared = case.wavefront_earth.kb.real**2
+    sheaths = [loop.insulation for loop in case.loops if loop.insulation]
+    return any(sheath.permittivity < index_squared for sheath in sheaths)
+
+
+def _wavefront_time(case: Configuration, wave: PlaneWave, points: Array) -> Array:
+    """When the wavefront passes points[xyz, point], in seconds."""
+    x, y, z = points
+    earth = case.wavefront_earth
+    index_squared = abs(earth.epsilon * earth.mu) if case.buried else 1
+    horizontal = np.sin(wave.theta) * (x * np.cos(wave.phi) + y * np.sin(wave.phi))
+    vertical = np.sqrt(index_squared - np.sin(wave.theta) ** 2) * z
+    return -(horizontal + vertical) / case.speed
