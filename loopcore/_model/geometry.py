@@ -219,3 +219,15 @@ def all_pairs(corners: Array, other_corners: Array) -> SegmentPairs:
     centres = corners[:-1, None] + one
     other_centres = other_corners[:-1] + other
     return SegmentPairs(centres - other_centres, one, other)
+
+
+def kinds_of_pair(keys: Array) -> tuple[Array, Array]:
+    """The first pair of each kind, and each pair's kind. Those of a kind agree in keys[key, pair].
+
+    A regular mesh repeats a few pairs many times, and each kind need be integrated only once.
+    """
+    order = np.lexsort(keys)
+    is_first = np.diff(keys[:, order], prepend=np.nan).any(axis=0)
+    kinds = np.empty(order.size, int)
+    kinds[order] = np.cumsum(is_first) - 1
+    return order[is_first], kinds

@@ -10,9 +10,9 @@ from support.paper_loop import EARTH, B, F, frequency_for
 
 import loopcore as lc
 from loopcore._engine.moments import (
+    circle_basis,
     discretisation,
-    fourier_basis,
-    mesh,
+    polygon_mesh,
     refinement,
     sommerfeld_table,
 )
@@ -164,12 +164,12 @@ def test_a_finer_solution_agrees(name, monkeypatch):
     loop, frequency, gap = HARD[name]
     y = lc.admittance(loop, EARTH, frequency, gap)
     monkeypatch.setattr(refinement, "BASIS_ALLOWANCE", refinement.BASIS_ALLOWANCE / 10)
-    monkeypatch.setattr(mesh, "polynomial_degree", lambda *_: 6)
-    monkeypatch.setitem(mesh.PHASE_BY_DEGREE, 6, 1.8)
+    monkeypatch.setattr(polygon_mesh, "polynomial_degree", lambda *_: 6)
+    monkeypatch.setitem(polygon_mesh.PHASE_BY_DEGREE, 6, 1.8)
     monkeypatch.setattr(
         discretisation,
         "first_mode_count",
-        lambda *given: 20 + fourier_basis.first_mode_count(*given),
+        lambda *given: 20 + circle_basis.first_mode_count(*given),
     )
     monkeypatch.setattr(sommerfeld_table, "KNOT_PHASE", 0.25)
     finer = lc.admittance(loop, EARTH, frequency, gap)
@@ -182,8 +182,8 @@ def test_a_finer_solution_agrees(name, monkeypatch):
 def test_a_poor_first_guess_is_caught_and_refined(monkeypatch):
     loops = [lc.PolygonLoop.regular(4, 30, 0.01, 5, np.pi / 2), lc.TiltedLoop(B, 0.002, 5.2, 1.5)]
     good = [lc.admittance(loop, EARTH, 25e6) for loop in loops]
-    monkeypatch.setitem(mesh.PHASE_BY_DEGREE, 5, 6)
-    monkeypatch.setattr(mesh, "FEW_CORNERS", 0)
+    monkeypatch.setitem(polygon_mesh.PHASE_BY_DEGREE, 5, 6)
+    monkeypatch.setattr(polygon_mesh, "FEW_CORNERS", 0)
     monkeypatch.setattr(discretisation, "first_mode_count", lambda *_: 6)
     for loop, y, rtol in zip(loops, good, (1e-4, 1e-6), strict=True):
         close(lc.admittance(loop, EARTH, 25e6), y, rtol)

@@ -10,18 +10,18 @@ from support.paper_loop import EARTH
 import loopcore as lc
 from loopcore._engine.moments import (
     assembly,
-    fourier_basis,
+    circle_basis,
     impedance_matrix,
-    mesh,
+    polygon_mesh,
     reduced_basis,
     refinement,
     sommerfeld_integrals,
     sommerfeld_table,
     wire_kernel,
 )
+from loopcore._engine.moments.greens_functions import phase_factors
 from loopcore._engine.moments.impedance_matrix import ImpedanceMatrix
-from loopcore._engine.moments.panels import Panels
-from loopcore._engine.moments.phases import phase_factors
+from loopcore._engine.moments.polygon_mesh import Panels
 from loopcore._model.sweep import blocks
 from loopcore._numerics.quadrature import gauss
 
@@ -162,7 +162,7 @@ def _each_its_own_kind(keys):
 PLAIN_ROUTES = {
     "every pair is interpolated": (sommerfeld_table, "kinds_of_pair", _each_its_own_kind),
     "every height takes the whole tail": (sommerfeld_integrals, "DECAY_NEPERS", np.inf),
-    "high modes are found at every frequency": (fourier_basis, "SWEPT_TOLERANCE", 0),
+    "high modes are found at every frequency": (circle_basis, "SWEPT_TOLERANCE", 0),
 }
 
 
@@ -230,5 +230,5 @@ def test_the_exact_kernel_has_its_series_far_along_the_wire(monkeypatch):
 
 
 def test_many_sharp_corners_keep_the_usual_degree():
-    assert mesh.polynomial_degree([helix(4, 20)], 0.01) == mesh.USUAL_DEGREE
-    assert mesh.polynomial_degree([helix(16, 5)], 0.01) == mesh.LOW_DEGREE
+    assert polygon_mesh.polynomial_degree([helix(4, 20)], 0.01) == polygon_mesh.USUAL_DEGREE
+    assert polygon_mesh.polynomial_degree([helix(16, 5)], 0.01) == polygon_mesh.LOW_DEGREE

@@ -1,6 +1,6 @@
 """Galerkin assembly: the double integral of a Green's function against two loops' basis functions.
 
-Both integrals of `mixed_potential.py` are taken by the bases' own quadrature rules (Gauss-Legendre
+Both integrals of `greens_functions.py` are taken by the bases' own quadrature rules (Gauss-Legendre
 on a polygon, trapezoidal on a circle). With C = f dl and Q = q dl as [node, function], a block is
 
     Cᵀ K_II C′ + Cᵀ K_IQ Q′ + Qᵀ K_QI C′ + Qᵀ K_QQ Q′,
@@ -16,7 +16,7 @@ from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import product
 from .basis import Basis, NodeTable
-from .mixed_potential import (
+from .greens_functions import (
     CHARGE_CHARGE,
     CHARGE_CURRENT,
     CURRENT_CHARGE,

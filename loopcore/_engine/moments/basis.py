@@ -18,7 +18,7 @@ from ..._model.shapes import Shape
 from ..._model.types import Array, Numbers, Reals
 from ..circuit import Circuit
 from ..fields.current import Current
-from .mixed_potential import Nodes
+from .greens_functions import Nodes
 from .scene import Scene
 
 NodeTable: TypeAlias = Array | sparse.csr_array  # [node, function]: sparse on a polygon

@@ -22,15 +22,11 @@ from ..fields.path import Path
 from ..interface import Currents
 from ..modal.power import elevation_panels
 from .basis import Basis, LoopCurrent
-from .buried import escaping_power
-from .extent import diameter_bound, longest_path
-from .impedance_matrix import ImpedanceMatrix
-from .incidence import incident_field
-from .matrix_sweep import sweep_matrix
-from .propagating import propagating_power
+from .impedance_matrix import ImpedanceMatrix, sweep_matrix
+from .plane_waves import incident_field
+from .radiated_power import escaping_power, propagating_power
 from .refinement import BatchSolution
-from .repeats import Repeats
-from .scene import Scene
+from .scene import Repeats, Scene, diameter_bound, longest_path
 
 CURRENTS_AT_ONCE = 32  # at one frequency, which share the phases of their patterns
 

@@ -14,10 +14,10 @@ from ..._model.polygon import PolygonLoop
 from ..._model.shapes import Shape, level_twin, outline
 from ..._model.types import Array
 from ..modal.modes import guided_kb
-from . import mesh
 from .basis import Basis, Discretisation, Gaps
-from .fourier_basis import FourierBasis, FourierModes, first_mode_count
-from .panel_basis import PanelBasis
+from .circle_basis import FourierBasis, FourierModes, first_mode_count
+from .polygon_basis import PanelBasis
+from .polygon_mesh import PHASE_BY_DEGREE, USUAL_DEGREE, PolygonMesh, first_mesh, polynomial_degree
 from .scene import Scene
 
 MAX_UNKNOWNS = 5000  # one complex matrix of this size takes 400 MB
@@ -26,13 +26,13 @@ WAVE_UNKNOWNS = 0.6 * MAX_UNKNOWNS  # for the wavelength; the rest are for gaps,
 CONVERGENCE_ORDER = 5.5  # the power of a panel's length that the error is taken to go as; empirical
 
 # Of the perimeter. Any lower, and panels as short as the height would cost more than the
-# near-singular rules of `near_ground.py`.
+# near-singular rules of `near_ground_quadrature.py`.
 NEAR_GROUND = 0.01
 LATERAL_LENGTHENING = 3  # a Gauss rule follows three times the phase that the polynomials do
 LATERAL_ANGLE = np.radians(25)  # a wave whose k lags by more dies before it troubles that rule
 LATERAL_NEPERS = 5  # and one that fades by more on its way up to the wire is too weak
 
-LoopDiscretisation: TypeAlias = FourierModes | mesh.PolygonMesh
+LoopDiscretisation: TypeAlias = FourierModes | PolygonMesh
 
 
 def discretise(
@@ -41,7 +41,7 @@ def discretise(
     """A first guess for the scene's band. Each loop is separations[loop] metres from another."""
     k = abs(scene.media.kb).max()
     over_ground = bool(scene.media.reflects.any())
-    degree = mesh.polynomial_degree(loops, k)
+    degree = polynomial_degree(loops, k)
     has_polygon = any(isinstance(loop, PolygonLoop) for loop in loops)
     circles = [outline(loop) for loop in loops if has_polygon and isinstance(loop, TiltedLoop)]
     # A looser tolerance, as a transient has, allows longer panels and fewer modes.
@@ -51,7 +51,7 @@ def discretise(
         near_ground = over_ground and lies_near_ground(loop)
         if isinstance(loop, PolygonLoop):
             wavenumber = _wavenumber_near_ground(loop, scene) if near_ground else k
-            return mesh.first_mesh(
+            return first_mesh(
                 loop,
                 gaps,
                 degree,
@@ -118,7 +118,7 @@ def fit_in_memory(discretisations: Sequence[Discretisation]) -> bool:
 
 def highest_wavenumber(loops: Sequence[Shape]) -> float:
     """The |k| (rad/m) at which following the wave takes `WAVE_UNKNOWNS`."""
-    on_polygon = mesh.USUAL_DEGREE / mesh.PHASE_BY_DEGREE[mesh.USUAL_DEGREE]  # unknowns per radian
+    on_polygon = USUAL_DEGREE / PHASE_BY_DEGREE[USUAL_DEGREE]  # unknowns per radian
     on_circle = 1 / np.pi  # 2kb functions on 2πkb radians
     per_radian = [on_polygon if isinstance(loop, PolygonLoop) else on_circle for loop in loops]
     perimeters = np.array([loop.perimeter for loop in loops])

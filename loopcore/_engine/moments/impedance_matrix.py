@@ -3,36 +3,45 @@
     Z = Z_direct + Z_image + Z_remainder + Z_self.
 
 The first three are the free-space and the reflected Green's functions, integrated by `assembly.py`.
-The last is each basis's self term. This file chooses which of them a block needs.
+The last is each basis's self term. This file chooses which of them a block needs, and interpolates
+the matrix across a band of frequencies.
 
 If the loops are electrically small, their radiation resistance is far below the rounding error of
 their reactance. The direct and image terms then give only the reactance, and the resistance is
-integrated over the far field by `radiation.py`.
+integrated over the far field by `radiated_power.py`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import accumulate, combinations_with_replacement, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._model.progress import steps
-from ..._model.sweep import blocks
+from ..._model.geometry import dot
+from ..._model.progress import portion, steps
+from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
+from ..._numerics.interpolation import ChebyshevBand, can_interpolate
 from .assembly import add_constant_kernel, galerkin_integrals
 from .basis import Basis
-from .buried import mirror_image
-from .extent import longest_path
-from .fourier_basis import FourierBasis
-from .free_space_green import add_direct_field
-from .mixed_potential import KERNEL_COUNT, KERNELS_WITHOUT_CROSS, GreensFunction, NodePairs
-from .near_ground import NearGroundRule
-from .panel_basis import PanelBasis
-from .panels import Panels
-from .radiation import radiation_resistance
-from .reflected_green import add_image_field, constant_remainder, remainder_kernels, remainder_span
-from .scene import Scene
+from .circle_basis import FourierBasis
+from .greens_functions import (
+    KERNEL_COUNT,
+    KERNELS_WITHOUT_CROSS,
+    GreensFunction,
+    NodePairs,
+    add_direct_field,
+    add_image_field,
+    constant_remainder,
+    remainder_kernels,
+    remainder_span,
+)
+from .near_ground_quadrature import NearGroundRule
+from .polygon_basis import PanelBasis
+from .polygon_mesh import Panels
+from .radiated_power import radiation_resistance
+from .scene import Scene, longest_path, mirror_image
 from .sommerfeld_table import SommerfeldGrid, SommerfeldTable, choose_grid, common_span, tabulate
 from .wire_kernel import near_correction
 
@@ -244,3 +253,69 @@ def consecutive_slices(lengths: Sequence[int]) -> list[slice]:
     """Where runs of these lengths lie when they are put end to end."""
     boundaries = accumulate(lengths, initial=0)
     return [slice(start, stop) for start, stop in pairwise(boundaries)]
+
+
+# --------------------------------------------------------------------------------------------------
+# A fast frequency sweep, by Chebyshev interpolation of the impedance matrix.
+#
+# Z is smooth in ω even where the current resonates, so it is assembled at a few frequencies and
+# interpolated to the rest (`_numerics/interpolation.py`).
+
+
+MAX_SAMPLED_ELEMENTS = 24 * BLOCK  # in all the samples of a matrix: 400 MB
+
+Assembler: TypeAlias = Callable[[Array], Array]  # ω → Z as [frequency, function, function]
+
+
+class InterpolatedMatrix(NamedTuple):
+    """Z across a band, as a Chebyshev series."""
+
+    band: ChebyshevBand
+    terms: Array  # of ωZ, as [term, function, function]
+
+    def at(self, omega: Array) -> Array:
+        """Ohms, as [frequency, function, function]."""
+        return self.band.evaluate(self.terms, omega)
+
+    def parts(self, count: int, width: int) -> Iterator[slice]:
+        """So many frequencies in parts to ask for at once, if each takes `width` numbers."""
+        return blocks(count, width)
+
+    def diagonal(self, omega: Array) -> Array:
+        """Ohms, as [frequency, function]."""
+        return self.band.evaluate(np.diagonal(self.terms, axis1=1, axis2=2), omega)
+
+    def error_indicators(self, omega: Array, coefficients: Array) -> Array:
+        """The most that each of the last two terms adds to the reaction, as [frequency, term]."""
+        reactions = dot(coefficients @ self.terms[-2:], coefficients)
+        return reactions.T / omega[:, None]
+
+
+class DirectMatrix(NamedTuple):
+    """Z assembled at every frequency, where interpolation would save nothing."""
+
+    assemble: Assembler
+
+    def at(self, omega: Array) -> Array:
+        return self.assemble(omega)
+
+    def parts(self, count: int, width: int) -> Iterator[slice]:
+        # Frequencies that are assembled together share all the work on the geometry.
+        return blocks(count, width, MAX_SAMPLED_ELEMENTS // 3)
+
+    def error_indicators(self, omega: Array, coefficients: Array) -> Array:
+        return np.zeros((omega.size, 1))
+
+
+def sweep_matrix(
+    assemble: Assembler, omega: Array, samples: int, size: int
+) -> InterpolatedMatrix | DirectMatrix:
+    """A matrix of `size` rows at the rising `omega`: from so many `samples`, if that saves work."""
+    fits = samples * size**2 <= MAX_SAMPLED_ELEMENTS
+    has_width = (omega[-1] - omega[0]).real > 0
+    if not (fits and has_width and can_interpolate(np.unique(omega), samples)):
+        return DirectMatrix(assemble)
+    band = ChebyshevBand(omega[0], omega[-1], samples, with_ends=False)
+    with portion(0.7):
+        sampled = assemble(band.nodes)
+    return InterpolatedMatrix(band, band.fit(sampled))

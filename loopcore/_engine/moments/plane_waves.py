@@ -1,4 +1,4 @@
-"""The field along a wire of an incident plane wave and its Fresnel reflection.
+"""The field along a wire of a plane wave: incident and reflected, or transmitted into the soil.
 
 Tested with the basis functions, it is the wave's excitation vector. By reciprocity, its integral
 against a current is that current's far field in the direction from which the wave arrives.
@@ -11,7 +11,7 @@ import numpy as np
 from ... import fresnel
 from ..._model.points import Points
 from ..._model.types import Array, Numbers, Reals
-from ..._numerics.surface import Polarised
+from ..._numerics.surface import Polarised, ground_cosine
 from .basis import Basis
 
 NO_REFLECTION = Polarised(perpendicular=np.array(0.0), parallel=np.array(0.0))
@@ -61,3 +61,45 @@ def tangential_field(basis: Basis, waves: IncidentWaves) -> Array:
 def _for_each_node(value: Numbers) -> Array:
     """The value with a new last axis, to broadcast against the nodes."""
     return np.asarray(value)[..., None]
+
+
+# --------------------------------------------------------------------------------------------------
+# A plane wave arrives at a buried wire as the transmitted wave,
+#
+#     E_φ = 1 + R⊥,      E_radial = (1 − R∥) cos θ,      E_z = −(1 + R∥) sin θ / ε,
+#
+# times exp(−jk₀t·depth), with t = √(εμ − sin²θ), since tangential E and normal D are continuous.
+
+
+def transmitted_field(basis: Basis, air: Points, theta: Reals, phi: Reals) -> Array:
+    """E · t̂ (V/m) on a mirrored loop, for unit E_θ and unit E_φ, as [polarisation, ..., node].
+
+    `air` holds the media the right way up, in metres. Its arrays broadcast with the angles.
+    """
+    cos_theta = np.cos(theta)
+    sin_theta = np.sin(theta)
+    R = fresnel.R(cos_theta, air)
+    t = ground_cosine(cos_theta, air.epsilon * air.mu, air.kb)
+    outer = np.multiply.outer
+
+    x, y, depth = basis.points.T
+    t_x, t_y, t_downward = basis.tangents.T
+    t_radial = outer(np.cos(phi), t_x) + outer(np.sin(phi), t_y)
+    t_azimuthal = outer(np.cos(phi), t_y) - outer(np.sin(phi), t_x)
+    along_surface = outer(np.cos(phi), x) + outer(np.sin(phi), y)
+
+    e_theta = np.expand_dims((1 - R.parallel) * cos_theta, -1) * t_radial
+    e_theta = e_theta + outer((1 + R.parallel) * sin_theta / air.epsilon, t_downward)
+    e_phi = np.expand_dims(1 + R.perpendicular, -1) * t_azimuthal
+    phase = np.expand_dims(air.kb * sin_theta, -1) * along_surface - outer(air.kb * t, depth)
+    return np.array([e_theta, e_phi]) * np.exp(1j * phase)
+
+
+def incident_field(basis: Basis, upright: Points, theta: Reals, phi: Reals) -> Array:
+    """E · t̂ (V/m) for unit E_θ and unit E_φ from (θ, φ), as [polarisation, point, node].
+
+    `upright` holds the media the right way up, in metres.
+    """
+    if upright.buried.any():
+        return transmitted_field(basis, upright, theta, phi)
+    return tangential_field(basis, waves_over_ground(upright, theta, phi))

@@ -29,7 +29,6 @@ from ..interface import GapPlace, Plan, Problem, gap_places
 from ..proximity import warn_of_proximity
 from . import validity
 from .basis import Gaps
-from .buried import mirror_image
 from .currents import MomentCurrents, currents_of
 from .discretisation import (
     WAVE_UNKNOWNS,
@@ -38,9 +37,9 @@ from .discretisation import (
     highest_wavenumber,
     make_basis,
 )
-from .excitation import Drive
+from .ports import Drive
 from .refinement import BatchSolution, solve_adaptively
-from .scene import Scene
+from .scene import Scene, mirror_image
 
 # Points that differ only in these, in frequency or in an applied field have the same matrix.
 CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "voltage")

@@ -19,9 +19,9 @@ from ..._model.progress import portion
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import product
-from .matrix_sweep import InterpolatedMatrix
+from .impedance_matrix import InterpolatedMatrix
 from .ports import Excitation, FeedSolution, Ports, solve_in_full
-from .repeats import Repeats
+from .scene import Repeats
 
 # The residual that a point may have, over the promised accuracy. The admittance is stationary, so
 # its error goes as the square of the residual; this margin is for the current at a point.

@@ -1,14 +1,17 @@
-"""The surroundings and the frequencies of one batch, with the accuracy that is asked of it."""
+"""What the points of one batch share: the surroundings, the frequencies and the loops' extent."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, cast
+from typing import Self, TypeVar, cast
 
 import numpy as np
 
-from ..._model.loop import Loop
+from ..._model.geometry import norm
+from ..._model.loop import Loop, TiltedLoop
 from ..._model.media import AnyGround, Medium
 from ..._model.points import Points, points_of
+from ..._model.polygon import PolygonLoop
+from ..._model.records import replace_unchecked
 from ..._model.types import Array, Reals
 
 
@@ -52,3 +55,75 @@ class Scene:
     def media_for(self, loop: Loop) -> Points:
         """The same in the units of a level circle, with its wire and its height."""
         return points_of(loop, self.ground, self.medium, self.omega)
+
+
+# --------------------------------------------------------------------------------------------------
+# Buried loops, by the paper's §VII turned over: the soil is the medium, and the air the "ground".
+#
+# The loops are mirrored in the surface, and then solved as any others are.
+
+
+MIRROR_IN_GROUND = np.array([1, 1, -1])
+
+SomeShape = TypeVar("SomeShape", bound=TiltedLoop | PolygonLoop)
+
+
+def mirror_image(loop: SomeShape) -> SomeShape:
+    """The loop reflected in the plane z = 0, with φ running as it did."""
+    if isinstance(loop, PolygonLoop):
+        return replace_unchecked(loop, corners=loop.corners * MIRROR_IN_GROUND)
+    return replace_unchecked(loop, height=-loop.height, tilt=-loop.tilt)
+
+
+# --------------------------------------------------------------------------------------------------
+# Points of a batch that have the same frequency, as in a sweep of loads or of sources.
+#
+# They have the same impedance matrix, so it is assembled and factorised once for them all.
+
+
+class Repeats:
+    """The runs of equal values in omega[point]. A batch is sorted, so there is one for each."""
+
+    def __init__(self, omega: Array) -> None:
+        is_first = np.append(True, omega[1:] != omega[:-1])
+        self.distinct = omega[is_first]  # [frequency]
+        self.bounds = np.append(np.flatnonzero(is_first), omega.size)
+        self.frequency = np.cumsum(is_first) - 1  # [point], its index among the distinct ones
+        self.rank = np.arange(omega.size) - self.bounds[self.frequency]  # and within its run
+        self.longest = int(self.rank.max()) + 1
+
+    def points_at(self, frequencies: slice) -> slice:
+        """The points that have some of the distinct frequencies."""
+        return slice(self.bounds[frequencies.start], self.bounds[frequencies.stop])
+
+    def as_columns(self, vectors: Array) -> Array:
+        """vectors[point, i] as [frequency, i, rank], with zeros to fill out the shorter runs."""
+        columns = np.zeros((self.distinct.size, vectors.shape[1], self.longest), vectors.dtype)
+        columns[self.frequency, :, self.rank] = vectors
+        return columns
+
+    def by_point(self, columns: Array) -> Array:
+        """The inverse of `as_columns`."""
+        return columns[self.frequency, :, self.rank]
+
+    def times(self, matrices: Array, vectors: Array) -> Array:
+        """matrices[frequency] times vectors[point], as [point, i]."""
+        return self.by_point(matrices @ self.as_columns(vectors))
+
+
+# --------------------------------------------------------------------------------------------------
+# Bounding spheres: how far apart any two of a set of points[point, coordinate] can be.
+#
+# Unlike a bounding box, a sphere about the centroid does not change when the loops are turned. So
+# neither do the grids and rules that it sizes.
+
+
+def diameter_bound(points: Array) -> float:
+    """A bound (m) on the distance between any two of the points."""
+    return 2 * norm(points - points.mean(axis=0)).max()
+
+
+def longest_path(points: Array, *, over_ground: bool) -> float:
+    """A bound (m) on the path between any two of the points, directly or by way of the ground."""
+    down_and_up = 2 * points[:, 2].max() if over_ground else 0.0
+    return np.hypot(diameter_bound(points), down_and_up)

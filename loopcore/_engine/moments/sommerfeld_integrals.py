@@ -6,7 +6,7 @@
 
 where S = (R⊥ + R∥)/x², ρ is the horizontal distance, and ζ the sum of the heights. The image is
 left out by putting R⊥ + 1 for R⊥, and R∥ − 1 for R∥. The contour is the level solver's: an arch
-over the poles and branch points, and then the tail of `sommerfeld_tail.py`.
+over the poles and branch points, and then a tail, which the last section of this file chooses.
 
 **Where the F come from.** Resolve both currents into plane waves, as in the paper's §III. For one
 wave, let a current's spectrum have the horizontal part J_t and the vertical part J_z, and let Q be
@@ -24,19 +24,18 @@ None depends on the wave's azimuth, so the integral over that gives J_0.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import j0, jv
+from scipy.special import hankel1, j0, jv
 
 from ..._model.points import Points
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
-from ..._numerics import contour, surface
+from ..._numerics import contour, rays, surface
 from ..._numerics.bessel import one_minus_j0
-from ..._numerics.contour import DECAY_NEPERS
-from ..._numerics.quadrature import product
+from ..._numerics.contour import DECAY_NEPERS, decay_cutoff
+from ..._numerics.quadrature import QuadratureRule, gauss, graded_edges, product
 from ..._numerics.surface import real_if_lossless, root
 from .scene import Scene
-from .sommerfeld_tail import rising_half, tail_paths
 
 # Where each integral lies on its axis.
 HORIZONTAL = 0  # in 1/m
@@ -173,3 +172,60 @@ def _spectral_factors(x: Array, u: Array, kb: Array, p: Points) -> Array:
     cross = u * S
     scalar = parallel / kb**2 - S
     return np.stack([horizontal, scalar, vertical, cross], axis=1)
+
+
+# --------------------------------------------------------------------------------------------------
+# The tail of the Sommerfeld integrals, on the real axis or along two rays in the complex plane.
+#
+# On the real axis the integrand decays as exp(−xζ), after ρ/ζ oscillations of J_0(xρ). For a wire
+# on the ground that can be a million. So, beyond the poles and branch points, split
+#
+#     J_0(xρ) = ½ H_0⁽¹⁾(xρ) + ½ H_0⁽²⁾(xρ),
+#
+# and send the first half along a rising ray and the second along a falling one. Each then decays
+# within a few oscillations, and panels that double in length serve every ρ at once: the nodes grow
+# only as log(ρ/ζ). Lengths are in units of half the greatest ρ.
+
+RAY_DIRECTION = np.exp(1j * np.pi / 6)  # clear of a conductor's singularities, which lie at −45°
+RAY_ORDER = 12  # Gauss nodes on a panel as long as its distance from the start: good to 1e-8
+RAY_MARGIN = 1.3  # of the last singularity's |x|, where the rays may start
+SHORT_TAIL = 200  # in x: up to this length the real axis, with its cheap J_0, is the quicker way
+RAY_NEPERS = 25.0  # after which a wave on the rays is left out
+
+
+class TailPaths(NamedTuple):
+    """Nodes x and weights along the real axis, and then along the rising ray if there is one."""
+
+    axis: QuadratureRule
+    ray: QuadratureRule | None
+
+
+def tail_paths(p: Points) -> TailPaths:
+    """The path from where the arch lands, for points at the least and the greatest height."""
+    # Starting at 1 or beyond also keeps clear of the Hankel functions' singularity at x = 0.
+    start = max(RAY_MARGIN * rays.last_singularity(p).max(), contour.landing_point(p), 1.0)
+    end = decay_cutoff(p).max()
+    if end < 2 * start + SHORT_TAIL:
+        return TailPaths(contour.tail(p), None)
+
+    # The falling ray is the mirror image of this one, so it is the singularities that are mirrored.
+    singular = np.append(p.kb, p.ground_kb).conj()
+
+    def longest_panel(x: complex, _: complex) -> float:
+        return max(abs(x - start), 1.0)
+
+    corners = [start, start + end * RAY_DIRECTION]
+    edges = graded_edges(corners, np.unique(singular), longest_panel)
+    return TailPaths(contour.tail(p, stop=start), gauss(edges, RAY_ORDER))
+
+
+def rising_half(x: Array, rho: Array, zeta: float) -> Array:
+    """The half of J_0(xρ) that goes with the rising ray, as [x, ρ]; the other is its conjugate."""
+    argument = np.outer(x, rho)
+    half = np.zeros(argument.shape, complex)
+    # H_0 is infinite at ρ = 0. Near there J_0 is simply halved, as exp(−xζ) outruns its growth.
+    near_axis = rho <= zeta / 2
+    half[:, near_axis] = jv(0, argument[:, near_axis]) / 2
+    alive = (argument.imag < RAY_NEPERS) & ~near_axis
+    half[alive] = hankel1(0, argument[alive]) / 2
+    return half

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import BSpline, NdBSpline, make_interp_spline
 
+from ..._model.geometry import kinds_of_pair
 from ..._model.types import Array
-from .near_singular import kinds_of_pair
 from .scene import Scene
 from .sommerfeld_integrals import integrate_on_grid
 

@@ -14,10 +14,8 @@ from ..._model.records import replace_unchecked
 from ..._model.shapes import OUTLINE_SIDES, Shape, level_twin, outline
 from ..._model.types import Array, Reals
 from ..._model.wire import outer_radius
-from .buried import mirror_image
 from .discretisation import highest_wavenumber, lies_near_ground
-from .extent import longest_path
-from .scene import Scene
+from .scene import Scene, longest_path, mirror_image
 
 # The least height of a tilted circle, over its perimeter. Any circle must keep twice this from
 # another loop, as it does from its image. Those fields have no near-singular correction, so the

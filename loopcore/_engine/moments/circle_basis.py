@@ -33,8 +33,7 @@ from ..modal.currents import LevelCurrents, mean_currents, mutual_admittances
 from ..modal.modes import field_impedance, mode_rule, nearly_cancels
 from ..modal.power import evanescent_resistance
 from .basis import Basis, Gaps, HighModeTail
-from .repeats import Repeats
-from .scene import Scene
+from .scene import Repeats, Scene
 
 # A wire's mode n dies away from it by about n·asinh(distance/radius) nepers. The first guess keeps
 # the modes that reach a neighbour within this many: there and back, that is 3e-7. Empirical.

@@ -10,7 +10,7 @@ integrals over such a pair of panels take the sinh transformation
 with s₀ the place that is nearest to the singularity and h its distance from it. A Gauss rule in v
 gives every scale from h to the panel's length the same number of nodes.
 
-As in `near_singular.py`, the result is turned into effective values of the kernels at the panels'
+As in `wire_kernel.py`, the result is turned into effective values of the kernels at the panels'
 own Gauss nodes, so that the assembly needs to know nothing of it.
 """
 
@@ -21,15 +21,14 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy import sparse
 
-from ..._model.geometry import SegmentPairs, dot, norm
+from ..._model.geometry import SegmentPairs, dot, kinds_of_pair, norm
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import legendre_projection, product, unit_rule
-from .mixed_potential import GreensFunction, NodePairs, Nodes
-from .near_singular import kinds_of_pair
-from .panels import Panels
-from .reflected_green import MIRROR_IN_GROUND
+from .greens_functions import GreensFunction, NodePairs, Nodes
+from .polygon_mesh import Panels
+from .scene import MIRROR_IN_GROUND
 
 # A pair is near if its image distance is less than this share of the longer panel. Further off, the
 # singularity lies outside a Bernstein ellipse of size 3, as on the mesh of a raised polygon.

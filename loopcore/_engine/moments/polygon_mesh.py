@@ -1,8 +1,8 @@
-"""Geometrically graded meshes on a polygon, as in the hp version of finite elements.
+"""Graded meshes on a polygon, their refinement, and their polynomials, as in hp finite elements.
 
 There are two levels. The coarse panels carry the unknowns, and shrink towards each gap, where the
 current has a kink. The fine panels divide them further, down to the wire's radius at corners and at
-the ends of gaps, and serve only the static condensation of the charge in `condensation.py`.
+the ends of gaps, and serve only the static condensation in `charge_condensation.py`.
 
 Edges, cuts and other places are distances along the wire, in metres.
 """
@@ -11,14 +11,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy import sparse
 
 from ..._model.geometry import all_pairs, dot, norm
 from ..._model.polygon import PolygonLoop
 from ..._model.shapes import Shape
 from ..._model.types import Array
 from ..._model.wire import outer_radius
+from ..._numerics.quadrature import gauss
 from .basis import Gaps
 
 # These set the first mesh, which refinement then corrects. All are empirical.
@@ -232,3 +236,158 @@ def _gap_ends(loop: PolygonLoop, gaps: Gaps) -> Array:
 def _points_at(loop: PolygonLoop, places: Array) -> Array:
     """The points of the wire's axis, as [place, xyz]."""
     return loop.points(2 * np.pi * places / loop.perimeter).T
+
+
+# --------------------------------------------------------------------------------------------------
+# Adaptive h-refinement of a polygon's mesh, with bulk marking of its error indicators.
+#
+# The smallest indicators are let be, as long as together they take no more than half of the loop's
+# allowance. The rest are marked. A marked panel is cut, and a marked corner is resolved by the fine
+# panels. The polynomials' degree never changes.
+
+
+UNMARKED_SHARE = 0.5  # of the allowance; the other half is for what the marked parts will still err
+
+
+class MeshIndicators(NamedTuple):
+    """A polygon's three kinds of error indicator, in the order in which they are joined."""
+
+    coarse: Array  # [..., coarse panel], for the current
+    corners: Array  # [..., coarse panel], for the charge at its start, if that is not resolved
+    fine: Array  # [..., fine panel], for the charge
+
+
+def refine_mesh(mesh: PolygonMesh, shares: Array) -> PolygonMesh:
+    """A finer mesh, given the joined `MeshIndicators` as shares of the loop's allowance."""
+    count = mesh.panel_count
+    marked = MeshIndicators(*np.split(_mark(shares), [count, 2 * count]))
+
+    # The error on a very poor coarse panel is likely to lie next to a corner, if it has one.
+    very_poor = shares[:count] > UNMARKED_SHARE
+    starts_at_corner = mesh.secants > CORNER_SECANT
+    coarse_cuts = _bisections(
+        mesh.edges,
+        halved=marked.coarse,
+        near_start=very_poor & starts_at_corner,
+        near_end=very_poor & np.roll(starts_at_corner, -1),
+    )
+    edges = with_cuts(mesh.edges, coarse_cuts)
+
+    # On a fine panel it is likely to lie next to a much shorter neighbour, or at a corner. Halving
+    # would take many rounds to close in on a corner, so there the short cut is the only one.
+    lengths = np.diff(mesh.fine_edges)
+    after_corner = np.isin(mesh.fine_edges[:-1], mesh.edges[:-1][starts_at_corner])
+    before_corner = np.roll(after_corner, -1)
+    fine_cuts = _bisections(
+        mesh.fine_edges,
+        halved=marked.fine & ~after_corner & ~before_corner,
+        near_start=marked.fine & (after_corner | (np.roll(lengths, 1) < lengths / 3)),
+        near_end=marked.fine & (before_corner | (np.roll(lengths, -1) < lengths / 3)),
+    )
+
+    resolved_places = mesh.edges[:-1][mesh.resolved | marked.corners]
+    return PolygonMesh(
+        loop=mesh.loop,
+        gaps=mesh.gaps,
+        degree=mesh.degree,
+        edges=edges,
+        secants=turn_secants(mesh.loop, edges),
+        resolved=np.isin(edges[:-1], resolved_places),
+        extra_cuts=np.append(mesh.extra_cuts, fine_cuts),
+        near_ground=mesh.near_ground,
+    )
+
+
+def _mark(shares: Array) -> Array:
+    """Which indicators call for refinement."""
+    rising = np.argsort(shares)
+    marked = np.empty(shares.size, bool)
+    marked[rising] = np.cumsum(shares[rising]) > UNMARKED_SHARE
+    return marked
+
+
+def _bisections(edges: Array, *, halved: Array, near_start: Array, near_end: Array) -> Array:
+    """Cuts in the middle of some panels, and an eighth of the way from either end of some."""
+    half_lengths = np.diff(edges) / 2
+    middles = edges[:-1] + half_lengths
+    early = middles - 0.75 * half_lengths
+    late = middles + 0.75 * half_lengths
+    return np.concatenate([middles[halved], early[near_start], late[near_end]])
+
+
+# --------------------------------------------------------------------------------------------------
+# Hierarchical polynomials on straight panels, and the Gauss-Legendre rule that samples them.
+#
+# These are the shape functions of p-version finite elements. On a panel, with −1 ≤ x ≤ 1, they are
+# the halves (1 ∓ x)/2 of two triangle (hat) functions, and the bubbles
+#
+#     (P_n(x) − P_(n−2)(x)) / (2n − 1),   n = 2 … degree,
+#
+# which vanish at both ends and whose slope is the Legendre polynomial P_(n−1). So the current is
+# continuous, and the charge may jump. A place is a distance along the wire, in metres.
+
+
+class PanelPlaces(NamedTuple):
+    """Places on a polygon, in the coordinates of its panels."""
+
+    panel: Array  # the index of each one's panel
+    x: Array  # from −1 at the panel's start to 1 at its end
+
+
+class SampledFunctions(NamedTuple):
+    """A polygon's basis functions at some places, as [place, function]."""
+
+    values: sparse.csr_array  # f_n
+    slopes: sparse.csr_array  # df_n/dl, in 1/m
+
+
+class Panels:
+    """The straight panels between `edges` (m along the wire), with `order` Gauss nodes on each."""
+
+    def __init__(self, loop: PolygonLoop, edges: Array, order: int) -> None:
+        self.edges = edges
+        self.order = order
+        self.count = edges.size - 1
+        self.radians_per_metre = 2 * np.pi / loop.perimeter  # from a place to its φ
+
+        self.half_lengths = np.diff(edges) / 2
+        self.middles = edges[:-1] + self.half_lengths
+        self.centres = loop.points(self.middles * self.radians_per_metre).T  # [panel, xyz]
+        self.axes = loop.tangents(self.middles * self.radians_per_metre).T
+
+        self.places, self.weights = gauss(edges, order)  # [node], panel after panel
+        self.points = loop.points(self.places * self.radians_per_metre).T  # [node, xyz]
+
+    def locate(self, places: Array) -> PanelPlaces:
+        """The panel of each place, and where on it the place is."""
+        panel = np.searchsorted(self.edges[1:-1], places)
+        return PanelPlaces(panel, (places - self.middles[panel]) / self.half_lengths[panel])
+
+
+def sample_polynomials(panels: Panels, degree: int, where: PanelPlaces) -> SampledFunctions:
+    """The basis functions up to `degree` at some places, as sparse [place, function].
+
+    Function 0 is the uniform current. It takes the place of the triangle at the first edge, and
+    the triangles at the other edges follow. Then come all the bubbles of degree 2, and so on.
+    """
+    panel, x = where
+    count = panels.count
+    n = np.arange(2, degree + 1)
+    legendre = legvander(x, degree)
+    bubbles = (legendre[:, n] - legendre[:, n - 2]) / (2 * n - 1)
+    falls = panel > 0  # whether there is a triangle at the panel's start
+    rises = panel < count - 1  # and at its end
+
+    # The functions that live on each place's panel: uniform, falling, rising, and the bubbles.
+    values = np.column_stack([np.ones_like(x), falls * (1 - x) / 2, rises * (1 + x) / 2, bubbles])
+    per_x = np.column_stack([np.zeros_like(x), falls * -0.5, rises * 0.5, legendre[:, n - 1]])
+    slopes = per_x / panels.half_lengths[panel, None]
+    bubble_numbers = panel[:, None] + count * (n - 1)
+    numbers = np.column_stack([np.zeros_like(panel), panel, (panel + 1) % count, bubble_numbers])
+
+    row_starts = np.arange(0, numbers.size + 1, numbers.shape[1])
+    shape = (x.size, count * degree)
+    return SampledFunctions(
+        values=sparse.csr_array((values.ravel(), numbers.flatten(), row_starts), shape),
+        slopes=sparse.csr_array((slopes.ravel(), numbers.flatten(), row_starts), shape),
+    )

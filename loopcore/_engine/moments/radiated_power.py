@@ -1,14 +1,12 @@
-"""The power in the propagating waves of solved currents: to the sky, and into the ground.
+"""Radiation resistance and radiated power, by integrating the far field over the sphere.
 
-Let F₊ and F₋ be a loop's free-space pattern (`radiation.py`) at the angle θ from the zenith and
-from the nadir. The sky gets |F₊ + R F₋|², and the ground (1 − |R|²) |F₋|².
+By reciprocity a current's radiation pattern is F = ∮ I E · t̂ dl, for the unit plane wave E that
+arrives from each direction. Two currents then have the mutual resistance
 
-R has sharp features in θ, so those integrals need hundreds of angles. F± about the loop's own
-centre has none: it is band-limited, to k times the loop's radius. So the sum over the wire, which
-is the costly step, is taken at a few dozen angles, and interpolated to the rest.
+    Re Z₁₂ = (ωμ/4π) k ∫ Re(F₁* · F₂) dΩ/4π.
 
-F± is held as its even and odd parts, (F₊ ± F₋)/2. A low loop's reflection all but cancels its
-direct wave, and in this form the difference keeps its digits.
+The rule is Gauss-Legendre in cos θ and trapezoidal in φ. No reactance enters the sum, so a tiny
+loop's resistance keeps its digits. The later sections find the power of a solved current.
 """
 
 from collections.abc import Sequence
@@ -24,13 +22,114 @@ from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics import surface
-from ..._numerics.bessel import last_order
+from ..._numerics.bessel import last_order, one_minus_j0
 from ..._numerics.quadrature import gauss, product, unit_rule
+from ..modal.power import elevation_panels
 from .basis import Basis
-from .extent import diameter_bound
-from .phases import phase_factors
-from .plane_waves import NO_REFLECTION
-from .radiation import azimuths, share_lost_to_thickness
+from .greens_functions import phase_factors
+from .plane_waves import (
+    NO_REFLECTION,
+    PERFECT_REFLECTION,
+    IncidentWaves,
+    tangential_field,
+    transmitted_field,
+)
+from .scene import diameter_bound
+
+# Past the harmonics that the phase factors bring. The polarisation adds two more to a power
+# pattern, and the rest is margin.
+SPARE_AZIMUTHS = 5
+
+
+class _SphereRule(NamedTuple):
+    """Directions, as [cos θ, φ] once they are broadcast."""
+
+    cos_theta: Array
+    phi: Array
+    solid_angles: Array
+
+
+def radiation_resistance(
+    test: Basis, source: Basis, k: float, phase: float, *, mirrored: bool
+) -> Array:
+    """Re Z/(ωμ/4π) in metres, as [test function, source function].
+
+    The loops are alone, or `mirrored` in a perfect conductor. With any images they span `phase`
+    radians.
+    """
+    rule = _sphere_rule(phase, lowest_cosine=0 if mirrored else -1)
+    reflection = PERFECT_REFLECTION if mirrored else NO_REFLECTION
+    waves = IncidentWaves(k, rule.cos_theta, rule.phi, reflection)
+    pattern = _radiation_pattern(test, waves)
+    if test is source:
+        as_filament = _mean_product(pattern, pattern, rule.solid_angles)
+        return k * (as_filament - _thickness_deficit(test, k))
+    source_pattern = _radiation_pattern(source, waves)
+    return k * _mean_product(pattern, source_pattern, rule.solid_angles)
+
+
+def share_lost_to_thickness(basis: Basis, k: float, cos_theta: Array, phi: Array) -> Array:
+    """What the wire's thickness takes off a filament's power in each direction: about (ka)² of it.
+
+    The kernel has this deficit, so the power would not balance without it.
+    """
+    centred = basis.points - basis.points.mean(axis=0)
+    principal_axes = np.linalg.eigh(centred.T @ centred).eigenvectors
+    x, y, z = principal_axes[:, 0]  # the normal to the plane that fits the loop best
+    sin_theta = np.sqrt(1 - cos_theta**2)
+    along_normal = cos_theta * z + sin_theta * (x * np.cos(phi) + y * np.sin(phi))
+    return one_minus_j0(k * basis.kernel_width * along_normal)
+
+
+def _thickness_deficit(basis: Basis, k: float) -> Array:
+    """What the wire's thickness takes off a filament's `_mean_product`."""
+    cos_theta, phi, solid_angles = _sphere_rule(k * diameter_bound(basis.points), lowest_cosine=-1)
+    share_lost = share_lost_to_thickness(basis, k, cos_theta, phi)
+    pattern = _radiation_pattern(basis, IncidentWaves(k, cos_theta, phi, NO_REFLECTION))
+    return _mean_product(pattern, pattern, solid_angles * share_lost)
+
+
+def _radiation_pattern(basis: Basis, waves: IncidentWaves) -> Array:
+    """F in metres, as [function, polarisation, cos θ, φ]."""
+    field = tangential_field(basis, waves)
+    by_node = field.reshape(-1, field.shape[-1]).T
+    return product(basis.currents.T, by_node).reshape(-1, *field.shape[:-1])
+
+
+def _mean_product(one: Array, other: Array, solid_angles: Array) -> Array:
+    """∫ Re(one* · other) dΩ/4π for two patterns, as [function of one, function of other]."""
+    weighted = one * (solid_angles / (4 * np.pi))
+    # With the real and imaginary parts side by side, Re(a* b) is a real scalar product.
+    return weighted.reshape(len(one), -1).view(float) @ other.reshape(len(other), -1).view(float).T
+
+
+def azimuths(phase: float) -> Array:
+    """Enough azimuths for the pattern of currents that span `phase` radians."""
+    count = last_order(phase) + SPARE_AZIMUTHS
+    return 2 * np.pi * np.arange(count) / count
+
+
+def _sphere_rule(phase: float, lowest_cosine: float) -> _SphereRule:
+    """A rule for such a pattern, from the zenith down to cos θ = `lowest_cosine`."""
+    phi = azimuths(phase)
+    order = phi.size // 2 + 1  # as exact in cos θ as the azimuths are in φ
+    cos_theta, weights = gauss(np.array([lowest_cosine, 1]), order)
+    return _SphereRule(cos_theta[:, None], phi, weights[:, None] * 2 * np.pi / phi.size)
+
+
+# --------------------------------------------------------------------------------------------------
+# The power in the propagating waves of solved currents: to the sky, and into the ground.
+#
+# Let F₊ and F₋ be a loop's free-space pattern at the angle θ from the zenith and
+# from the nadir. The sky gets |F₊ + R F₋|², and the ground (1 − |R|²) |F₋|².
+#
+# R has sharp features in θ, so those integrals need hundreds of angles. F± about the loop's own
+# centre has none: it is band-limited, to k times the loop's radius. So the sum over the wire, which
+# is the costly step, is taken at a few dozen angles, and interpolated to the rest.
+#
+# F± is held as its even and odd parts, (F₊ ± F₋)/2. A low loop's reflection all but cancels its
+# direct wave, and in this form the difference keeps its digits.
+
 
 SPARE_HARMONICS = 3  # in θ, for the sines and cosines that multiply even a tiny loop's pattern
 
@@ -181,3 +280,26 @@ def _transmittance(cos_theta: Array, p: Points) -> Array:
     admittances = surface.admittances(cos_theta, p)
     y = np.array([admittances.parallel, admittances.perpendicular])
     return np.transpose(4 * cos_theta * y.real / abs(cos_theta + y) ** 2)
+
+
+def escaping_power(
+    bases: Sequence[Basis], elements: Sequence[Array], air: Points, deepest: Points
+) -> float:
+    """The watts that reach the sky, at one point, from I dl (A·m) at each loop's nodes.
+
+    `deepest` is a level circle as wide as the loops and as deep, which sets the rule in elevation.
+    """
+    k = air.kb.real[0]
+    cosines, weights = gauss(elevation_panels(deepest))
+    plan = np.vstack([basis.points[:, :2] for basis in bases])
+    phi = azimuths(k * diameter_bound(plan))
+    mean_square = np.empty(cosines.size)  # of the pattern, over φ
+    for part in blocks(cosines.size, 8 * phi.size * len(plan)):
+        theta = np.arccos(cosines[part, None])
+        pattern = sum(
+            transmitted_field(basis, air, theta, phi) @ own
+            for basis, own in zip(bases, elements, strict=True)
+        )
+        mean_square[part] = np.mean(np.sum(np.abs(pattern) ** 2, axis=0), axis=-1)
+    # ½ |I|² times the radiation resistance, over the upper half of the sphere.
+    return k * air.inductive.imag[0] / 4 * (mean_square @ weights)

@@ -20,7 +20,7 @@ from ..._model.polygon import PolygonLoop
 from ..._model.types import Array
 from ..._model.wire import outer_radius
 from ..._numerics.quadrature import unit_rule
-from .panels import PanelPlaces, Panels, sample_polynomials
+from .polygon_mesh import PanelPlaces, Panels, sample_polynomials
 from .wire_kernel import exact_less_reduced, reduced_kernel, straight_kernel
 
 

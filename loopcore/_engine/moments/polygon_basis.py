@@ -1,8 +1,8 @@
 """A subdomain basis for a polygon: continuous piecewise polynomials on graded panels.
 
-Fourier modes would converge only as 1/N at a fed corner. The polynomials are those of `panels.py`.
-The assembly integrates them against the reduced kernel. The self term here turns that into the
-exact kernel, puts in the condensed charge (`condensation.py`), and adds the wire's loss and sheath.
+Fourier modes would converge only as 1/N at a fed corner. The assembly integrates the polynomials of
+`polygon_mesh.py` against the reduced kernel. The self term here turns that into the exact kernel,
+puts in the condensed charge (`charge_condensation.py`), and adds the wire's loss and sheath.
 
 The error indicators are hierarchical: the energy in a panel's highest degree stands for the energy
 in all the degrees that it lacks.
@@ -27,10 +27,15 @@ from ..circuit import Circuit
 from ..fields.current import Current, fit_current
 from ..impedances import sheath_permittivity, skin_impedance
 from .basis import Basis, HighModeTail
-from .condensation import StaticIntegrals, condense, quadratic_form
-from .mesh import PolygonMesh
-from .mesh_refinement import MeshIndicators, refine_mesh
-from .panels import PanelPlaces, Panels, sample_polynomials
+from .charge_condensation import StaticIntegrals, condense, quadratic_form
+from .polygon_mesh import (
+    MeshIndicators,
+    PanelPlaces,
+    Panels,
+    PolygonMesh,
+    refine_mesh,
+    sample_polynomials,
+)
 from .scene import Scene
 from .wire_kernel import near_correction
 

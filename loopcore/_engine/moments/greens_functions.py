@@ -1,0 +1,225 @@
+"""The mixed-potential integral equation in Galerkin's form, and its Green's functions.
+
+Test the field along the wire with a basis function f_m, and integrate by parts round the closed
+loop. That moves both derivatives of the paper's (55) on to the currents, and leaves
+
+    Z_mn = (jωμ/4π) ∮∮ [K_II f_m f_n + K_IQ f_m q_n + K_QI q_m f_n + K_QQ q_m q_n] dl dl′,
+
+in ohms, with l along the test wire and l′ along the source. The slope q = df/dl is −jω times the
+charge per metre. So K_II comes from the vector potential and K_QQ from the scalar one, and the
+other two arise only over an imperfect ground, where a wire slopes.
+
+The assembly chooses `NodePairs`, and a Green's function returns their kernels, as [pair, kernel,
+frequency]. It omits the last two, the cross terms, if they are zero. The direct field comes first
+below, and then the field that the ground reflects.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.polynomial.polynomial import polyvander
+from scipy.special import factorial
+
+from ..._model.geometry import dot, norm
+from ..._model.types import Array
+from ..._numerics.quadrature import product
+from ..._numerics.surface import real_if_lossless
+from .scene import MIRROR_IN_GROUND, diameter_bound
+from .sommerfeld_integrals import CROSS, HORIZONTAL, VERTICAL
+from .sommerfeld_table import Bounds, SommerfeldTable, TableSpan
+
+# Where each kernel lies on its axis. The first word is for the test function f_m.
+CURRENT_CURRENT = 0  # K_II, in 1/m
+CHARGE_CHARGE = 1  # K_QQ, in m
+CURRENT_CHARGE = 2  # K_IQ, a pure number
+CHARGE_CURRENT = 3  # K_QI
+KERNEL_COUNT = 4
+KERNELS_WITHOUT_CROSS = 2
+
+
+class Nodes(NamedTuple):
+    """Some of the quadrature nodes of one loop."""
+
+    indices: Array  # [pair], among all the nodes of the loop
+    points: Array  # [pair, xyz], metres
+    tangents: Array  # [pair, xyz], of unit length
+
+
+class NodePairs(NamedTuple):
+    """Where the field is tested, and where its source is."""
+
+    test: Nodes
+    source: Nodes
+
+
+GreensFunction: TypeAlias = Callable[[NodePairs], Array]
+
+
+# --------------------------------------------------------------------------------------------------
+# The Green's function of an unbounded medium, g = exp(−jkR)/R, as mixed-potential kernels:
+#
+#     K_II = (t̂ · t̂′) g,        K_QQ = −g/k².
+#
+# Within one wire this is the reduced kernel, for which R² is the squared distance between the
+# points of the axis plus the squared radius.
+
+
+def spherical_wave(
+    distance: Array, k: Array, correction: Array | None, *, reactive_only: bool
+) -> Array:
+    """g in 1/m as [pair, frequency], for distance[pair] in metres and k[frequency] in rad/m.
+
+    correction[pair] is what 1/R needs added on near panels. `reactive_only` leaves out Im g, which
+    times jωμ/4π would be the radiation resistance.
+    """
+    green = phase_factors(distance, k)
+    green *= 1 / distance[:, None]
+    if correction is not None and correction.any():
+        near = np.flatnonzero(correction)
+        # Of g, only cos(kR)/R is singular, and cos kR is smooth enough to go with the polynomials.
+        green[near] += correction[near, None] * np.cos(distance[near, None] * real_if_lossless(k))
+    if reactive_only:
+        green.imag = 0
+    return green
+
+
+def add_potentials(kernels: Array, green: Array, alignment: Array, k: Array) -> None:
+    """Add the kernels of green[pair, frequency] in place; alignment[pair] is t̂ · t̂′."""
+    kernels[:, CURRENT_CURRENT] += alignment[:, None] * green
+    kernels[:, CHARGE_CHARGE] -= green * k**-2
+
+
+def add_direct_field(
+    kernels: Array,
+    pairs: NodePairs,
+    k: Array,
+    radius: float,
+    near_correction: Array | None,
+    *,
+    reactive_only: bool,
+) -> None:
+    """Add the direct field to `kernels`, in place.
+
+    `radius` (m) is that of the reduced kernel, and 0 between two loops. `near_correction` is what
+    1/R needs added on near panels, as [test node, source node] over the whole of both loops.
+    """
+    test, source = pairs
+    distance = np.hypot(norm(test.points - source.points), radius)
+    if near_correction is not None:
+        near_correction = near_correction[test.indices, source.indices]
+    green = spherical_wave(distance, k, near_correction, reactive_only=reactive_only)
+    add_potentials(kernels, green, dot(test.tangents, source.tangents), k)
+
+
+# --------------------------------------------------------------------------------------------------
+# Phase factors exp(−jkR) for many distances and several wavenumbers, by argument reduction.
+#
+# Taken one by one, these exponentials are most of the cost of a Green's function or a pattern. So
+# write R = R₀ + δ, with R₀ the nearest point of an even grid:
+#
+#     exp(−jkR) = exp(−jkR₀) Σ δⁿ (−jk)ⁿ/n!.
+#
+# The first factor is read from a short table, and the Taylor series is one matrix product.
+
+
+# With |kδ| at most half of this step, the first term left out is 5e-18: no digit is lost.
+GRID_PHASE = 0.1  # radians
+TAYLOR_DEGREE = 8
+FACTORIALS = factorial(np.arange(TAYLOR_DEGREE + 1), exact=True)
+FEW_WAVENUMBERS = 2  # for which the powers of δ cost more than the exponentials
+
+
+def phase_factors(distance: Array, k: Array) -> Array:
+    """exp(−jkR) as [distance, k], for distances in metres and k in rad/m, which may be complex."""
+    step = GRID_PHASE / abs(k).max()
+    nearest = np.rint(distance / step)
+    first = nearest.min()
+    grid_size = nearest.max() - first + 1
+    if k.size <= FEW_WAVENUMBERS or 2 * grid_size > distance.size:
+        return np.exp(np.outer(distance, -1j * k))
+
+    on_grid = np.exp(np.outer(first + np.arange(grid_size), -1j * k * step))
+    terms = polyvander(-1j * k * step, TAYLOR_DEGREE) / FACTORIALS
+    factors = product(polyvander(distance / step - nearest, TAYLOR_DEGREE), terms.T)
+    factors *= on_grid.take((nearest - first).astype(int), axis=0)
+    return factors
+
+
+# --------------------------------------------------------------------------------------------------
+# The reflected Green's function of a half-space, or of layers, between two points above it.
+#
+# It is split as the image in a perfect conductor, (89), which has a closed form, plus a remainder.
+# The remainder's mixed-potential kernels come from the four `sommerfeld_integrals.py`:
+#
+#     K_II = (t_x t_x′ + t_y t_y′) G_horizontal + t_z t_z′ G_vertical,
+#     K_IQ = t_z G_cross,      K_QI = t_z′ G_cross,      K_QQ = G_scalar,
+#
+# where t̂ is the test wire's tangent and t̂′ the source's. Each G depends only on the horizontal
+# distance ρ and on the sum of the heights ζ.
+
+
+def add_image_field(
+    kernels: Array,
+    pairs: NodePairs,
+    k: Array,
+    near_correction: Array | None,
+    *,
+    reactive_only: bool,
+) -> None:
+    """Add, in place, the field of the source's mirror image with its current reversed.
+
+    The options are those of the direct field, between the test loop and the image.
+    """
+    test, source = pairs
+    distance = norm(test.points - source.points * MIRROR_IN_GROUND)
+    alignment = dot(test.tangents, source.tangents * MIRROR_IN_GROUND)
+    if near_correction is not None:
+        near_correction = near_correction[test.indices, source.indices]
+    green = spherical_wave(distance, k, near_correction, reactive_only=reactive_only)
+    green *= -1
+    add_potentials(kernels, green, alignment, k)
+
+
+def remainder_span(test_points: Array, source_points: Array) -> TableSpan:
+    """Bounds on ρ and ζ for every pair of points from two sets, each [point, xyz]."""
+    test_plan = test_points[:, :2]
+    source_plan = source_points[:, :2]
+    between_centres = float(norm(test_plan.mean(axis=0) - source_plan.mean(axis=0)))
+    spread = (diameter_bound(test_plan) + diameter_bound(source_plan)) / 2
+    rho = Bounds(max(between_centres - spread, 0), between_centres + spread)
+
+    test_z = test_points[:, 2]
+    source_z = source_points[:, 2]
+    zeta = Bounds(test_z.min() + source_z.min(), test_z.max() + source_z.max())
+    return TableSpan(rho, zeta)
+
+
+def remainder_kernels(table: SommerfeldTable, pairs: NodePairs) -> Array:
+    """The remainder's kernels, less the part that `constant_remainder` gives."""
+    test, source = pairs
+    rho = norm((test.points - source.points)[:, :2])
+    zeta = test.points[:, 2] + source.points[:, 2]
+    integrals = table.interpolate(rho, zeta)
+
+    test_x, test_y, test_z = test.tangents.T[..., None]
+    source_x, source_y, source_z = source.tangents.T[..., None]
+    # This is the solver's largest array, so the kernels overwrite the integrals. G_scalar is in the
+    # place of K_QQ already, and in this order each of the rest is read before it is lost.
+    kernels = integrals
+    kernels[:, CURRENT_CURRENT] *= test_x * source_x + test_y * source_y  # in G_horizontal's place
+    if not table.is_level:
+        kernels[:, CURRENT_CURRENT] += test_z * source_z * integrals[:, VERTICAL]
+        kernels[:, CURRENT_CHARGE] = test_z * integrals[:, CROSS]
+        kernels[:, CHARGE_CURRENT] = source_z * integrals[:, CROSS]
+    return kernels
+
+
+def constant_remainder(table: SommerfeldTable) -> Array:
+    """The constant that the table holds apart, as K_II for x, y and z currents: [xyz, frequency].
+
+    A constant in the other kernels does nothing, since a closed loop has no net charge.
+    """
+    horizontal = table.constant[HORIZONTAL]
+    vertical = np.zeros_like(horizontal) if table.is_level else table.constant[VERTICAL]
+    return np.array([horizontal, horizontal, vertical])
