@@ -5,7 +5,7 @@ from support.paper_loop import EARTH, LOOP, B, F
 from timing import report_job
 
 import loopcore as lc
-from loopcore._engine.fields.hankel import cached_bessel
+from loopcore._engine.fields.sommerfeld_contour import cached_bessel
 
 AXIS = np.linspace(-2, 2, 200)
 CABLE = lc.Loop(100, 0.001, -0.5, insulation=lc.Insulation(0.003))

@@ -23,8 +23,7 @@ from .._model.sweep import Grid, blocks
 from .._model.types import Array, ComplexResult, Numbers, Reals
 from .._model.wire import gap_angle
 from .circuit import MAX_LOADS, Circuit
-from .fields.current import Current
-from .fields.path import Path
+from .fields.wire_current import Current, Path
 
 
 class GapPlace(NamedTuple):

@@ -17,7 +17,7 @@ from .._model.shapes import Loops, listed
 from .._model.types import ComplexResult, RealLike, RealResult
 from .._model.wire import Load
 from .dispatch import make_problem
-from .fields.sweep import field_over_sweep
+from .fields.total_field import field_over_sweep
 
 
 def require_drawn(power: RealResult) -> None:

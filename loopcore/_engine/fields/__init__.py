@@ -3,22 +3,21 @@
     E(r) = ∮ G(r, r′) · I(φ′) t(φ′) ds′,    and likewise H,
 
 along a wire of any shape, with t its tangent. Start at `green.py`, which defines G and the terms
-used here, and then read `site.py`, the way in.
+used here, and then read `total_field.py`, which is the entry point.
 
-**The Green's function.** `images.py` gives the direct field and the perfect image in closed form.
-The rest is a set of Sommerfeld integrals: `spectral.py` has their integrands, `contour.py` their
-path, `hankel.py` their Bessel functions, and `sommerfeld.py` the quadrature. They are too slow to
-do for every pair of points, so `table.py` interpolates them, with the series of `polynomials.py`.
-`attenuation.py` tells all of these which waves are too weak to need resolving.
+    green.py                G as nine kernels; the direct field and the perfect image in closed form
+    spectral_green.py       the integrands of the remaining Sommerfeld integrals, and their decay
+    sommerfeld_contour.py   the path of those integrals, and the Bessel functions along it
+    sommerfeld_series.py    their quadrature, which gives a Chebyshev series across one cell
+    sommerfeld_table.py     the table of cells, which interpolates them for every pair of points
 
-**The integral along the wire.** `path.py` is the wire's geometry. `panels.py` cuts it into panels
-for each point, `current.py` folds the current into their quadrature weights, and
-`radiation_integral.py` takes the sum. `maps.py` saves most of that work where points lie in rows.
+    wire_current.py         the wire's axis, and quadrature weights that include its current
+    radiation_integral.py   the integral along the wire, on adaptive panels
+    maps.py                 interpolation along the rows of a map, which saves most of that work
+    incident.py             the field of a plane wave in the absence of the loop
+    total_field.py          the sum over the wires and over a sweep, and the limits on a request
 
-**Around them.** `limits.py` refuses what cannot be computed, and estimates the work and the
-rounding error. `incident.py` is the field of a plane wave with no loop there.
-
-A *place* is where the user asks for the field, in metres. A *point* is the same in units of the
-loop's radius b, as are all other lengths; wavenumbers are times b. Vectors have x, y and z on their
-first axis. `p` holds the media, at one frequency. Time goes as exp(jωt).
+In the code, `places` are the field points in metres, and `points` are the same in units of the
+loop's radius b, as are all other lengths. Wavenumbers are multiplied by b. Vectors have x, y and z
+on their first axis. `p` holds the media at one frequency. The time dependence is exp(jωt).
 """

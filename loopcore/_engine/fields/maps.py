@@ -1,12 +1,12 @@
 """The field of one wire at many points: piecewise Chebyshev interpolation along a map's rows.
 
 Where many points lie on a line parallel to x, y or z, the field is computed at a few Chebyshev
-nodes, and interpolated to the points. A span of the line qualifies if it is short beside a
-wavelength, and if the wire lies outside its Bernstein ellipse (see `panels.py`). Points that lie
-in no such span go straight on to `radiation_integral.py`.
+nodes, and interpolated to the points. A span of the line qualifies if it is shorter than a
+wavelength, and if the wire lies outside its Bernstein ellipse. Points that lie in no such span go
+straight on to `radiation_integral.py`, which also defines that ellipse.
 
-Above the surface, the costly Sommerfeld part is singular only at the wire's image. So near an
-upright loop its spans are far longer than the closed form's, and the two are mapped separately.
+Above the surface, the costly Sommerfeld part is singular only at the wire's image. So near a
+vertical loop its spans are far longer than the closed form's, and the two are mapped separately.
 
 The last two terms of the series estimate its error. Any point whose own field is not far above that
 estimate, as in a null, is computed directly after all. Lengths are in units of b.
@@ -20,12 +20,10 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ..._model.progress import portion, steps
 from ..._model.types import Array
-from .attenuation import total_wavenumber
-from .current import Current
 from .green import HalfSpaceGreen, Separation
-from .panels import WIRE_PANEL_TOLERANCE, ellipse_is_clear
-from .path import Path
-from .radiation_integral import integrate_along_wire
+from .radiation_integral import WIRE_PANEL_TOLERANCE, ellipse_is_clear, integrate_along_wire
+from .spectral_green import total_wavenumber
+from .wire_current import Current, Path
 
 SPAN_TOLERANCE = 1e-7  # of the local field: a tenth of what is promised
 SPAN_ORDER = 16  # nodes on a span
@@ -102,7 +100,7 @@ def _spans_of_each_part(path: Path, green: HalfSpaceGreen, points: Array) -> lis
         return min(candidates, key=_LineSpans.work)
 
     whole = best_spans(green)
-    # A level wire's table has one length fewer, and costs little more than the closed form.
+    # A horizontal wire's table has one length fewer, and costs little more than the closed form.
     if green.has_closed_form and green.has_sommerfeld_part and not green.level:
         sommerfeld = best_spans(replace(green, only="Sommerfeld"))
         if sommerfeld.work() < SPLIT_WORK_SHARE * whole.work():
@@ -145,7 +143,7 @@ def _interpolate_spans(samples: Array, span: Array, t: Array) -> _Estimate:
 
 
 def _largest_components(field: Array) -> Array:
-    """The size by which E and H are each judged, as [E or H, point], from field[6, point]."""
+    """The magnitude by which E and H are each judged, as [E or H, point], from field[6, point]."""
     return abs(field).reshape(2, 3, -1).max(axis=1)
 
 

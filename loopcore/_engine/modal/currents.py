@@ -14,8 +14,7 @@ from ..._model.types import Array
 from ..._numerics.bessel import last_order
 from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
-from ..fields.current import Current, Pieces, fit_gap
-from ..fields.path import Path
+from ..fields.wire_current import Current, Path, Pieces, fit_gap
 from ..interface import Currents
 from . import power
 

@@ -17,7 +17,7 @@ from scipy import sparse
 from ..._model.shapes import Shape
 from ..._model.types import Array, Numbers, Reals
 from ..circuit import Circuit
-from ..fields.current import Current
+from ..fields.wire_current import Current
 from .greens_functions import Nodes
 from .scene import Scene
 

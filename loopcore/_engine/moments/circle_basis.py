@@ -27,7 +27,7 @@ from ..._numerics.bessel import last_order
 from ..._numerics.interpolation import along_frequency
 from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
-from ..fields.current import Current
+from ..fields.wire_current import Current
 from ..impedances import SheathImpedance, sheath_impedance, skin_impedance
 from ..modal.currents import LevelCurrents, mean_currents, mutual_admittances
 from ..modal.modes import field_impedance, mode_rule, nearly_cancels

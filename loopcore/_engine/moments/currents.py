@@ -17,8 +17,7 @@ from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..circuit import Circuit
-from ..fields.current import Current
-from ..fields.path import Path
+from ..fields.wire_current import Current, Path
 from ..interface import Currents
 from ..modal.power import elevation_panels
 from .basis import Basis, LoopCurrent

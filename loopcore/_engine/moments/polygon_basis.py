@@ -24,7 +24,7 @@ from ..._model.types import Array
 from ..._model.wire import outer_radius
 from ..._numerics.quadrature import filon, product
 from ..circuit import Circuit
-from ..fields.current import Current, fit_current
+from ..fields.wire_current import Current, fit_current
 from ..impedances import sheath_permittivity, skin_impedance
 from .basis import Basis, HighModeTail
 from .charge_condensation import StaticIntegrals, condense, quadratic_form

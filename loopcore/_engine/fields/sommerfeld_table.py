@@ -5,9 +5,8 @@ only on three lengths, a `green.Separation`: the horizontal distance ρ, and the
 `lower` that the wave crosses above and below the surface.
 
 That space is cut into cells whose sides are powers of two, each under about half a wavelength and
-under half its distance from the element. A cell gets its series (`sommerfeld.py`), which
-is then truncated (`polynomials.py`), only if a pair lies in it. Cells with the same range of ρ form
-a column, which shares one contour.
+under half its distance from the element. A cell gets its series (`sommerfeld_series.py`) only if
+a pair lies in it. Cells with the same range of ρ form a column, which shares one contour.
 
 Arrays are [row, node], or [row, 1] if all of a row's nodes agree. A row is one point with one panel
 of the wire, and a pair is known by its flat index in [row, node].
@@ -20,13 +19,18 @@ import numpy as np
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
-from .attenuation import effective_depth, effective_wavenumber
-from .contour import TableColumn
 from .green import HalfSpaceGreen, Separation
-from .polynomials import CELL_DEGREE, truncated_polynomial
-from .sommerfeld import NODE_FRACTIONS, CellHeights, sommerfeld_series
+from .sommerfeld_contour import TableColumn
+from .sommerfeld_series import (
+    CELL_DEGREE,
+    NODE_FRACTIONS,
+    CellHeights,
+    sommerfeld_series,
+    truncated_polynomial,
+)
+from .spectral_green import effective_depth, effective_wavenumber
 
-CELL_PHASE = 4.0  # the most radians across a cell; see `polynomials.CELL_DEGREE`
+CELL_PHASE = 4.0  # the most radians across a cell; see `spectral_green.CELL_DEGREE`
 # Of a kernel's largest coefficient. It is far below the 1e-6 that is promised, since the sum along
 # the wire cancels, as do a wave and its reflection.
 CELL_TOLERANCE = 1e-10

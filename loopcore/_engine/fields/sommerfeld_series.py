@@ -1,31 +1,114 @@
-"""The kernels' Sommerfeld integrals, by Gauss-Legendre quadrature on a deformed path.
+"""The Sommerfeld integrals across one cell of the table, as a Chebyshev series in three lengths.
 
     kernel(ρ, upper, lower) ≈ Σ weight · F(x) B(x, ρ) · exp(−u·upper) · exp(−v·lower)
 
-F, u and v come from `spectral.py`, the nodes x from `contour.py`, and B from `hankel.py`. Each of
-the three lengths has a factor of its own. So across a cell of the table each factor is expanded in
-Chebyshev polynomials by itself, and the kernel's coefficients follow as matrix products:
+is a Gauss-Legendre rule. F, u and v come from `spectral_green.py`, and the nodes x and B from
+`sommerfeld_contour.py`. With the cell mapped to the cube from −1 to 1, the result is the series
 
-    c_ijk = Σ weight · F(x) B_i(x) · above_j(x) · below_k(x).
+    kernel(s, t, w) ≈ Σ c_ijk T_i(s) T_j(t) T_k(w),    i + j + k ≤ degree.
 
-Only those that `polynomials.py` keeps are summed, a fifth of all. A column's cells share B_i.
+The degree is the least that keeps all the significant c_ijk. The series is then rewritten in plain
+powers, which cost a third as much to evaluate. That loses nothing while the c_ijk fall quickly, as
+they do in a cell of `sommerfeld_table.py`.
+
+Terms are listed by rising total degree, so a lower degree keeps the start of the list. `axes` names
+the variables on which the kernels depend.
 """
 
 from functools import cache
+from itertools import combinations_with_replacement
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import cheb2poly, chebpts1, chebvander
 
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import ORDER, product, unit_rule
-from .attenuation import spectral_cutoff
-from .contour import HankelContour, TableColumn
 from .green import HalfSpaceGreen
-from .hankel import bessel_on_panels
-from .polynomials import CELL_DEGREE, CELL_NODES, SAMPLES_TO_CHEBYSHEV, term_degrees
-from .spectral import BESSEL_ORDERS, spectral_kernels
+from .sommerfeld_contour import HankelContour, TableColumn, bessel_on_panels
+from .spectral_green import BESSEL_ORDERS, CELL_DEGREE, spectral_cutoff, spectral_kernels
+
+CELL_NODES = chebpts1(CELL_DEGREE + 1)
+SAMPLES_TO_CHEBYSHEV = np.linalg.inv(chebvander(CELL_NODES, CELL_DEGREE))  # [degree, node]
+
+
+class CellPolynomial(NamedTuple):
+    """A polynomial for each kernel. Its complex coefficients are pairs of reals, for speed."""
+
+    degree: int
+    coefficients: Array  # [monomial, real and imaginary part of each kernel in turn]
+
+    def evaluate(self, variables: Array) -> Array:
+        """The kernels as [pair, kernel's real or imaginary part], at variables[variable, pair]."""
+        return _monomials(variables, self.degree).T @ self.coefficients
+
+
+def truncated_polynomial(series: Array, axes: tuple[int, ...], tolerance: float) -> CellPolynomial:
+    """The Chebyshev series[term, kernel] in plain powers, to the least degree that will do.
+
+    A coefficient matters if it is more than `tolerance` of its kernel's largest.
+    """
+    size = abs(series)
+    matters = (size > tolerance * size.max(axis=0)).any(axis=1)
+    total_degree = term_degrees(axes).sum(axis=0)
+    degree = int(total_degree[matters].max(initial=0))
+    kept = np.count_nonzero(total_degree <= degree)
+    powers = _chebyshev_to_powers(axes)[:kept, :kept] @ series[:kept].view(float)
+    return CellPolynomial(degree, powers)
+
+
+@cache
+def term_degrees(axes: tuple[int, ...]) -> Array:
+    """i, j and k of every term up to CELL_DEGREE, as [axis, term], in `_monomials`' order."""
+    degrees = []
+    for total in range(CELL_DEGREE + 1):
+        for factors in combinations_with_replacement(axes, total):
+            degrees.append([factors.count(axis) for axis in range(3)])
+    return np.array(degrees).T
+
+
+@cache
+def _chebyshev_to_powers(axes: tuple[int, ...]) -> Array:
+    """The coefficient of each monomial in each T_i T_j T_k, as [monomial, term]."""
+    in_one_variable = np.zeros((CELL_DEGREE + 1, CELL_DEGREE + 1))
+    for degree, only_that_term in enumerate(np.eye(CELL_DEGREE + 1)):
+        in_one_variable[: degree + 1, degree] = cheb2poly(only_that_term)
+    factors = [in_one_variable[np.ix_(degrees, degrees)] for degrees in term_degrees(axes)]
+    return np.prod(factors, axis=0)
+
+
+def _monomials(variables: Array, degree: int) -> Array:
+    """1; s, t; s², st, t²; … as [monomial, pair], in graded lexicographic order.
+
+    Each costs one multiplication, done in place: this is the innermost loop of a map.
+    """
+    count, pairs = variables.shape
+    monomials = np.empty((comb(degree + count, degree), pairs))
+    monomials[0] = 1
+    filled = 1
+    # For each variable, the row from which the last degree's monomials have no earlier variable.
+    first_row = [0] * count
+    for _ in range(degree):
+        end_of_last_degree = filled
+        for index, variable in enumerate(variables):
+            factors = monomials[first_row[index] : end_of_last_degree]
+            np.multiply(factors, variable, out=monomials[filled : filled + len(factors)])
+            first_row[index] = filled
+            filled += len(factors)
+    return monomials
+
+
+# --------------------------------------------------------------------------------------------------
+# The quadrature. Each of the three lengths has its own factor in the integrand. Each factor is
+# therefore expanded in Chebyshev polynomials separately, and the coefficients are matrix products:
+#
+#     c_ijk = Σ weight · F(x) B_i(x) · above_j(x) · below_k(x).
+#
+# Only the terms up to CELL_DEGREE are summed, a fifth of all. The cells of a column share B_i.
+
 
 CONTOUR_PANELS_AT_ONCE = 48  # which keeps each factor of the matrix product to a few megabytes
 NODE_FRACTIONS = (1 + CELL_NODES) / 2  # of the way across a cell

@@ -1,36 +1,124 @@
-"""Product integration: quadrature weights along the wire that have the current folded in.
+"""The source of the radiation integral: the wire's axis, and the current along it.
 
-    ∫ K(φ) I(φ) dφ ≈ Σ w_i K(φ_i),    with w_i = ∫ L_i(φ) I(φ) dφ
-
-over a panel, where L_i is the Lagrange polynomial of the Gauss node φ_i. Only the kernel K need be
-smooth. So neither the singular charge at a gap nor thousands of modes set the number of nodes.
-
-The w_i follow from the current's Legendre moments. For a Fourier series that is Filon's method. Any
-other current is first fitted by a piecewise Chebyshev series, whose moments are exact.
+A `Path` has the geometry, from the loop's own `points` and `tangents`, in units of b. A `Current`
+gives the quadrature weights along it. Both solvers hand over their results in this form.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebpts2, chebval, chebvander
 from numpy.polynomial.legendre import legvander
 
+from ..._model.shapes import AnyLoop
 from ..._model.sweep import blocks
 from ..._model.types import Array
+from ..._model.wire import outer_radius
 from ..._numerics.quadrature import filon, legendre_projection, unit_rule
+
+
+@dataclass(frozen=True)
+class Path:
+    """The axis of one circle or polygon."""
+
+    loop: AnyLoop
+
+    @classmethod
+    def along(cls, loop: AnyLoop) -> Self:
+        """The path of a loop that holds no arrays."""
+        return cls(loop)
+
+    @cached_property
+    def length(self) -> float:
+        """The perimeter."""
+        return float(self.loop.perimeter)
+
+    @property
+    def length_per_radian(self) -> float:
+        """ds/dφ: the radius of the circle that has this perimeter."""
+        return self.length / (2 * np.pi)
+
+    @property
+    def outer_radius(self) -> float:
+        """The radius of the wire, or of its sheath."""
+        return float(outer_radius(self.loop))
+
+    @cached_property
+    def is_circle(self) -> bool:
+        """Whether the wire has no corners."""
+        return not self.loop.corner_angles.size
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the whole wire is at one height."""
+        return not np.ptp(self.vertices[2])
+
+    @cached_property
+    def edges(self) -> Array:
+        """Angles from 0 to 2π, between which the wire is straight or a quarter of a circle."""
+        starts = np.arange(4) * np.pi / 2 if self.is_circle else self.loop.corner_angles
+        return np.append(starts, 2 * np.pi)
+
+    @cached_property
+    def vertices(self) -> Array:
+        """The points at the `edges`, as [xyz, edge]."""
+        return self.loop.points(self.edges)
+
+    @property
+    def start(self) -> Array:
+        """The point at φ = 0, as [xyz, 1]."""
+        return self.vertices[:, :1]
+
+    def distance(self, points: Array) -> Array:
+        """From each of points[xyz, point] to the nearest part of the axis."""
+        if self.is_circle:
+            return self._distance_to_circle(points)
+        return self._distance_to_polygon(points)
+
+    def _distance_to_circle(self, points: Array) -> Array:
+        centre = self.vertices[:, [0, 2]].mean(axis=1, keepdims=True)
+        # Two tangents a quarter of a turn apart span the circle's plane.
+        first, second = self.loop.tangents(self.edges[:2]).T
+        frame = np.array([first, second, np.cross(first, second)])
+        u, v, out_of_plane = frame @ (points - centre)
+        return np.hypot(np.hypot(u, v) - self.length_per_radian, out_of_plane)
+
+    def _distance_to_polygon(self, points: Array) -> Array:
+        least = np.full(points.shape[1], np.inf)
+        for start, stop in pairwise(self.vertices.T):
+            side = stop - start
+            offset = points.T - start
+            nearest_fraction = np.clip(offset @ side / (side @ side), 0, 1)
+            offset -= np.outer(nearest_fraction, side)
+            least = np.minimum(least, np.linalg.norm(offset, axis=1))
+        return least
+
+
+# --------------------------------------------------------------------------------------------------
+# Product integration: quadrature weights along the wire that include the current.
+#
+#     ∫ K(φ) I(φ) dφ ≈ Σ w_i K(φ_i),    with w_i = ∫ L_i(φ) I(φ) dφ
+#
+# over a panel, where L_i is the Lagrange polynomial of the Gauss node φ_i. Only the kernel K must
+# be smooth, so neither the singular charge at a gap nor thousands of modes set the number of nodes.
+#
+# The w_i follow from the current's Legendre moments. For a Fourier series that is Filon's method.
+# Any other current is first fitted by a piecewise Chebyshev series, whose moments are exact.
+
 
 WIRE_ORDER = 16  # nodes on a panel of the wire, and the degree of a piece of the current
 CURRENT_FIT_TOLERANCE = 1e-10  # of the largest current; its derivative, the charge, loses digits
 ANGLES_AT_ONCE = 1024  # a sampler may hold a row of modes for each
 
 # The pieces beside a gap's edge, where the charge is singular, grow by this ratio. That leaves each
-# a Bernstein ellipse (see `panels.py`) of 4.4, and 4.4^−WIRE_ORDER is within the tolerance.
+# a Bernstein ellipse (see `radiation_integral.py`) of 4.4, and 4.4^−WIRE_ORDER is within tolerance.
 GAP_GRADING = 2.5
-GAP_REFINEMENT = (
-    100  # the wire's radius or the gap's width, whichever is less, over the finest piece
-)
+# The wire's radius or the gap's width, whichever is less, over the finest piece.
+GAP_REFINEMENT = 100
 
 # The points include both ends, so that the fit is continuous and no charge gathers at a joint.
 _PIECE_NODES = chebpts2(WIRE_ORDER + 1)

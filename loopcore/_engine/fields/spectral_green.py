@@ -1,0 +1,174 @@
+"""The spectral-domain Green's function: the integrands of the kernels' Sommerfeld integrals.
+
+    kernel(ρ, upper, lower) = ∫ F(x) exp(−u·upper − v·lower) B(x, ρ) dx,    x from 0 to ∞.
+
+x = kbτ is the horizontal wavenumber, and u = √(x² − (kb)²). B is J₀(xρ), or (1/ρ) d/dρ of it. Each
+plane wave is split into a perpendicular (TE) and a parallel (TM) part, as in the paper's §III.
+
+Above the surface, F is the reflected field less the perfect image, which `green.py` supplies.
+Below it, F is the transmitted field. There v is the ground's u less its value at x = 0: the common
+factor exp(−jk·depth) is left to `total_field.py`, so that the rest varies slowly even in a
+conductor. Lengths are in units of b.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.types import Array
+from ..._numerics.surface import admittances, root
+from .green import DyadicKernels, HalfSpaceGreen, Separation
+
+# 0 where B is J₀(xρ). 1 where the kernel multiplies the vector ρ, so that B is −(x/ρ) J₁(xρ).
+BESSEL_ORDERS = np.array(
+    DyadicKernels(hz_from_jt=1, et_from_div=1, ht_from_div=1, et_from_jz=1, ht_from_jz=1)
+)
+
+
+class SpectralKernels(NamedTuple):
+    """The parts of the integrand that do not depend on the separation."""
+
+    factors: Array  # F as [kernel, x]
+    upper_decay: Array  # u
+    lower_decay: Array  # v
+
+
+def vertical_decay(x: Array, k: complex) -> Array:
+    """u = √(x² − k²): a plane wave varies as exp(−u·distance) away from its source's plane."""
+    return np.asarray(root(x**2 - k**2))
+
+
+def spectral_kernels(green: HalfSpaceGreen, x: Array) -> SpectralKernels:
+    """F, u and v at these complex x."""
+    p = green.p
+    u = vertical_decay(x, green.k_upper)
+    u_ground = vertical_decay(x, green.wavenumbers[1])
+
+    # The surface admittances, times jkb, so that R = (u − y)/(u + y).
+    if p.layers:
+        surface = admittances(u / (1j * p.kb), p)
+        y_te: Array = 1j * p.kb * surface.perpendicular
+        y_tm: Array = 1j * p.kb * surface.parallel
+    else:
+        y_te = u_ground / p.mu
+        y_tm = u_ground / p.epsilon
+
+    # `te` and `tm` scale the falling wave's H_z and E_z, from which the other components follow.
+    # `d_dz` is the factor that ∂/∂z brings down; ε and μ are those at the point, over the wire's.
+    if green.transmitted:
+        epsilon = p.epsilon
+        mu = p.mu
+        d_dz = u_ground
+        te = 2 * u / (u + y_te) / mu
+        tm = 2 * u / (u + y_tm) / epsilon
+    else:
+        epsilon = np.array(1)
+        mu = np.array(1)
+        d_dz = -u
+        te = 2 * u / (u + y_te)  # R⊥ + 1
+        tm = -2 * y_tm / (u + y_tm)  # R∥ − 1
+
+    x_squared = x**2
+    kernels = DyadicKernels(
+        et_from_jt=-p.inductive * mu * te,
+        ht_from_jt=d_dz * te,
+        ez_from_div=p.capacitive * u * tm,
+        hz_from_jt=te,
+        et_from_div=(p.capacitive * d_dz * u * tm - p.inductive * mu * te) / x_squared,
+        ht_from_div=(d_dz * te - epsilon * u * tm) / x_squared,
+        ez_from_jz=-p.inductive * tm,
+        et_from_jz=p.inductive * (mu * u * te - d_dz * tm) / x_squared,
+        ht_from_jz=-(d_dz * u * te + epsilon * p.kb**2 * tm) / x_squared,
+    )
+    # Sommerfeld's identity: exp(−jkR)/R = ∫ (x/u) exp(−u|z|) J₀(xρ) dx.
+    factors = np.array(kernels[: green.kernel_count]) * (x / u)
+    lower_decay = x_squared / (u_ground + 1j * green.k_lower)  # u_ground − jk, with no subtraction
+    return SpectralKernels(factors, u, lower_decay)
+
+
+# --------------------------------------------------------------------------------------------------
+# Attenuation estimates: which waves reach a point, and so how fast the field varies there.
+#
+# Far from an element the field is a sum of waves, one from each branch point x = k of the
+# integrand: the space wave in the wire's medium, and a lateral wave in each medium of the ground.
+# Each loses |Im k| nepers per unit length along the surface, and Re √(k² − k_other²) in crossing
+# the other medium. Contours, table cells and panels need to resolve only the waves that survive.
+# That keeps the cost low over a good conductor, whose |k| is very large.
+
+
+# A wave is lost in rounding error after 36 nepers. Six more allow for a sum that cancels to 1/400.
+EXTINCTION_NEPERS = 42.0
+# The degree of the table's polynomials. It follows `sommerfeld_table.CELL_PHASE` radians to about
+# 1e-11. A higher degree would allow larger cells, but every value costs its square or its cube.
+CELL_DEGREE = 13
+_NO_HEIGHT = 1e-30  # stands for a height of zero in a divisor
+
+
+def spectral_cutoff(green: HalfSpaceGreen, upper: Array, lower: Array) -> Array:
+    """The x past which plane waves are so evanescent that they vanish in crossing these heights."""
+
+    def cutoff(k: complex, height: Array) -> Array:
+        fatal_decay = EXTINCTION_NEPERS / np.maximum(height, _NO_HEIGHT) - k.imag
+        return np.hypot(abs(k), fatal_decay)
+
+    if green.transmitted:
+        return np.minimum(cutoff(green.k_upper, upper), cutoff(green.k_lower, lower))
+    return cutoff(green.k_upper, upper)
+
+
+def surviving_wavenumbers(green: HalfSpaceGreen, rho: float, upper: float, lower: float) -> Array:
+    """The wavenumbers of the media whose waves still count after a distance `rho`."""
+    # The field itself is weakened by the heights that it crosses, so that much more is allowed.
+    allowed = EXTINCTION_NEPERS - green.k_upper.imag * upper - green.k_lower.imag * lower
+    return green.wavenumbers[rho * green.excess_attenuation < allowed]
+
+
+def effective_depth(green: HalfSpaceGreen, lower: Array) -> Array:
+    """As much of a depth as smooths the field in the way that distance from its source does.
+
+    Where |k| is large, waves refract straight down and carry the surface's detail with them. So
+    only the first two radians of depth are counted.
+    """
+    if green.transmitted:
+        return np.minimum(lower, 2 / abs(green.k_lower))
+    return lower
+
+
+def effective_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array:
+    """The horizontal wavenumber that a polynomial must follow in the Sommerfeld part.
+
+    The polynomial's error goes as a wave's amplitude times its wavenumber to the power CELL_DEGREE.
+    So a wave that has lost N nepers counts as one that is slower by exp(−N/CELL_DEGREE).
+    """
+    rho, upper, lower = separation
+    smallest = abs(green.wavenumbers).min()
+    # The whole field may be weak too, and the more so far along the surface, so the first nepers
+    # earn no discount. Both numbers are empirical: with no margin, the field over soil is a little
+    # faster and moves by up to 4e-7. The large loop in tests/fields/test_laws.py notices that.
+    margin = 7 + 1.5 * np.log1p(smallest * rho)
+
+    def discounted(medium: int, k_other: complex, crossed: Array, own: Array) -> Array:
+        """For the wave along one medium, which crosses a height in the other and in its `own`."""
+        k = green.wavenumbers[medium]
+        # Layers may guide waves with any x up to |k|. Past this x their decay dominates.
+        worst_x = abs(k_other) + np.maximum(margin, CELL_DEGREE) / (crossed + _NO_HEIGHT)
+        x = np.minimum(abs(k), worst_x)
+        crossing_decay = vertical_decay(x * k / abs(k), k_other).real + k_other.imag
+        extra_path = np.hypot(rho, own) - own
+        path_nepers = green.excess_attenuation[medium] * extra_path
+        nepers = path_nepers + np.maximum(crossing_decay, 0) * crossed
+        return x * np.exp(np.minimum(margin - nepers, 0) / CELL_DEGREE)
+
+    space_wave = discounted(0, green.k_lower, crossed=lower, own=upper)
+    largest = np.maximum(smallest, space_wave)
+    for medium in range(1, green.wavenumbers.size):
+        lateral_wave = discounted(medium, green.k_upper, crossed=upper, own=lower)
+        largest = np.maximum(largest, lateral_wave)
+    return largest
+
+
+def total_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array:
+    """The same for the whole Green's function, with its closed-form part."""
+    if not green.has_sommerfeld_part:
+        return np.full(separation.rho.shape, green.direct_wavenumber)
+    return np.maximum(effective_wavenumber(green, separation), green.direct_wavenumber)

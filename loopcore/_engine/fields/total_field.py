@@ -1,0 +1,289 @@
+"""`Solution.field`: the total field of the wires, on both sides of the surface, over a sweep.
+
+`field_over_sweep` is the entry point. It assigns the field points to the points of the sweep, and
+checks them all against the limits before any field is computed.
+
+A `Site` holds the problem at one frequency. It converts metres to units of b, gives each side of
+the surface its Green's function, and adds up the wires' radiation integrals. A buried loop is
+mirrored in the surface, with the field points, so that the wire is always in the upper medium.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.checks import require
+from ..._model.drives import PlaneWave
+from ..._model.media import is_perfect
+from ..._model.messages import AccuracyWarning, warn
+from ..._model.points import Points
+from ..._model.progress import portion, steps
+from ..._model.sweep import BatchQuery, blocks
+from ..._model.types import Array, Reals
+from ..interface import Currents, Problem
+from .green import HalfSpaceGreen, Separation
+from .incident import plane_wave
+from .maps import field_of_wire
+from .radiation_integral import estimate_panel_count
+from .spectral_green import effective_wavenumber
+from .wire_current import WIRE_ORDER, Current, Path
+
+MAX_DEPTH_NEPERS = 700.0  # exp(−700) is about the least that a double holds
+
+
+class FieldRegion(NamedTuple):
+    """The points that one wire reaches through one Green's function."""
+
+    wire: int  # its index in `Site.paths`
+    green: HalfSpaceGreen
+    columns: Array  # of `Site.points`
+
+
+@dataclass(frozen=True)
+class Site:
+    """Wires, their surroundings, and the places at which their field is wanted."""
+
+    p: Points  # one point of a sweep
+    paths: Sequence[Path]  # in units of b, and already mirrored if buried
+    places: Array  # [xyz, column], in metres
+
+    @property
+    def _mirror(self) -> Array:
+        """The signs, as [xyz, 1], that take a vector to the wire's frame or back."""
+        z_sign = -1 if self.p.buried else 1
+        return np.array([[1], [1], [z_sign]])
+
+    @cached_property
+    def points(self) -> Array:
+        """The places in the wire's frame, in units of b."""
+        return self.places * self._mirror / self.p.b
+
+    def regions(self) -> Iterator[FieldRegion]:
+        """Each wire with each side of the surface. Points that no field reaches are left out."""
+        p = self.p.from_wire()
+        in_ground = self.places[2] < 0  # so z = 0 is the air's, for a buried loop too
+        far_side = (in_ground != self.p.buried) & p.reflects
+        nepers = p.ground_kb[0].imag * self.points[2]
+        # Under layers, `review` allows only the places in a perfect conductor.
+        penetrated = ~p.perfect & (nepers < MAX_DEPTH_NEPERS) & (not p.layers)
+        sides = {False: np.flatnonzero(~far_side), True: np.flatnonzero(far_side & penetrated)}
+        for wire, path in enumerate(self.paths):
+            for transmitted, columns in sides.items():
+                if columns.size:
+                    green = HalfSpaceGreen(p, transmitted=transmitted, level=path.is_level)
+                    yield FieldRegion(wire, green, columns)
+
+    def field(self, currents: Sequence[Current]) -> Array:
+        """E (V/m) and H (A/m) as [which, xyz, column], of one current on each wire."""
+        total = np.zeros((6, self.points.shape[1]), complex)
+        for wire, green, columns in steps(self.regions()):
+            points = self.points[:, columns]
+            field = field_of_wire(self.paths[wire], currents[wire], green, points)
+            depth_factor = np.exp(1j * green.k_lower * points[2])  # omitted from the kernels
+            total[:, columns] += field * depth_factor
+
+        axial_mirror = self._mirror * self._mirror[2]  # H is an axial vector
+        total[:3] *= self._mirror
+        total[3:] *= axial_mirror / (4 * np.pi * self.p.b)
+        return total.reshape(2, 3, -1)
+
+
+# --------------------------------------------------------------------------------------------------
+# Checks before any field is computed: refusals, and estimates of the work and the rounding error.
+#
+# The limits are those in docs/fields.md. The work is counted in quadrature nodes. The rounding
+# error is an a priori estimate: the precision of a double, times the factor by which terms cancel.
+
+
+# In loop radii. A long double, with 19 digits, then places each element to 1e-6 of the loop's size.
+MAX_FIELD_DISTANCE = 1e13
+# Radians from the loop to a point, over a real ground. A contour's cost grows in proportion, and is
+# higher over layers, where it must keep clear of poles all the way.
+MAX_FIELD_PHASE = 1e7
+MAX_FIELD_PHASE_OVER_LAYERS = 1e6
+MAX_WIRE_PANELS = 1e5  # for one point, whose panels must all be in memory at once
+# A fraction of the wire's radius, so that rounding does not refuse a point on its surface.
+ON_WIRE_SLACK = 1e-6
+_TOO_FAR_HINT = "the limit is {}; come closer, or use far_field"
+
+
+class SiteReview(NamedTuple):
+    """What to expect of `Site.field`."""
+
+    work: float  # in quadrature nodes
+    error: float  # the worst from rounding, as a fraction of the local field
+
+
+def review(site: Site) -> SiteReview:
+    """Raise a ValueError for any place that is past a limit, and estimate what the rest need."""
+    _refuse_places_in_layers(site)
+    for path in site.paths:
+        _refuse_places_too_far_or_near(site, path)
+
+    work = 0.0
+    error = 0.0
+    for wire, green, columns in site.regions():
+        path = site.paths[wire]
+        points = site.points[:, columns]
+        places = site.places[:, columns]
+        work += _wire_work(path, green, points, places)
+        if green.has_sommerfeld_part:
+            work += _contour_work(path, green, points, places)
+        error = max(error, _rounding_error(path, green, points).max())
+    return SiteReview(work, error)
+
+
+def _require_of_places(holds: Array, places: Array, hint: str) -> None:
+    """Raise a ValueError that shows the first of places[xyz, column] for which `holds` is false."""
+    if not holds.all():
+        x, y, z = places[:, holds.argmin()]
+        raise ValueError(f"(x, y, z) = ({x:g}, {y:g}, {z:g}): {hint}")
+
+
+def _refuse_places_in_layers(site: Site) -> None:
+    """Under the surface of layers, only a perfect conductor's field is known: it is zero."""
+    p = site.p
+    if not (p.layers and p.reflects):
+        return
+    thicknesses = [layer.thickness * p.b for layer in p.layers]
+    top_depths = np.cumsum([0.0, *thicknesses])
+    perfect = [is_perfect(epsilon) for epsilon, _ in p.media]
+    conductor_depth = top_depths[perfect].min(initial=np.inf)
+    z = site.places[2]
+    hint = "the field inside or under layers is not computed; give z ≥ 0, or one uniform Ground"
+    require((z >= 0) | (z < -conductor_depth), "z", z, hint)
+
+
+def _refuse_places_too_far_or_near(site: Site, path: Path) -> None:
+    offset = abs(site.points - path.start).max(axis=0)
+    hint = _TOO_FAR_HINT.format(f"{MAX_FIELD_DISTANCE:g} loop radii")
+    _require_of_places(offset <= MAX_FIELD_DISTANCE * path.length_per_radian, site.places, hint)
+
+    outside = path.distance(site.points) >= path.outer_radius * (1 - ON_WIRE_SLACK)
+    metres = path.outer_radius * site.p.b
+    hint = f"inside the wire or its insulation; keep {metres:g} m from its axis"
+    _require_of_places(outside, site.places, hint)
+
+
+def _wire_work(path: Path, green: HalfSpaceGreen, points: Array, places: Array) -> float:
+    """About how many nodes along the wire the points need. Too many for one are refused."""
+    panels = estimate_panel_count(path, green, points)
+    hint = "the loop is too many of the ground's wavelengths round; lower the frequency"
+    _require_of_places(panels <= MAX_WIRE_PANELS, places, hint)
+    return WIRE_ORDER * panels.sum()
+
+
+def _contour_work(path: Path, green: HalfSpaceGreen, points: Array, places: Array) -> float:
+    """About how many nodes on contours the points need. Too long a contour is refused."""
+    separation = Separation.between(points, path.start)
+    wavenumber = effective_wavenumber(green, separation)
+    vertical_phase = abs(green.k_upper) * separation.upper + abs(green.k_lower) * separation.lower
+    phase = wavenumber * separation.rho + vertical_phase
+    limit = MAX_FIELD_PHASE_OVER_LAYERS if green.p.layers else MAX_FIELD_PHASE
+    _require_of_places(phase <= limit, places, _TOO_FAR_HINT.format(f"k·distance = {limit:g}"))
+
+    # A point sees the wire over a range of ρ as wide as the loop. That takes columns of the table
+    # in proportion to its phase, each with a contour as long as the phase out to it. Points within
+    # a loop's width of each other share them. The 2 and the 4 are rough, and affect no result.
+    radius_phase = wavenumber * path.length_per_radian + 2
+    _, distinct = np.unique(phase // (2 * radius_phase), return_index=True)
+    return 4 * (phase + radius_phase)[distinct] @ radius_phase[distinct]
+
+
+def _rounding_error(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
+    """The fraction of the field at each point that rounding may take.
+
+    The form of each term is that of a cancellation, and its factor is fitted to trials. They decide
+    only when a warning is given. To fit one again, compare with tests/support/dipole_chain.py.
+    """
+    distance = path.distance(points)
+    radius = path.length_per_radian
+    k = abs(green.wavenumbers).min()
+    # The fields of a small loop's elements cancel, to radius/distance near by and k·radius far off.
+    from_elements = 3e-16 * np.minimum(distance, 1 / k) / radius
+    from_phase = 2e-16 * k * distance
+    from_positions = np.finfo(np.longdouble).eps * distance / radius
+    error = from_elements + from_phase + from_positions
+    if not green.has_sommerfeld_part:
+        return error
+
+    # At grazing incidence a wave cancels its reflection.
+    rho, upper, lower = Separation.between(points, path.start)
+    grazing = np.minimum(abs(green.k_upper) * rho, rho / (upper + lower))
+    error += 1e-13 * grazing + from_elements * np.minimum(grazing, k * rho) / 10
+    # If both media are lossy, the field decays with distance but the integrand does not.
+    nepers = -green.wavenumbers.imag.max() * np.minimum(rho, distance)
+    error += 1e-12 * np.exp(np.minimum(nepers, 28))  # by 28 nepers, the whole field is lost
+    return error
+
+
+# --------------------------------------------------------------------------------------------------
+# The loop over the points of a sweep.
+
+
+MAX_FIELD_SWEEP = 10**5  # each point of a sweep needs tables of its own
+MAX_FIELD_WORK = 2e10  # pairs of a place and a node on a wire: a few hours
+PLACES_AT_ONCE = 2**17  # which keeps a call within about 400 MB
+FIELD_ACCURACY = 1e-6  # as promised in docs/fields.md
+TOO_LONG = "that is hours of work; ask for fewer at a time"
+
+
+class _BatchPlaces:
+    """The places at which one solved batch is asked for its field."""
+
+    def __init__(self, rows: Array, currents: Currents, query: BatchQuery) -> None:
+        self.rows = rows
+        self.currents = currents
+        self.query = query
+        # By broadcasting, every point of the batch has the same number of places.
+        self.by_point = np.argsort(query.rows, kind="stable").reshape(rows.size, -1)
+
+    def sites(self, point: int) -> Iterator[tuple[Array, Site]]:
+        """One point's flat places in the result, and their site, a bounded number at a time."""
+        own = self.by_point[point]
+        for part in steps(blocks(own.size, 1, PLACES_AT_ONCE)):
+            xyz = np.array([axis[own[part]] for axis in self.query.values])
+            site = Site(self.currents.points[point], self.currents.paths(point), xyz)
+            yield self.query.places[own[part]], site
+
+
+def field_over_sweep(
+    problem: Problem, solved: Sequence[Currents], x: Reals, y: Reals, z: Reals
+) -> Array:
+    """E and H as [which, component, ...], at x, y and z (m) broadcast against the sweep."""
+    sweep = problem.sweep
+    require(sweep.size <= MAX_FIELD_SWEEP, "points in the sweep", sweep.size, TOO_LONG)
+    layout, queries = sweep.spread(problem.batches, x=x, y=y, z=z)
+    batches = list(map(_BatchPlaces, problem.batches, solved, queries))
+    _review_all(batches, layout.size)
+
+    result = np.empty((2, 3, layout.size), complex)
+    for batch in steps(batches):
+        with portion(0.1):
+            filaments = batch.currents.filaments()
+        for point in steps(range(batch.rows.size)):
+            source = sweep.take_one(batch.rows[point], problem.source)
+            for places, site in batch.sites(point):
+                result[..., places] = site.field([loop[point] for loop in filaments])
+                if isinstance(source, PlaneWave):
+                    result[..., places] += plane_wave(site.p, source, site.places)
+    return result.reshape(2, 3, *layout.shape)
+
+
+def _review_all(batches: Sequence[_BatchPlaces], count: int) -> None:
+    """Refuse any of the `count` places that is past a limit, and warn of one that loses digits."""
+    total_work = 0.0
+    worst_error = 0.0
+    points = [(batch, point) for batch in batches for point in range(batch.rows.size)]
+    for batch, point in steps(points, share=0.03):
+        for _, site in batch.sites(point):
+            work, error = review(site)
+            total_work += work
+            worst_error = max(worst_error, error)
+            require(total_work <= MAX_FIELD_WORK, "places", count, TOO_LONG)
+    if worst_error > FIELD_ACCURACY:
+        where = "far from the loop, where the field is a small remainder"
+        warn(f"{where}, it may be off by {worst_error:.0e} of itself, or more", AccuracyWarning)
