@@ -1,11 +1,21 @@
-"""What a column's heading means: its quantity, which part of that, and its unit."""
+"""The headings of a table: what each one means, which two give the admittance, and where they are.
+
+A heading names a quantity (frequency, Z, Y or S₁₁), a part of it (such as the real part or the
+angle) and a unit. Of the lines above the rows, the one that is best understood holds the headings.
+"""
 
 import math
 import re
 import unicodedata
+from collections import defaultdict
 from typing import NamedTuple
 
-from .readings import HERTZ_IN
+import numpy as np
+
+from .._model.types import Array
+from ..network.parts import finite_ratio
+from .sweep import admittance_from_s11
+from .text import HERTZ_IN, TextFile, TextLine, is_numeral, row_delimiter, split_cells
 
 
 class Heading(NamedTuple):
@@ -141,3 +151,237 @@ def parse_heading(text: str) -> Heading:
     part = parts.pop() if parts else ""
     sign = -1 if NEGATED.match(text) else 1
     return Heading(text, quantity, part, unit, " ".join(others), sign)
+
+
+# The two columns that give the admittance.
+
+# In order of preference: Y and Z come first, since they need no reference impedance.
+COMPLEX_FORMS = [
+    ("Y", "real", "imaginary"),
+    ("Z", "real", "imaginary"),
+    ("S", "real", "imaginary"),
+    ("Y", "magnitude", "angle"),
+    ("Z", "magnitude", "angle"),
+    ("S", "magnitude", "angle"),
+    ("S", "dB", "angle"),
+    ("S", "loss", "angle"),
+]
+MAGNITUDE_PARTS = ("magnitude", "dB", "loss")
+OTHER_PORT = re.compile(r"s_?(12|21|22)", re.I)  # a bare "phase" might be one of theirs
+DEEP_DIP = 0.02  # of the heights on either side: a dip as deep as this has reached zero
+
+
+class ColumnPair(NamedTuple):
+    """Two columns that make a complex quantity, by their indices."""
+
+    quantity: str
+    first: int
+    second: int
+
+
+def with_quantities(headings: list[Heading]) -> list[Heading]:
+    """The headings, with a bare "phase" taken for the magnitude's, if there is only one."""
+    headings = [_as_magnitude(heading) for heading in headings]
+    sized = {(h.quantity, h.label) for h in headings if h.part in MAGNITUDE_PARTS}
+    has_rival = len(sized) != 1 or any(OTHER_PORT.search(heading.text) for heading in headings)
+    owner = "" if has_rival else sized.pop()[0]
+    return [
+        heading._replace(quantity=heading.quantity or owner) if heading.part == "angle" else heading
+        for heading in headings
+    ]
+
+
+def _as_magnitude(heading: Heading) -> Heading:
+    """A bare "dB" as that of S₁₁, and a bare Z or Y as its modulus. Others stay as they are."""
+    if heading.part == "dB" and not heading.quantity:
+        return heading._replace(quantity="S")
+    if heading.quantity in ("Z", "Y") and not heading.part and not heading.label:
+        return heading._replace(part="magnitude")
+    return heading
+
+
+def complete_pairs(headings: list[Heading], trace: str | None = None) -> list[ColumnPair]:
+    """Every pair with one label, and with the words of `trace` in its headings; the best first."""
+    wanted = re.compile(rf"(?<![^\W_]){re.escape(trace or '')}(?![^\W_])", re.I)
+    places = defaultdict(list)
+    for index, heading in enumerate(headings):
+        if not trace or wanted.search(heading.text):
+            places[heading.quantity, heading.part, heading.label].append(index)
+    labels = dict.fromkeys(heading.label for heading in headings)
+    return [
+        ColumnPair(quantity, first, second)
+        for quantity, first_part, second_part in COMPLEX_FORMS
+        for label in labels
+        for first in places[quantity, first_part, label][:2]  # two show that there is a choice
+        for second in places[quantity, second_part, label][:2]
+    ]
+
+
+def sign_fold(frequency: Array, values: Array) -> int | None:
+    """The row at which values that are never negative fall to zero and rise again, as |X| does."""
+    rows = np.unique(frequency, return_index=True)[1]
+    ordered = values[rows]
+    middle = ordered[1:-1]
+    before = ordered[:-2]
+    after = ordered[2:]
+    is_dip = (middle < before) & (middle <= after)
+    # A straight line through zero leaves its lowest sample under half of the higher neighbour.
+    is_sharp = middle <= np.maximum(before, after) / 2
+    highest_before = np.maximum.accumulate(ordered)[:-2]
+    highest_after = np.maximum.accumulate(ordered[::-1])[::-1][2:]
+    is_deep = middle <= DEEP_DIP * np.minimum(highest_before, highest_after)
+    folds = rows[1:-1][is_dip & (is_sharp | is_deep)]
+    return int(folds[0]) if folds.size else None
+
+
+def pair_admittance(first: Heading, second: Heading, a: Array, b: Array, reference: float) -> Array:
+    """The admittance (S) from the values `a` and `b` under two headings."""
+    sizes = UNIT_SIZES.get(first.quantity, {})
+    a = a * first.sign * sizes.get(first.unit, 1)
+    b = b * second.sign
+    if first.part == "real":
+        value = a + 1j * b * sizes.get(second.unit, 1)
+    else:
+        radians = b * UNIT_SIZES["angle"][second.unit or "deg"]
+        value = _linear_magnitude(first.part, a) * np.exp(1j * radians)
+
+    if first.quantity == "S":
+        return admittance_from_s11(value, reference)
+    return finite_ratio(1, value) if first.quantity == "Z" else value
+
+
+def _linear_magnitude(part: str, values: Array) -> Array:
+    if part == "magnitude":
+        return values
+    # Programs write a return loss with either sign. The largest one is surely a loss.
+    is_negated = part == "loss" and values[np.argmax(abs(values))] > 0
+    decibels = -values if is_negated else values
+    return 10 ** (decibels / 20)
+
+
+# Finding the line of headings among the titles and comments.
+
+MAX_PREAMBLE = 1000  # lines above the first row
+MAX_NUMERIC_TITLES = 20  # lines above the headings that look like rows, being dates or settings
+COMMENT_MARK = re.compile(r'\s*"?(#(?!\w+/|[A-Z]+[!?])|!|%|//)+\s*')  # but #N/A and #REF! are cells
+# A FieldFox writes "! DATA Freq,S11", and AntScope puts a .nwl file's headings between slashes.
+HEADER_DRESSING = re.compile(r'^\s*([#!%/]+\s*(DATA\s)?)|(?<=")/\s*$')
+# With spaces between headings, a unit in brackets belongs to the word before it.
+SPACED_HEADING = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^()\[\]]*[)\]])?')
+# The headings that have no unit: SWR, Q, and S₁₁ or a part of it.
+DIMENSIONLESS = re.compile(
+    r"v?swr|q|\W*((re|im|mag)\w*\W*)?(s11|rho|gamma)\W*(re|im|mag)?\w*", re.I
+)
+
+
+class TableHeader(NamedTuple):
+    """The headings, the number of their line, and the index of the first line below them."""
+
+    headings: list[Heading]
+    number: int
+    below: int
+
+
+class HeaderMerit(NamedTuple):
+    """What tells headings from a title with some of their words, the weightiest first."""
+
+    is_complete: bool  # it names a frequency and a complex quantity
+    has_unit: bool
+    understood: int
+    brevity: int
+
+
+def is_table_row(text: str) -> bool:
+    """Whether a line is no comment, and has three numbers, or two and little else."""
+    if COMMENT_MARK.match(text):
+        return False
+    cells = [cell for cell in split_cells(text, row_delimiter(text)) if cell]
+    count = sum(map(is_numeral, cells))
+    return count >= 3 or (count == 2 and len(cells) <= 4)
+
+
+def find_header(source: TextFile) -> TableHeader | None:
+    """The line above the rows that reads best as headings, if any word is understood."""
+    lines = source.lines[:MAX_PREAMBLE]
+    best = TableHeader([], 0, 0)
+    best_merit = _header_merit(best)
+    rows_seen = 0
+    for index, line in enumerate(lines):
+        for header in _readings_of(line, index, lines[index + 1 : index + 2]):
+            merit = _header_merit(header)
+            # In a tie, the line nearer the rows wins, and on one line the stronger delimiter.
+            wins_tie = merit == best_merit and line.number != best.number
+            if merit.understood and (merit > best_merit or wins_tie):
+                best = header
+                best_merit = merit
+            if merit.is_complete:  # a weaker delimiter would only cut its headings into words
+                break
+        if line.number != best.number and is_table_row(line.text):
+            rows_seen += 1
+            width = len(split_cells(line.text, row_delimiter(line.text)))
+            fits = best_merit.is_complete and width == len(best.headings)
+            if fits or rows_seen > MAX_NUMERIC_TITLES:
+                break
+    return best if best.headings else None
+
+
+def _header_merit(header: TableHeader) -> HeaderMerit:
+    understood = [h for h in header.headings if (h.quantity or h.part) and not h.label]
+    frequencies = [heading for heading in understood if heading.quantity == "f"]
+    return HeaderMerit(
+        is_complete=bool(frequencies and complete_pairs(header.headings)),
+        has_unit=any(heading.unit for heading in frequencies),
+        understood=len(understood),
+        brevity=-len(header.headings),
+    )
+
+
+def _readings_of(line: TextLine, index: int, following: list[TextLine]) -> list[TableHeader]:
+    """The line as headings, by each delimiter that it holds: that may differ from the rows'."""
+    text = HEADER_DRESSING.sub("", line.text)
+    text = re.sub(r"(?<=[SZYszy][(\[]\d),(?=\d)", "", text)  # the comma in S(1,1) parts nothing
+    headers = []
+    for delimiter in [";", "\t", ",", "  ", " ", "|"]:
+        if delimiter not in text:
+            continue
+        cells = heading_cells(text, delimiter)
+        if any(cell.startswith((",", ";")) for cell in cells):  # these spaces part nothing
+            continue
+        units = heading_cells(following[0].text, delimiter) if following else []
+        below = index + 1
+        if _are_units(units) and len(units) <= len(cells):
+            units = _spread_units(cells, units, delimiter)
+            cells = [f"{cell} {unit}".strip() for cell, unit in zip(cells, units, strict=True)]
+            below += 1
+        headings = with_quantities([parse_heading(cell) for cell in cells])
+        headers.append(TableHeader(headings, line.number, below))
+    return headers
+
+
+def _spread_units(cells: list[str], units: list[str], delimiter: str) -> list[str]:
+    """A unit for each heading, from a row that may have fewer."""
+    keeps_empty_cells = delimiter not in (" ", "  ")
+    if keeps_empty_cells or len(units) == len(cells):
+        return units + [""] * (len(cells) - len(units))
+    # Between spaces, an empty cell leaves no trace. So give none to what is dimensionless.
+    has_unit = [not DIMENSIONLESS.fullmatch(cell) for cell in cells]
+    if sum(has_unit) != len(units):
+        return ["?"] * len(cells)  # an unknown word, which gets these headings refused
+    waiting = iter(units)
+    return [next(waiting) if wanted else "" for wanted in has_unit]
+
+
+def heading_cells(text: str, delimiter: str) -> list[str]:
+    """A line's headings. The delimiter may also be two spaces, which stand for two or more."""
+    if delimiter == "  ":
+        return re.split(r"\s{2,}", text.strip())
+    if delimiter == " ":
+        return [cell.strip('"') for cell in SPACED_HEADING.findall(text)]
+    return split_cells(text, delimiter)
+
+
+def _are_units(cells: list[str]) -> bool:
+    """Whether these cells are a row of units, such as "MHz", "ohm" and "ohm"."""
+    if len(cells) < 2 or any(map(is_numeral, cells)):
+        return False
+    return any(parse_heading(cell).unit and re.fullmatch(r"\W*\w*\W*", cell) for cell in cells)

@@ -10,12 +10,10 @@ import numpy as np
 from .._model.checks import positive, require_type, single
 from .._model.messages import warn
 from .._model.progress import reported
-from .header import MAX_PREAMBLE, find_header
-from .pairs import complete_pairs
-from .readings import HERTZ_IN, Readings, ReadOptions
+from .headings import MAX_PREAMBLE, complete_pairs, find_header
 from .sweep import Sweep, in_rising_order, s11_from_admittance
 from .table import read_table
-from .text import Readable, TextFile, load_text
+from .text import HERTZ_IN, Readable, Readings, ReadOptions, TextFile, load_text
 from .touchstone import declares_touchstone, read_touchstone
 
 SUSPECT_REFLECTION = 1.1  # |S₁₁|: more than a calibration's error explains

@@ -13,10 +13,22 @@ import numpy as np
 from .._model.messages import warn
 from .._model.progress import steps
 from .._model.types import Array
-from .numerals import MISSING_CELL, is_numeral, parse_numbers, row_delimiter, split_cells
-from .readings import HERTZ_IN, Readings, ReadOptions, agreed_reference, agreed_unit, usable_rows
 from .sweep import admittance_from_s11
-from .text import TextFile, TextLine
+from .text import (
+    HERTZ_IN,
+    MISSING_CELL,
+    Readings,
+    ReadOptions,
+    TextFile,
+    TextLine,
+    agreed_reference,
+    agreed_unit,
+    is_numeral,
+    parse_numbers,
+    row_delimiter,
+    split_cells,
+    usable_rows,
+)
 
 OPTION_KINDS = {
     **dict.fromkeys(HERTZ_IN, "unit"),
