@@ -1,10 +1,10 @@
-"""Touchstone 1 and 2: a file is checked line by line, and a clean copy goes to scikit-rf.
+"""The reader of Touchstone files, versions 1 and 2, with one port or two.
 
-scikit-rf's parser names no line when it fails, takes a two-port's rows that are out of order for
-noise data, and gives meaning to some comments. The clean copy has none of these.
+scikit-rf's parser is not used. It names no line when it fails, takes a two-port's rows that are
+out of order for noise data, gives meaning to some comments, and in release 2.3.0 misreads the
+Y-parameters of version 1.
 """
 
-import io
 import re
 from dataclasses import dataclass, field
 
@@ -13,6 +13,7 @@ import numpy as np
 from .._model.messages import warn
 from .._model.progress import steps
 from .._model.types import Array
+from ..network.parts import finite_ratio
 from .sweep import admittance_from_s11
 from .text import (
     HERTZ_IN,
@@ -106,16 +107,14 @@ def read_touchstone(source: TextFile, options: ReadOptions) -> Readings:
         reason = f"a magnitude is negative; if these are not MA, put RI or DB in line {number}"
         raise source.refusal(line_numbers[values[:, 1] < 0][0], reason)
 
-    # Version 1 holds Z and Y in units of the reference, so that their own reference is 1.
-    is_version_2 = parts.keywords.get("version", TextLine(0, "1")).text.startswith("2")
-    scaled = references if is_version_2 else [1.0, 1.0]
-    try:
-        s11 = _scikit_s11(values, parameter, form, scaled, parts.keywords)
-    except np.linalg.LinAlgError:
-        reason = "some row has no S-parameters, being minus the reference; delete it"
-        raise source.refusal(number, reason) from None
     frequency = values[:, 0] * HERTZ_IN[unit or "ghz"]
-    admittance = admittance_from_s11(s11, references[0])
+    terms = _complex_terms(values[:, 1::2], values[:, 2::2], form)
+    if parameter == "s":
+        admittance = admittance_from_s11(terms[:, 0], references[0])
+    elif parts.keywords.get("version", TextLine(0, "1")).text.startswith("2"):
+        admittance = _input_admittance(terms, parameter, load=references[1])
+    else:  # version 1 normalises each parameter to the reference impedance
+        admittance = _input_admittance(terms, parameter, load=1.0) / references[0]
     comments = [line.text for line in parts.comments]
     return Readings(frequency, admittance, line_numbers, references[0], comments)
 
@@ -234,12 +233,8 @@ def _row_width(source: TextFile, parts: TouchstoneParts, first_row: list[str]) -
         raise source.refusal(number, f"it has {ports:.20} ports; export the loop's as a one-port")
     if ports == "1":
         return 3
-    return 9 if _matrix_format(parts.keywords) == "full" else 7
-
-
-def _matrix_format(keywords: dict[str, TextLine]) -> str:
-    stated = keywords.get("matrix format", TextLine(0, "")).text
-    return stated if stated in ("lower", "upper") else "full"
+    matrix_format = parts.keywords.get("matrix format", TextLine(0, "full")).text
+    return 7 if matrix_format in ("lower", "upper") else 9
 
 
 def _whole_rows(source: TextFile, parts: TouchstoneParts) -> tuple[list[list[str]], list[int]]:
@@ -286,20 +281,24 @@ def _falls(rows: list[list[str]], cells: list[str]) -> bool:
         return False
 
 
-def _scikit_s11(
-    values: Array, parameter: str, form: str, references: list[float], keywords: dict[str, TextLine]
-) -> Array:
-    """S₁₁ of each row, by scikit-rf's text parser. `skrf.Network(path)` would try to unpickle."""
-    from skrf.io.touchstone import Touchstone
+def _complex_terms(first: Array, second: Array, form: str) -> Array:
+    """Complex numbers from pairs in the format RI, MA or DB. Angles are in degrees."""
+    if form == "ri":
+        return first + 1j * second
+    magnitude = 10 ** (first / 20) if form == "db" else first
+    return magnitude * np.exp(1j * np.radians(second))
 
-    ports = 1 if values.shape[1] == 3 else 2
-    lines = ["[Version] 2.0", f"# Hz {parameter} {form} R 50", f"[Number of Ports] {ports}"]
-    lines.append("[Reference] " + " ".join(map(repr, references[:ports])))
-    if ports == 2:
-        # Swapping the off-diagonal terms leaves S₁₁ as it is, so their order need not be read.
-        lines += ["[Two-Port Data Order] 12_21", f"[Matrix Format] {_matrix_format(keywords)}"]
-    lines.append("[Network Data]")
-    lines += [" ".join(map(repr, row)) for row in values.tolist()]
-    copy = io.StringIO("\n".join(lines))
-    copy.name = "copy.ts"
-    return Touchstone(copy).s[:, 0, 0]
+
+def _input_admittance(terms: Array, parameter: str, load: float) -> Array:
+    """The admittance at port 1 from Z, Y, H or G parameters, with a resistance `load` on port 2.
+
+    For each kind of matrix P, the input sees P₁₁ − P₁₂P₂₁/(P₂₂ + t), where t is the load as an
+    impedance or an admittance, whichever P₂₂ is. Each row of `terms` holds P₁₁ alone, the triangle
+    of a symmetric matrix, or all four terms; the order of P₁₂ and P₂₁ does not matter.
+    """
+    seen = terms[:, 0]
+    if terms.shape[1] > 1:
+        termination = load if parameter in "zg" else 1 / load
+        transfer = terms[:, 1] * terms[:, -2]
+        seen = seen - finite_ratio(transfer, terms[:, -1] + termination)
+    return finite_ratio(1, seen) if parameter in "zh" else seen
