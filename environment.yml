@@ -13,6 +13,7 @@ dependencies:
   - anywidget>=0.9
   - scikit-rf>=1.3
   - threadpoolctl>=3.5
+  - charset-normalizer>=3.4
   - pytest
   - nbval>=0.11
   - pip

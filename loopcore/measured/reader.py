@@ -53,8 +53,8 @@ def read(
     decimal : {".", ","}, optional
         The decimal mark, for a file whose numbers do not show it, as 7,100 does not.
     encoding : str, optional
-        By default UTF-8, UTF-16 or UTF-32, or else Windows-1252. A wrong code page can spoil words,
-        but no number.
+        By default it is detected, among UTF-8, UTF-16, UTF-32, Windows-1252 and Latin-1. A wrong
+        code page can spoil words, but no number.
 
     Returns
     -------

@@ -3,7 +3,6 @@
 Every line keeps its number, so that a refusal can name it.
 """
 
-import codecs
 import csv
 import os
 import re
@@ -24,13 +23,12 @@ MAX_LINE_LENGTH = 20_000  # characters
 
 Readable: TypeAlias = PathLike | IO[bytes] | IO[str]
 
-# UTF-32's little-endian mark starts with UTF-16's, and so comes first.
-ENCODING_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+# What analysers and spreadsheets write, each with its rank among those that fit a file. A short
+# file fits several. Any other code page is read as Latin-1 or Windows-1252, with the same digits.
+ENCODING_RANKS = {
+    "utf_8": 0,
+    **dict.fromkeys(["cp1252", "latin_1"], 1),
+    **dict.fromkeys(["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"], 2),
 }
 # What word processors and spreadsheets put for a line end, a space, a minus sign or nothing.
 PLAIN_CHARACTERS = {
@@ -133,36 +131,17 @@ def _decoded(content: bytes, encoding: str | None, shown: str) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise ValueError(f"{shown} is a workbook or an archive: unpack it, or {SAVE_AS_TEXT}")
     if encoding is None:
-        found = _detected_encoding(content)
-        return content.decode(found, errors="replace")
+        from charset_normalizer import from_bytes
+
+        # A table of numbers is not prose, so no threshold on its "mess" may reject an encoding.
+        fitting = from_bytes(content, cp_isolation=list(ENCODING_RANKS), threshold=np.inf)
+        texts = [str(match) for match in sorted(fitting, key=lambda m: ENCODING_RANKS[m.encoding])]
+        return min(texts, key=lambda text: "\0" in text.rstrip("\0"))  # text has no null inside
     try:
         return content.decode(encoding)
     except (LookupError, UnicodeError) as error:
         hint = "give another, or leave it out"
         raise ValueError(f"encoding = {encoding!r} cannot read {shown} ({error}): {hint}") from None
-
-
-def _detected_encoding(content: bytes) -> str:
-    for mark, encoding in ENCODING_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-
-    # With no mark, a wide encoding shows in where the zero bytes of digits and letters fall.
-    start = content[:4000].rstrip(b"\0")
-    zeros = tuple(start[offset::4].count(0) > len(start) / 8 for offset in range(4))
-    wide = {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }
-    if zeros in wide:
-        return wide[zeros]
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"  # every code page has the same digits, so only words can come out wrong
-    return "utf-8"
 
 
 # Cells and the numbers in them: delimiters, decimal commas and thousands separators.

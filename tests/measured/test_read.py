@@ -153,6 +153,34 @@ def test_the_way_it_was_saved_changes_nothing(saving, content):
     assert_right(read(upload(SAVINGS[saving](content))))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "MHz,|Z|,Phase (°)\n7,50,-36.8699\n",
+        "MHz;G (µS);B (µS)\n7;16000;12000\n",
+        "MHz,R (kΩ),X (kΩ)\n7,0.04,-0.03\n",
+    ],
+)
+def test_a_short_file_with_a_symbol(content, encoding):
+    sweep = read(upload(content.encode(encoding, "replace")))
+    assert_allclose(1 / sweep.admittance, 40 - 30j, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [
+        ("Größe für", "cp850"),
+        ("ループアンテナ、測定", "cp932"),
+        ("Рамка над землёй", "cp1251"),
+    ],
+)
+def test_a_comment_in_another_code_page_changes_no_number(title, encoding):
+    content = f"! {title}\n{S1P}".encode(encoding)
+    assert_right(read(upload(content)))
+    assert read(upload(content), encoding=encoding).comments.startswith(title)
+
+
 @pytest.mark.parametrize(
     "row", ['"7,100,000","1,520.5",-3', "7.100.000;1.520,5;-3", "7 100 000;1 520,5;-3"]
 )
@@ -185,6 +213,15 @@ def test_s11_of_a_two_port_has_the_other_port_matched(version, parameter):
         rows = f"7 {' '.join(cells[:2])}\n{' '.join(cells[2:])}"
         content = f"[Version] 2.0\n# MHz {parameter} RI\n{keywords}\n[Network Data]\n{rows}"
     assert_allclose(1 / read(upload(content)).admittance, expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("matrix_format", ["Lower", "Upper"])
+def test_a_symmetric_two_port_may_hold_one_triangle(matrix_format):
+    keywords = f"[Number of Ports] 2\n[Reference] 50 75\n[Matrix Format] {matrix_format}"
+    content = f"[Version] 2.0\n# MHz Z RI\n{keywords}\n[Network Data]\n7 30 40 12 -5 80 -25"
+    z = np.array([[[30 + 40j, 12 - 5j], [12 - 5j, 80 - 25j]]])
+    s11 = skrf.network.z2s(z, np.array([[50, 75]]))[:, 0, 0]
+    assert_allclose(sweeps.reflection(read(upload(content)).admittance), s11, rtol=1e-9)
 
 
 def test_our_own_exports_come_back(tmp_path):
@@ -461,10 +498,10 @@ def test_a_file_past_a_limit_is_refused(monkeypatch):
     assert file.tell() == 10**6 + 1
 
 
-def test_scikit_rf_is_imported_only_for_a_touchstone_file():
+def test_reading_a_file_does_not_import_scikit_rf():
     code = (
         "import io, sys, loopcore as lc\n"
-        "sweep = lc.measured.read(io.StringIO('MHz,R,X\\n7,50,3'))\n"
+        "sweep = lc.measured.read(io.StringIO('# MHz Z RI\\n7 1 3'))\n"
         "lc.network.through(sweep.admittance, 7e6, [lc.network.Line(3)])\n"
         "print('skrf' in sys.modules)"
     )
