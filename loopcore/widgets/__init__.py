@@ -9,7 +9,7 @@ from anywidget import AnyWidget
 
 from ..export import PathLike
 from .app import Explorer
-from .lessons import bounces, gap_width, integrand, plane_waves, pulse, reflection
+from .course_widgets import bounces, gap_width, integrand, plane_waves, pulse, reflection
 
 __all__ = ["bounces", "explorer", "gap_width", "integrand", "plane_waves", "pulse", "reflection"]
 

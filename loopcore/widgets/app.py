@@ -13,19 +13,19 @@ from .._model.media import C_0
 from .._model.messages import collected_warnings
 from ..export import PathLike
 from ..measured import Sweep
-from . import readout, saving, settings
-from .adjustments import ADJUSTMENTS, retuned
+from . import editing, readout, saving
 from .advice import advice
 from .canvas import Canvas
 from .controls import Control, tag
 from .design import Design
 from .history import History
-from .measurement import read_upload
+from .measured_view import read_upload
 from .memory import Work, memory_key, recall, remember, saved_with_the_notebook
-from .page import MOST_PINS, TOOLS, TOOLS_AT_FIRST, PageState, page
+from .page_layout import MOST_PINS, TOOLS, TOOLS_AT_FIRST, PageState, page
 from .panel import NOT_DRAWN, Panel, Settings, Step
 from .presets import PRESETS, sweep_ends
 from .quantities import NUMBERS, number_controls
+from .search_buttons import ADJUSTMENTS, retuned
 from .sketch import sketch
 from .study import MOST_WAVELENGTHS, DesignStudy
 from .units import is_length, prefixed
@@ -63,7 +63,7 @@ class Explorer(Panel):
     _to_revive = "Run the cell to get the controls. They will offer to restore these settings."
 
     def __init__(self, directory: PathLike, keywords: Mapping[str, Any]) -> None:
-        opening = settings.from_keywords(keywords)
+        opening = editing.from_keywords(keywords)
         self._directory = Path(directory)
         self._pins: list[Settings] = []
         self._history = History[Work]()
@@ -83,10 +83,10 @@ class Explorer(Panel):
     # The controls.
 
     def _controls(self, values: Settings) -> Mapping[str, Control]:
-        return settings.controls(values) | TOOLS
+        return editing.controls(values) | TOOLS
 
     def _changed(self, name: str, value: Any) -> Settings:
-        return settings.changed(self._settings, name, value)
+        return editing.changed(self._settings, name, value)
 
     def _keep_unit(self, name: str, control: Control, text: str) -> None:
         """The measures of size share a unit. A preset keeps feet, but not kHz or µF."""
@@ -297,9 +297,9 @@ class Explorer(Panel):
         """Change `values` for the job's later steps, and the controls unless they have moved on."""
         with self._lock:
             if Design.of(values) == Design.of(self._settings):
-                self._settings = settings.adjusted(self._settings, changes)
+                self._settings = editing.adjusted(self._settings, changes)
                 self._lay_out()
-        values |= settings.adjusted(values, changes)
+        values |= editing.adjusted(values, changes)
 
     def _draw_study(self, values: Settings, pins: list[Settings], dragged: str) -> str:
         study = DesignStudy(values, swept_names(values), pins, self._measurement)

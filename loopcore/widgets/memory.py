@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from IPython.core.getipython import get_ipython
 
+from .editing import from_keywords, to_keywords
 from .panel import Settings
-from .settings import from_keywords, to_keywords
 
 FORMAT_VERSION = 1  # of what `remember` writes, which every later release must read
 MOST_EARLIER = 3  # offers that were neither restored nor dismissed; each takes a row of the page

@@ -7,7 +7,7 @@ from typing import Any
 from . import spot_views, sweep_views
 from .bands_view import bands_view
 from .canvas import Canvas
-from .measurement import measured_view
+from .measured_view import measured_view
 from .study import DesignStudy, ViewTable
 from .tuned_view import tuned_view
 

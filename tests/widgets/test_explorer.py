@@ -9,7 +9,8 @@ from support.widget_events import enter, message, picture, probe, send, upload, 
 
 import loopcore as lc
 from loopcore import widgets
-from loopcore.widgets.page import GROUPS, PageState, page
+from loopcore.widgets import editing
+from loopcore.widgets.page_layout import GROUPS, PageState, page
 from loopcore.widgets.presets import PRESETS
 from loopcore.widgets.quantities import SWEEPS
 from loopcore.widgets.views import VIEWS
@@ -163,11 +164,11 @@ def test_the_line_shown_restores_the_settings():
     rng, explorer = np.random.default_rng(12), widgets.explorer(preset="80 m band loop")
     explorer._worker.submit = lambda job: None  # the settings alone are under test
     for _ in range(150):
-        name, control = rng.choice(list(widgets.settings.controls(explorer._settings).items()))
+        name, control = rng.choice(list(editing.controls(explorer._settings).items()))
         choices = getattr(control, "options", None)
         event = {"text": rng.choice(choices)} if choices else {"position": rng.uniform()}
         send(explorer, name=name, **event)
-        restored = widgets.settings.from_keywords(widgets.settings.to_keywords(explorer._settings))
+        restored = editing.from_keywords(editing.to_keywords(explorer._settings))
         for key, value in restored.items():
             wanted = explorer._settings[key]
             assert value == wanted or value == pytest.approx(wanted, rel=1e-8, abs=0), key
@@ -194,7 +195,7 @@ def test_the_line_restores_settings_that_depend_on_one_another(preset, typed):
 
 def test_every_setting_has_a_default_and_a_control_on_some_page():
     everything = {"layer": 1, "insulation": 1e-3, "capacitance": 1e-10, "feeder": 5, "balun": 4}
-    start = widgets.settings.from_keywords(everything | {"shape": "rectangle", "coupling": 0.2})
+    start = editing.from_keywords(everything | {"shape": "rectangle", "coupling": 0.2})
     pages = [{"group": group} for group in GROUPS] + [{"view": view} for view in VIEWS]
     pages += [{"sweep": name} for name in SWEEPS] + [{"shape": "circle"}]
     shown = set()
@@ -205,7 +206,7 @@ def test_every_setting_has_a_default_and_a_control_on_some_page():
             lambda name: shown.add(name) or "",
             PageState(*[False] * 3, {}, "", "", False),
         )
-    controls = widgets.settings.controls(start).keys()
+    controls = editing.controls(start).keys()
     assert controls <= shown
     assert controls - start.keys() == {"diameter", "side"}  # which are measures of the length
 
@@ -264,7 +265,7 @@ def test_a_unit_sticks_to_its_own_box_but_a_gauge_and_a_wavelength_do_not(explor
     ]:
         for text in texts:
             enter(explorer, **{name: text})
-        control = widgets.settings.controls(explorer._settings)[name]
+        control = editing.controls(explorer._settings)[name]
         assert explorer._value(name, control) == pytest.approx(metres)
     assert 'value="35 ft"' in explorer.page and "height='10.668 m'" in words(
         picture(explorer, "call")
@@ -295,7 +296,7 @@ def test_a_quarter_wave_of_feed_line_is_one_in_the_line():
     [("balun", "4:1", 4), ("balun", "1 : 2.5", 2.5), ("aspect", "1:2", 0.5)],
 )
 def test_a_ratio_is_read(name, text, value):
-    assert widgets.settings.from_keywords({name: text})[name] == value
+    assert editing.from_keywords({name: text})[name] == value
 
 
 def test_a_pin_is_never_dropped_for_a_newer_one():

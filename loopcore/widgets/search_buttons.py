@@ -1,4 +1,7 @@
-"""The buttons that find settings by a search. Each gives the changes, and a remark on them."""
+"""The buttons that find settings by a search: "make resonant", "match" and "fit".
+
+Each search returns the changes to the settings, and a remark to show with them.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,7 +10,7 @@ import numpy as np
 
 from .. import tuning
 from .design import USUAL_COUPLING, Design
-from .measurement import fitted
+from .measured_view import fitted
 from .panel import Settings
 from .presets import sweep_ends
 from .study import DesignStudy

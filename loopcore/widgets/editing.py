@@ -1,4 +1,9 @@
-"""The explorer's controls, and what a change in one of them does to the settings."""
+"""The rules for editing the explorer's settings.
+
+`controls` lists the controls that the present settings call for. `changed` gives one of them a
+value, and updates the settings that depend on it. `from_keywords` and `to_keywords` convert between
+the settings and the keywords of `explorer(...)`, which are also the form in which work is stored.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +15,7 @@ from .._model.media import C_0
 from .._model.wire import METALS
 from .controls import Choice, Control, Number
 from .design import BALUN_PLACES, PLACES
-from .measurement import FITS
+from .measured_view import FITS
 from .outlines import OUTLINES
 from .panel import Settings
 from .presets import PRESETS, SOILS, sweep_ends

@@ -1,4 +1,4 @@
-"""The course's small widgets, one for each idea. They use the paper's loop."""
+"""The small widgets of the course. Each shows one idea, and uses the paper's loop."""
 
 from __future__ import annotations
 

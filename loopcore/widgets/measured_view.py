@@ -1,4 +1,4 @@
-"""A measured file in the explorer: reading it, drawing it over the model, and fitting to it."""
+"""The view "measured": reading a measured file, drawing it over the model, and fitting to it."""
 
 import io
 from collections.abc import Callable

@@ -1,11 +1,11 @@
-"""The explorer's page: which controls show, and where."""
+"""The layout of the explorer's page: which controls are shown, and where."""
 
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import NamedTuple
 
 from .controls import Choice, Control, Text, button, tag
-from .measurement import LARGEST_UPLOAD
+from .measured_view import LARGEST_UPLOAD
 from .outlines import OUTLINES
 from .panel import Settings, slot
 from .quantities import DEPENDS
