@@ -10,9 +10,8 @@ from .. import measured
 from .._model.messages import collected_warnings, warn
 from .._model.types import Array
 from ..measured.sweep import s11_from_admittance
-from . import dials
 from .canvas import Canvas
-from .charts import Chart, fit_axis
+from .charts import Chart, fit_axis, smith
 from .design import Design
 from .panel import Settings
 from .quantities import NUMBERS
@@ -80,7 +79,7 @@ def measured_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     reflections = [s11_from_admittance(y, sweep.reference) for y in (model, sweep.admittance)]
     rms = np.sqrt(np.mean(abs(np.subtract(*reflections)) ** 2))
     title = f"S11 on {figures(sweep.reference)} Ω: rms difference {figures(rms, 2)}"
-    dial = dials.smith(canvas, right, title)
+    dial = smith(canvas, right, title)
     for label, (x, y) in reversed(curves.items()):
         s11 = s11_from_admittance(y, sweep.reference)
         dial.curve(label, s11, {axis.label: x} | read(y), dotted=label == "measured")

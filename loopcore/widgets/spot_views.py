@@ -4,9 +4,8 @@ import numpy as np
 
 from .._model.types import Array
 from ..tuning.antenna import drive_for
-from . import dials
 from .canvas import Canvas
-from .charts import Axis, Chart, fit_axis, plot_map
+from .charts import Axis, Chart, fit_axis, plot_map, polar_gain
 from .study import OWN, Columns, DesignStudy, ViewTable, columns
 from .units import prefixed, write_quantity
 
@@ -52,7 +51,7 @@ def pattern_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
         f"azimuth, at {write_quantity(cone, '°')} elevation",
     ]
     for cut, (box, angle) in enumerate(zip([*left.rows(), right], [arch, arch, turn], strict=True)):
-        dials.polar_gain(canvas, box, titles[cut], angle, {k: v[cut] for k, v in dbi.items()}, top)
+        polar_gain(canvas, box, titles[cut], angle, {k: v[cut] for k, v in dbi.items()}, top)
     angles = {"elevation (°)": np.degrees(elevation), "azimuth (°)": np.degrees(azimuth)}
     return lambda: angles | columns({label: {"gain (dBi)": gain} for label, gain in dbi.items()})
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from .. import sweeps
 from .._model.types import Array
-from . import dials
 from .canvas import INK, PAPER, Canvas
-from .charts import Axis, Chart, fit_axis, plot_map
+from .charts import Axis, Chart, fit_axis, plot_map, smith
 from .design import Design
 from .presets import SOILS
 from .quantities import SOIL_CONSTANTS
@@ -153,7 +152,7 @@ def match_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     marks = {} if indirect else _resonance_marks(study, *curves[OWN][1:])
     _draw(chart, study, lines, marks)
 
-    dial = dials.smith(canvas, right, f"Smith chart, marked with {axis.label}")
+    dial = smith(canvas, right, f"Smith chart, marked with {axis.label}")
     for label, (_, x, y) in reversed(curves.items()):
         values = {axis.label: x, name: lines[label][1]} | _r_x(y)
         dial.curve(label, sweeps.reflection(y, line), values)

@@ -1,13 +1,18 @@
-"""Work done off the kernel's own thread, so that a newer value can always be heard."""
+"""The background thread in which a widget computes its picture.
+
+The kernel's own thread stays free to receive events, so that a newer value can cancel an older job.
+The worker also reports progress, enforces a time limit, and restricts BLAS to one thread.
+"""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 
+from threadpoolctl import ThreadpoolController
+
 from .._model.progress import watched
-from .blas import one_blas_thread
 
 ANNOUNCE_AFTER = 0.5  # seconds for which a job may run unannounced
 GRACE = 0.7  # and in which it may finish though it is out of date
@@ -121,3 +126,31 @@ class Worker:
             except BaseException:  # an interrupt, where there are no threads
                 self._busy = False
                 raise
+
+
+# --------------------------------------------------------------------------------------------------
+# The limit of one BLAS thread while a widget works.
+#
+# A widget's matrices are small, so further threads gain nothing, and they busy-wait when idle. On a
+# machine with few cores this starves the browser: a dragged polygon loses half its frames, or all.
+
+_pools = ThreadpoolController()  # numpy's and scipy's, which importing loopcore has loaded
+_lock = threading.Lock()
+_limit = ExitStack()
+_jobs = 0  # the limit is the whole process's, so the first job sets it and the last lifts it
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    global _jobs
+    with _lock:
+        if not _jobs:
+            _limit.enter_context(_pools.limit(limits=1, user_api="blas"))
+        _jobs += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _jobs -= 1
+            if not _jobs:
+                _limit.close()

@@ -16,10 +16,10 @@ import loopcore as lc
 from loopcore import widgets
 from loopcore._model.progress import steps, task
 from loopcore.widgets import worker
-from loopcore.widgets.blas import one_blas_thread
 from loopcore.widgets.charts import Axis, fit_axis
 from loopcore.widgets.controls import Number
 from loopcore.widgets.panel import Panel
+from loopcore.widgets.worker import one_blas_thread
 
 SMALL = sorted(set(widgets.__all__) - {"explorer"})
 X = {"x": Number("x", "", 1, 9)}
