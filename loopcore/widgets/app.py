@@ -18,14 +18,12 @@ from .advice import advice
 from .canvas import Canvas
 from .controls import Control, tag
 from .design import Design
-from .history import History
+from .history import History, Work, memory_key, recall, remember, saved_with_the_notebook
 from .measured_view import read_upload
-from .memory import Work, memory_key, recall, remember, saved_with_the_notebook
 from .page_layout import MOST_PINS, TOOLS, TOOLS_AT_FIRST, PageState, page
 from .panel import NOT_DRAWN, Panel, Settings, Step
-from .presets import PRESETS, sweep_ends
-from .quantities import NUMBERS, number_controls
 from .search_buttons import ADJUSTMENTS, retuned
+from .settings import NUMBERS, PRESETS, number_controls, sweep_ends
 from .sketch import sketch
 from .study import MOST_WAVELENGTHS, DesignStudy
 from .units import is_length, prefixed

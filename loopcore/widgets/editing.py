@@ -14,19 +14,20 @@ import numpy as np
 from .._model.media import C_0
 from .._model.wire import METALS
 from .controls import Choice, Control, Number
-from .design import BALUN_PLACES, PLACES
+from .design import BALUN_PLACES, OUTLINES, PLACES
 from .measured_view import FITS
-from .outlines import OUTLINES
 from .panel import Settings
-from .presets import PRESETS, SOILS, sweep_ends
-from .quantities import (
+from .settings import (
+    PRESETS,
     SOIL_CONSTANTS,
+    SOILS,
     SWEEPS,
     differences,
     is_wide,
     named_sets,
     number_controls,
     set_names,
+    sweep_ends,
 )
 from .views import VIEWS, swept_names
 

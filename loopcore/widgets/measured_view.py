@@ -14,7 +14,7 @@ from .canvas import Canvas
 from .charts import Chart, fit_axis, smith
 from .design import Design
 from .panel import Settings
-from .quantities import NUMBERS
+from .settings import NUMBERS
 from .study import OWN, DesignStudy, ViewTable, columns
 from .units import SIZES, figures
 

@@ -5,11 +5,11 @@ from html import escape
 from typing import NamedTuple
 
 from .controls import Choice, Control, Text, button, tag
+from .design import OUTLINES
 from .measured_view import LARGEST_UPLOAD
-from .outlines import OUTLINES
 from .panel import Settings, slot
-from .quantities import DEPENDS
 from .saving import FORMATS
+from .settings import DEPENDS
 from .views import VIEWS
 
 Row = Callable[[str], str]  # gives the markup of the control with that name

@@ -11,10 +11,10 @@ from .. import export
 from .._model.messages import warn
 from ..export.common import write_text
 from .canvas import Canvas
+from .design import OUTLINES
 from .editing import to_keywords
-from .outlines import OUTLINES
 from .panel import Settings
-from .quantities import DEPENDS, NUMBERS
+from .settings import DEPENDS, NUMBERS
 from .study import Columns, DesignStudy, ViewTable
 from .units import SIZES
 

@@ -12,7 +12,7 @@ from .. import tuning
 from .design import USUAL_COUPLING, Design
 from .measured_view import fitted
 from .panel import Settings
-from .presets import sweep_ends
+from .settings import sweep_ends
 from .study import DesignStudy
 
 Adjusted = tuple[Settings, str]

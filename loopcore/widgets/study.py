@@ -16,8 +16,8 @@ from .charts import Axis
 from .controls import Number
 from .design import Design
 from .panel import Settings
-from .quantities import differences, is_wide, number_controls
 from .sampling import admittance_sweep
+from .settings import differences, is_wide, number_controls
 
 T = TypeVar("T")
 Columns = dict[str, Array]

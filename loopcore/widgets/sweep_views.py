@@ -11,9 +11,8 @@ from .._model.types import Array
 from .canvas import INK, PAPER, Canvas
 from .charts import Axis, Chart, fit_axis, plot_map, smith
 from .design import Design
-from .presets import SOILS
-from .quantities import SOIL_CONSTANTS
 from .sampling import bisected, note_narrow_peaks, ripples
+from .settings import SOIL_CONSTANTS, SOILS
 from .study import OWN, Columns, DesignStudy, ViewTable, columns
 from .units import prefixed
 

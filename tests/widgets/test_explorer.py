@@ -11,8 +11,7 @@ import loopcore as lc
 from loopcore import widgets
 from loopcore.widgets import editing
 from loopcore.widgets.page_layout import GROUPS, PageState, page
-from loopcore.widgets.presets import PRESETS
-from loopcore.widgets.quantities import SWEEPS
+from loopcore.widgets.settings import PRESETS, SWEEPS
 from loopcore.widgets.views import VIEWS
 
 G, B, MHZ = "conductance G (mS)", "susceptance B (mS)", "frequency (MHz)"

@@ -7,7 +7,7 @@ import pytest
 from support.widget_events import enter, picture, send, words
 
 from loopcore import widgets
-from loopcore.widgets import memory
+from loopcore.widgets import history
 
 BROWSER, NOTEBOOK = "Last used in this browser", "Saved with the notebook"
 # The end of a still, as release 1.1.0 saved it.
@@ -27,7 +27,7 @@ def save(tmp_path, monkeypatch):
     path = tmp_path / "my loop.ipynb"
     shell = SimpleNamespace(parent_header={"metadata": {"cellId": "running"}})
     monkeypatch.setenv("JPY_SESSION_NAME", str(path))
-    monkeypatch.setattr(memory, "get_ipython", lambda: shell)
+    monkeypatch.setattr(history, "get_ipython", lambda: shell)
 
     def write(still, cell="running"):
         outputs = [{"text": "printed"}, {"data": {"text/html": still.splitlines(keepends=True)}}]

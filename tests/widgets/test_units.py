@@ -5,7 +5,7 @@ import pytest
 
 from loopcore.widgets import units
 from loopcore.widgets.controls import Number
-from loopcore.widgets.quantities import NUMBERS
+from loopcore.widgets.settings import NUMBERS
 
 
 @pytest.mark.parametrize(
