@@ -14,7 +14,6 @@ from .._model.messages import collected_warnings
 from ..export import PathLike
 from ..measured import Sweep
 from . import editing, readout, saving
-from .advice import advice
 from .canvas import Canvas
 from .controls import Control, tag
 from .design import Design
@@ -22,11 +21,11 @@ from .history import History, Work, memory_key, recall, remember, saved_with_the
 from .measured_view import read_upload
 from .page_layout import MOST_PINS, TOOLS, TOOLS_AT_FIRST, PageState, page
 from .panel import NOT_DRAWN, Panel, Settings, Step
+from .readout import advice, sketch
 from .search_buttons import ADJUSTMENTS, retuned
 from .settings import NUMBERS, PRESETS, number_controls, sweep_ends
-from .sketch import sketch
-from .study import MOST_WAVELENGTHS, DesignStudy
 from .units import is_length, prefixed
+from .view_data import MOST_WAVELENGTHS, DesignStudy
 from .views import VIEWS, swept_names
 
 SIZE_BOXES = ["length", "diameter", "side"]

@@ -15,8 +15,8 @@ from .charts import Chart, fit_axis, smith
 from .design import Design
 from .panel import Settings
 from .settings import NUMBERS
-from .study import OWN, DesignStudy, ViewTable, columns
 from .units import SIZES, figures
+from .view_data import OWN, DesignStudy, ViewTable, columns
 
 LARGEST_UPLOAD = 5_000_000  # bytes; Jupyter's server drops a connection that carries 10 MB at once
 MOST_DRAWN = 2000  # measured points; the fit takes them all

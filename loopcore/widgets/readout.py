@@ -1,4 +1,8 @@
-"""What stands under every view: the numbers that a builder asks for."""
+"""The summary under every view: the advice, the numerical readout and a sketch of the loop.
+
+`advice` points out what could make the numbers misleading, such as detuning or ideal parts.
+`readout` computes the numbers that a builder needs, and `sketch` draws the loop to scale.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -9,13 +13,119 @@ import numpy as np
 
 from .. import sweeps, tuning
 from .._model.messages import AccuracyWarning, collected_warnings, warn
-from ..tuning.antenna import lowest_swr
-from .advice import is_detuned
-from .controls import tag
-from .design import Design
+from .._model.types import Array, ComplexResult
+from ..tuning.antenna import accepted_share, is_past_half_power, lowest_swr
+from .canvas import INK, STYLES, Canvas
+from .controls import button, tag
+from .design import PLACES, Design
 from .panel import Settings
-from .study import DesignStudy
-from .units import FOOT, decibels, figures, ohms, prefixed, swr_figures
+from .units import FOOT, decibels, figures, ohms, prefixed, swr_figures, write_quantity
+from .view_data import DesignStudy
+
+WIDE_GAP = 0.02  # of the wire; the paper's is 1/72
+SECOND_RESONANCE = 1.5  # wavelengths of wire, past which a resonance is not the first
+AT_RESONANCE = 0.02  # rad, in the phase of the impedance
+
+
+class _Remark(NamedTuple):
+    words: str
+    offer: str = ""  # the markup of a button that mends it
+    is_doubt: bool = True  # whether it must be read before the numbers
+
+    def html(self) -> str:
+        weight = "doubt" if self.is_doubt else "plain"
+        parts = escape(self.words), " " + self.offer
+        return tag("div", *parts, class_="loopcore-advice", data_weight=weight)
+
+
+def is_off_tune(design: Design, y: ComplexResult) -> bool:
+    """Whether a loop with a capacitor, of admittance y (S), takes under half of full power."""
+    if not design.capacitance:
+        return False
+    if not design.coupling:
+        return is_past_half_power(y)
+    return accepted_share(y, design.match_to) <= 0.5
+
+
+def is_detuned(study: DesignStudy) -> bool:
+    """Whether a loop with a capacitor is past the half-power points of its resonance."""
+    design = study.design
+    y = study.solution.admittance
+    if not is_off_tune(design, y):
+        return False
+    if not design.coupling or study.tuned is None:
+        return True
+    # A coupling loop of the wrong size takes little even in tune, so compare with its best.
+    _, best = study.tuned
+    accepted = accepted_share(y, design.match_to)
+    return accepted < 0.5 * accepted_share(best.admittance, design.match_to)
+
+
+def _detuning(study: DesignStudy) -> _Remark | None:
+    if not is_detuned(study):
+        return None
+    watts = study.settings["power"]
+    ratio = float(sweeps.swr(study.at_radio, study.swr_reference))
+    words = f"Detuned: the marked figures are for {prefixed(watts, 'W')} forced into an SWR of "
+    words += f"{figures(ratio, 3)}."
+    if study.tuned is None:
+        return _Remark(f"{words} No capacitor tunes it here.")
+    tuned, solution = study.tuned
+    words += (
+        f" Tuned, with {prefixed(tuned.capacitance, 'F')}, they are "
+        f"{figures(100 * float(solution.efficiency), 3)} % and "
+        f"{prefixed(tuned.capacitor_volts(solution, watts), 'V', 3)}."
+    )
+    offer = tag("button", "keep tuned", data_name="keep_tuned", value="True", data_offer="")
+    return _Remark(words, offer)
+
+
+def _higher_resonance(study: DesignStudy) -> _Remark | None:
+    design = study.design
+    resonant = abs(np.angle(study.solution.admittance)) < AT_RESONANCE
+    if design.capacitance or not resonant or design.wavelengths < SECOND_RESONANCE:
+        return None
+    words = f"This is a higher resonance, with {design.wavelengths:.1f} wavelengths of wire."
+    return _Remark(words, button("cut for the first", "first length"))
+
+
+def _ideal_parts(study: DesignStudy) -> _Remark | None:
+    design = study.design
+    parts = {
+        "perfect wire": design.metal == "perfect",
+        "a lossless capacitor": design.capacitance and not design.capacitor_q,
+        "joints with no resistance": design.capacitance and not design.joints,
+        "lossless insulation": design.insulation and not design.insulation_loss_tangent,
+        "perfect ground": np.isinf(design.conductivity),
+        "a lossless transformer": not study.settings["line"],
+        "a lossless balun": design.balun,
+        "a lossless line": design.feeder and not design.feeder_loss,
+    }
+    ideal = [name for name, present in parts.items() if present]
+    sentences = [f"Ideal parts: {', '.join(ideal)}."] if ideal else []
+    if design.gap > WIDE_GAP * design.length:
+        share = f"{100 * design.gap / design.length:.0f} %"
+        sentences += [
+            f"The feed gap, {write_quantity(design.gap, 'm', 3)}, is {share} of the wire."
+        ]
+    if not sentences:
+        return None
+    # In a loop that is tuned by a capacitor, these decide the efficiency.
+    grave = design.capacitance and (design.metal == "perfect" or not design.capacitor_q)
+    return _Remark(" ".join(sentences), is_doubt=bool(grave))
+
+
+def advice(study: DesignStudy) -> tuple[str, str]:
+    """The markup of the remarks that must be read before the numbers, and of the others."""
+    found = _detuning(study), _higher_resonance(study), _ideal_parts(study)
+    remarks = [remark for remark in found if remark]
+    doubts = [remark.html() for remark in remarks if remark.is_doubt]
+    others = [remark.html() for remark in remarks if not remark.is_doubt]
+    return "".join(doubts), "".join(others)
+
+
+# --------------------------------------------------------------------------------------------------
+# The numerical readout, for the present loop and for each pin.
 
 Reading = tuple[str, str]  # a value, and a remark on it
 
@@ -184,3 +294,73 @@ def _in_brief(settings: tuple[tuple[str, Any], ...]) -> str:
             return ", ".join(parts) + (DETUNED if is_detuned(study) else "")
     except ValueError:
         return "it cannot be solved"
+
+
+# --------------------------------------------------------------------------------------------------
+# The sketch of the loop over its ground, with its dimensions and the coordinate axes.
+
+SKETCH_EARTH = "#A6761D"
+OBLIQUE = np.array([[-0.4, 1, 0], [0.42, 0, -1]])  # x comes toward the reader; y on a page is down
+SMALL_PRINT: dict[str, Any] = {"font_size": 11, "opacity": 0.75}
+
+
+def sketch(design: Design, in_feet: bool = False) -> str:
+    """From the front and a little above."""
+    canvas = Canvas(170, 132)
+    wire = design.outline()
+    fed = design.coupling_loop.points(np.linspace(0, 2 * np.pi, 33)) if design.coupling else wire
+    r = 1.25 * abs(wire[:2]).max()
+    earth = np.array([[r, r, -r, -r, r], [-r, r, r, -r, -r], np.zeros(5)])
+    every = OBLIQUE @ (wire if design.in_free_space else np.hstack([wire, earth]))
+    scale = min(122 / np.ptp(every[0]), 80 / np.ptp(every[1]))
+    shift = np.array([107, 46]) - scale * (every.min(axis=1) + every.max(axis=1)) / 2
+
+    def place(points: Array) -> Array:
+        return scale * OBLIQUE @ points + shift[:, None]
+
+    if not design.in_free_space:
+        canvas.line(*place(earth), fill=SKETCH_EARTH, stroke=SKETCH_EARTH, fill_opacity=0.25)
+        canvas.line(*place(wire * [[1], [1], [0]]), opacity=0.2)
+        canvas.line(*place(wire[:, [0, 0]] * [[1, 1], [1, 1], [1, 0]]), stroke_dasharray="2 2")
+    canvas.line(*place(wire), stroke=STYLES[0][0], stroke_width=2)
+    if design.coupling:
+        canvas.line(*place(fed), stroke=STYLES[0][0], stroke_width=1.2)
+    canvas.dots(*place(fed[:, :1]), fill=STYLES[1][0], stroke="none")
+    if design.capacitance:
+        x, y = place(design.loop.points([PLACES[design.capacitor_place]]))[:, 0]
+        for side in (-2, 2):
+            canvas.line(x + side, [y - 6, y + 6], stroke=INK, stroke_width=1.5)
+    _draw_axes(canvas)
+    lines = _dimensions(design, wire, fed[2, 0], in_feet)
+    for row, line in enumerate(lines):
+        canvas.text(85, 97 + 13 * row, line, **SMALL_PRINT)
+    canvas.subjects.append(f"The {design.shape} over its ground: {'; '.join(lines)}")
+    return canvas.svg()
+
+
+def _draw_axes(canvas: Canvas) -> None:
+    origin = np.array([19, 30])
+    for name, way in zip("xyz", OBLIQUE.T, strict=True):
+        unit = way / np.hypot(*way)
+        canvas.line(*np.column_stack([origin, origin + 13 * unit]), opacity=0.6)
+        x, y = origin + 19 * unit
+        canvas.text(x, y - 2, name, **SMALL_PRINT)
+
+
+def _dimensions(design: Design, wire: Array, feed_height: float, in_feet: bool) -> list[str]:
+    def length(metres: float) -> str:
+        if in_feet:  # with inches for what is under about a foot
+            return write_quantity(metres, "in" if 0 < metres < 0.3 else "ft", 3)
+        return write_quantity(metres, "mm" if 0 < metres < 0.01 else "m", 3)
+
+    def level(z: float) -> str:
+        return f"{length(abs(z))} {'down' if z < 0 else 'up'}"
+
+    x, y, z = wire
+    width = length(np.ptp(y))
+    reach = length(np.ptp(x * np.cos(design.tilt) - z * np.sin(design.tilt)))  # in its own plane
+    if design.tilt:
+        lines = [f"{width} wide, {reach} tall", f"from {level(z.min())} to {level(z.max())}"]
+    else:
+        lines = [f"{width} by {reach}, level"]
+    return [*lines, f"feed (dot) {level(feed_height)}"]

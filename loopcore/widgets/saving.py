@@ -15,8 +15,8 @@ from .design import OUTLINES
 from .editing import to_keywords
 from .panel import Settings
 from .settings import DEPENDS, NUMBERS
-from .study import Columns, DesignStudy, ViewTable
 from .units import SIZES
+from .view_data import Columns, DesignStudy, ViewTable
 
 FORMATS = {"view as CSV": ".csv", "Touchstone": ".s1p", "NEC-2 deck": ".nec", "picture": ".svg"}
 

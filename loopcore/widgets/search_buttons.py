@@ -13,7 +13,7 @@ from .design import USUAL_COUPLING, Design
 from .measured_view import fitted
 from .panel import Settings
 from .settings import sweep_ends
-from .study import DesignStudy
+from .view_data import DesignStudy
 
 Adjusted = tuple[Settings, str]
 TUNED_DIGITS = 7  # enough for a Q of 1e5, and few enough to read

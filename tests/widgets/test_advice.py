@@ -9,7 +9,7 @@ from support.widget_events import enter, picture, probe, send, words
 
 import loopcore as lc
 from loopcore import widgets
-from loopcore.widgets.study import OWN
+from loopcore.widgets.view_data import OWN
 
 
 def advice(explorer):
