@@ -21,7 +21,6 @@ from .history import History, Work, memory_key, recall, remember, saved_with_the
 from .measured_view import read_upload
 from .page_layout import MOST_PINS, TOOLS, TOOLS_AT_FIRST, PageState, page
 from .panel import NOT_DRAWN, Panel, Settings, Step
-from .readout import advice, sketch
 from .search_buttons import ADJUSTMENTS, retuned
 from .settings import NUMBERS, PRESETS, number_controls, sweep_ends
 from .units import is_length, prefixed
@@ -301,7 +300,8 @@ class Explorer(Panel):
     def _draw_study(self, values: Settings, pins: list[Settings], dragged: str) -> str:
         study = DesignStudy(values, swept_names(values), pins, self._measurement)
         in_feet = any(self._units.get(box) in ("ft", "in") for box in ("height", "length"))
-        drawing = sketch(study.design, in_feet)  # first: it builds the loop and finds its faults
+        # The sketch comes first, because it builds the loop and so finds its faults.
+        drawing = readout.sketch(study.design, in_feet)
         draw = VIEWS[values["view"]].draw
         if dragged:
             # The next picture matters more than this one's detail, until the pointer rests.
@@ -326,7 +326,7 @@ class Explorer(Panel):
         self._shown = saving.Drawn(study, table, canvas)
         self._worker.give_way(SENDING)
         items = readout.readout(study)
-        above, below = advice(study)
+        above, below = readout.advice(study)
         below += readout.pin_lines(pins)
         self._body = above + readout.tiles(items) + below
         caption = above + readout.in_words(items) + below
