@@ -11,7 +11,7 @@ from scipy.interpolate import PchipInterpolator
 from ._model.checks import common_shape, complex_number, number, positive, require, single, whole
 from ._model.messages import AccuracyWarning, warn
 from ._model.types import Array, ComplexLike, ComplexResult, RealLike, RealResult
-from ._numerics.rational import hidden_poles, round_poles
+from ._numerics.rational import FAINTEST_SKIRTS, hidden_poles, round_poles
 
 __all__ = ["reflection", "resolve", "resonances", "swr"]
 
@@ -98,6 +98,14 @@ def with_samples(x: Array, values: Array, new_x: Array, new_values: Array) -> tu
     """A sweep with further samples merged in, in rising order. Its values are [..., x]."""
     places, order = np.unique(np.concatenate([x, new_x]), return_index=True)
     return places, np.concatenate([values, new_values], axis=-1)[..., order]
+
+
+def has_unresolved_peak(values: Array) -> bool:
+    """Whether evenly spaced complex samples show the skirts of a peak narrower than one step."""
+    steps = np.arange(values.size, dtype=float)
+    # No further samples will separate a faint skirt from noise, so the strictest threshold applies.
+    last_round = len(FAINTEST_SKIRTS)
+    return hidden_poles(steps, values, last_round).size > 0
 
 
 def _further_places(x: Array, values: Array, search_round: int) -> Array:

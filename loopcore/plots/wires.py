@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
-from .._engine.solution import Solution
+from .. import Solution
 from .._model.checks import require_type
 from .._model.shapes import Loops, as_shapes
 from ..sources import Gap

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 from anywidget import AnyWidget
 
-from .. import fresnel, reflected, series, spectrum
-from .._engine.solution import solve
-from .._engine.transient.transient import transient
+from .. import fresnel, reflected, series, solve, spectrum, transient
 from .._model.drives import Gap, PlaneWave
 from .._model.media import Ground
 from .._model.pulses import BELL_LABS_PULSE, IEC_PULSE

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import network, tuning
-from .._engine.solution import Solution, solve
+from .. import Solution, network, solve, tuning
 from .._model.drives import Gap
 from .._model.loop import Loop, TiltedLoop
 from .._model.media import C_0, FREE_SPACE, Ground, Layers

@@ -11,13 +11,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._engine.solution import Solution
+from .. import Solution
 from .._model.media import C_0
 from .._model.messages import AccuracyWarning, Caught, collected_warnings, warn
 from .._model.types import Array
-from .._numerics.rational import FAINTEST_SKIRTS, hidden_poles
 from ..measured import Sweep
-from ..sweeps import resolve, through_resonances, with_samples
+from ..sweeps import has_unresolved_peak, resolve, through_resonances, with_samples
 from ..tuning.antenna import NotTunable
 from . import units
 from .charts import Axis
@@ -148,11 +147,9 @@ def note_narrow_peaks(lines: Mapping[str, Array]) -> None:
 
 
 def _lines_with_narrow_peaks(admittance: Array) -> int:
-    """How many of the lines searched have a pole that is narrower than a step, by its skirts."""
+    """The number of the lines searched that contain a resonance narrower than one step."""
     chosen = np.linspace(0, len(admittance) - 1, LINES_SEARCHED).round().astype(int)
-    steps = np.arange(admittance.shape[1], dtype=float)
-    last_round = len(FAINTEST_SKIRTS)  # no further samples will tell a fainter skirt from noise
-    return sum(hidden_poles(steps, line, last_round).size > 0 for line in admittance[chosen])
+    return sum(has_unresolved_peak(line) for line in admittance[chosen])
 
 
 # --------------------------------------------------------------------------------------------------

@@ -44,6 +44,11 @@ def test_a_file_imports_only_from_its_own_layer_and_earlier_ones(path):
     assert not [source for _, source in imports(path) if layer(source) > layer(path)]
 
 
+@pytest.mark.parametrize("path", sorted(p for p in FILES if top(p) in LAYERS[-1]), ids=str)
+def test_display_code_takes_its_physics_from_the_public_modules(path):
+    assert not [source for _, source in imports(path) if top(source) in ("_engine", "_numerics")]
+
+
 def test_no_files_import_each_other_in_a_ring():
     graph = {path: {source for _, source in imports(path)} for path in FILES}
     while leaves := {path for path, sources in graph.items() if not sources & graph.keys()}:
