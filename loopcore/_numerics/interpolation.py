@@ -1,16 +1,18 @@
-"""Chebyshev interpolation in frequency: many frequencies from a few.
+"""Chebyshev interpolation on an interval, and its use to get many frequencies from a few.
 
 An impedance is smooth in ω even where the admittance has a sharp resonance. Its charge terms go as
 1/ω, so it is ω·Z that is interpolated:
 
     ω Z(ω) ≈ Σ c_m T_m(x),   with x running from −1 to 1 across the band.
 
-The coefficients fall geometrically, and the last two estimate the error (DLMF §3.11(ii)). The level
-solver uses this for its modal impedances, and the moment method for its whole matrix.
+The coefficients fall geometrically, and the last two estimate the error (DLMF §3.11(ii)). The modal
+solver uses this for its modal impedances, and the moment method for its whole matrix. The near
+fields use the same `chebyshev_fit` in space.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebpts2
@@ -29,16 +31,25 @@ def can_interpolate(omega: Array, samples: int) -> bool:
     return WORTHWHILE * samples < omega.size and not np.ptp(omega.imag)
 
 
+class ChebyshevFit(NamedTuple):
+    """Interpolation from −1 to 1. Its arrays are shared, and must not be changed."""
+
+    nodes: Array  # in falling order, as the cosine transform has them
+    to_series: Array  # the matrix [degree, node] from values at the nodes to the coefficients
+
+
 @lru_cache(maxsize=32)
-def _cosine_transform(count: int, with_ends: bool) -> Array:
-    """The matrix from values at the nodes of a `ChebyshevBand` to Chebyshev coefficients."""
+def chebyshev_fit(count: int, *, with_ends: bool) -> ChebyshevFit:
+    """The fit on `count` Chebyshev-Lobatto points `with_ends`, or else Chebyshev-Gauss points."""
     if with_ends:
-        matrix = dct(np.eye(count), 1, axis=0) / (count - 1)
-        matrix[-1] /= 2
+        nodes = chebpts2(count)
+        to_series = dct(np.eye(count), 1, axis=0) / (count - 1)
+        to_series[-1] /= 2
     else:
-        matrix = dct(np.eye(count), 2, axis=0) / count
-    matrix[0] /= 2
-    return matrix
+        nodes = chebpts1(count)
+        to_series = dct(np.eye(count), 2, axis=0) / count
+    to_series[0] /= 2
+    return ChebyshevFit(nodes[::-1], to_series)
 
 
 class ChebyshevBand:
@@ -50,18 +61,16 @@ class ChebyshevBand:
     def __init__(self, low: complex, high: complex, count: int, *, with_ends: bool) -> None:
         self.centre = (high + low) / 2
         self.half = (high - low).real / 2
-        self.with_ends = with_ends
-        x = chebpts2(count) if with_ends else chebpts1(count)
-        self.nodes = self.centre + self.half * x[::-1]  # falling, as the cosine transform has them
+        x, self.to_series = chebyshev_fit(count, with_ends=with_ends)
+        self.nodes = self.centre + self.half * x
 
     def fit(self, samples: Array) -> Array:
         """The c_m as [m, ...], from Z at the nodes as samples[node, ...], which may be lost."""
         count = self.nodes.size
         terms = samples.reshape(count, -1)
         terms *= self.nodes[:, None]
-        transform = _cosine_transform(count, self.with_ends)
         for part in blocks(terms.shape[1], count):  # in place, for a matrix may fill the memory
-            terms[:, part] = product(transform, terms[:, part])
+            terms[:, part] = product(self.to_series, terms[:, part])
         return terms.reshape(samples.shape)
 
     def weights(self, omega: Array) -> Array:

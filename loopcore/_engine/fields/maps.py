@@ -16,10 +16,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebvander
 
 from ..._model.progress import portion, steps
 from ..._model.types import Array
+from ..._numerics.interpolation import chebyshev_fit
 from .green import HalfSpaceGreen, Separation
 from .radiation_integral import WIRE_PANEL_TOLERANCE, ellipse_is_clear, integrate_along_wire
 from .spectral_green import total_wavenumber
@@ -39,8 +40,7 @@ SPLIT_WORK_SHARE = 0.6
 # cancel, as far along the surface, their errors do not.
 PART_ERROR = 100 * WIRE_PANEL_TOLERANCE
 
-_SPAN_NODES = chebpts1(SPAN_ORDER)
-_SPAN_SAMPLES_TO_SERIES = np.linalg.inv(chebvander(_SPAN_NODES, SPAN_ORDER - 1))
+_SPAN_FIT = chebyshev_fit(SPAN_ORDER, with_ends=False)
 
 
 class _LineSpans(NamedTuple):
@@ -118,7 +118,7 @@ def _estimate_by_spans(path: Path, current: Current, points: Array, spans: _Line
     stop = points[:, spans.order[spans.last]]
     middle = (stop + start) / 2
     half = (stop - start) / 2
-    nodes = (middle[..., None] + half[..., None] * _SPAN_NODES).reshape(3, -1)
+    nodes = (middle[..., None] + half[..., None] * _SPAN_FIT.nodes).reshape(3, -1)
 
     # One call for both kinds of point, so that they share the table.
     wanted = np.hstack([points[:, others], nodes])
@@ -135,7 +135,7 @@ def _estimate_by_spans(path: Path, current: Current, points: Array, spans: _Line
 
 def _interpolate_spans(samples: Array, span: Array, t: Array) -> _Estimate:
     """From samples[6, span, node], at points that lie at `t`, from −1 to 1, along their `span`."""
-    series = samples @ _SPAN_SAMPLES_TO_SERIES.T
+    series = samples @ _SPAN_FIT.to_series.T
     chebyshev = chebvander(t, SPAN_ORDER - 1)
     field = np.array([np.einsum("pk,pk->p", component[span], chebyshev) for component in series])
     last_terms = abs(series[..., -2:]).max(axis=-1)

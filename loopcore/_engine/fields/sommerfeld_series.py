@@ -21,18 +21,18 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import cheb2poly, chebpts1, chebvander
+from numpy.polynomial.chebyshev import cheb2poly
 
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
+from ..._numerics.interpolation import chebyshev_fit
 from ..._numerics.quadrature import ORDER, product, unit_rule
 from .green import HalfSpaceGreen
 from .sommerfeld_contour import HankelContour, TableColumn, bessel_on_panels
 from .spectral_green import BESSEL_ORDERS, CELL_DEGREE, spectral_cutoff, spectral_kernels
 
-CELL_NODES = chebpts1(CELL_DEGREE + 1)
-SAMPLES_TO_CHEBYSHEV = np.linalg.inv(chebvander(CELL_NODES, CELL_DEGREE))  # [degree, node]
+_CELL_FIT = chebyshev_fit(CELL_DEGREE + 1, with_ends=False)
 
 
 class CellPolynomial(NamedTuple):
@@ -111,7 +111,7 @@ def _monomials(variables: Array, degree: int) -> Array:
 
 
 CONTOUR_PANELS_AT_ONCE = 48  # which keeps each factor of the matrix product to a few megabytes
-NODE_FRACTIONS = (1 + CELL_NODES) / 2  # of the way across a cell
+NODE_FRACTIONS = (1 + _CELL_FIT.nodes) / 2  # of the way across a cell
 
 
 class CellHeights(NamedTuple):
@@ -166,7 +166,7 @@ def _chebyshev_series(samples: Array) -> Array:
     if len(samples) == 1:
         return samples
     columns = samples.reshape(len(samples), -1)
-    return product(SAMPLES_TO_CHEBYSHEV, columns).reshape(samples.shape)
+    return product(_CELL_FIT.to_series, columns).reshape(samples.shape)
 
 
 def _decay_series(heights: Array, rate: Array) -> Array:

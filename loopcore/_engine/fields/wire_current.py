@@ -11,13 +11,14 @@ from itertools import pairwise
 from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebder, chebpts2, chebval, chebvander
+from numpy.polynomial.chebyshev import chebder, chebval
 from numpy.polynomial.legendre import legvander
 
 from ..._model.shapes import AnyLoop
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._model.wire import outer_radius
+from ..._numerics.interpolation import chebyshev_fit
 from ..._numerics.quadrature import filon, legendre_projection, unit_rule
 
 
@@ -121,7 +122,7 @@ GAP_GRADING = 2.5
 GAP_REFINEMENT = 100
 
 # The points include both ends, so that the fit is continuous and no charge gathers at a joint.
-_PIECE_NODES = chebpts2(WIRE_ORDER + 1)
+_PIECE_FIT = chebyshev_fit(WIRE_ORDER + 1, with_ends=True)
 
 # From φ (rad) to amperes as [point of the sweep, angle].
 CurrentSampler: TypeAlias = Callable[[Array], Array]
@@ -194,7 +195,6 @@ def fit_current(current: CurrentSampler, edges: Array) -> list[Pieces]:
 
     A piece is bisected until its series converges, or until it is as short as the shortest given.
     """
-    samples_to_series = np.linalg.inv(chebvander(_PIECE_NODES, WIRE_ORDER))
     start = edges[:-1]
     length = np.diff(edges)
     shortest = length.min()
@@ -202,11 +202,11 @@ def fit_current(current: CurrentSampler, edges: Array) -> list[Pieces]:
     accepted_starts = []
     accepted_series = []
     while start.size:
-        angles = start + length * (1 + _PIECE_NODES[:, None]) / 2  # [node, piece]
+        angles = start + length * (1 + _PIECE_FIT.nodes[:, None]) / 2  # [node, piece]
         parts = blocks(angles.size, 1, ANGLES_AT_ONCE)
         samples = np.hstack([current(angles.flat[part]) for part in parts])
         largest_current = np.maximum(largest_current, abs(samples).max(axis=1, keepdims=True))
-        series = samples_to_series @ samples.reshape(-1, *angles.shape)  # [point, degree, piece]
+        series = _PIECE_FIT.to_series @ samples.reshape(-1, *angles.shape)  # [point, degree, piece]
 
         tail = abs(series[:, -2:]).max(axis=1)
         converged = (tail <= CURRENT_FIT_TOLERANCE * largest_current).all(axis=0)
