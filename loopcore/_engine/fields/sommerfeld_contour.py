@@ -23,12 +23,13 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import hankel1, hankel2, jv
+from scipy.special import hankel1e, hankel2e, jv
 
 from ..._model.types import Array
-from ..._numerics.quadrature import MAX_PHASE
-from .green import HalfSpaceGreen, phasor_less_one
-from .spectral_green import EXTINCTION_NEPERS, surviving_wavenumbers, vertical_decay
+from ..._numerics.interpolation import chebyshev_fit
+from ..._numerics.quadrature import MAX_PHASE, ORDER, unit_rule
+from .green import HalfSpaceGreen
+from .spectral_green import CELL_DEGREE, EXTINCTION_NEPERS, surviving_wavenumbers, vertical_decay
 
 # The rays leave at ±30°, which keeps the lower one clear of a conductor's singularities at −45°.
 HANKEL_RAY = np.exp(1j * np.pi / 6)
@@ -42,6 +43,9 @@ GUIDED_POLE_MARGIN = 1.3
 # A panel's greatest length, over the distance from its middle to a singularity. That leaves a
 # Bernstein ellipse (see `radiation_integral.py`) of 2.4 or more, so Gauss's rule errs by rounding.
 LENGTH_OVER_CLEARANCE = 1.4
+
+CELL_FIT = chebyshev_fit(CELL_DEGREE + 1, with_ends=False)
+NODE_FRACTIONS = (1 + CELL_FIT.nodes) / 2  # of the way across a column, or any side of a cell
 
 
 class BesselKind(IntEnum):
@@ -195,79 +199,27 @@ class HankelContour:
 # Bessel and Hankel functions on the panels of the path.
 #
 # Order 0 is Z₀(xρ), and order 1 is its (1/ρ) d/dρ, −(x/ρ) Z₁(xρ), where Z is J, H⁽¹⁾/2 or H⁽²⁾/2.
-# Large arguments use Hankel's expansion (DLMF 10.17.5 and 10.17.6), and small ones use scipy.
 
 
-# From this |xρ| on, the last of this many terms is about 1e-16.
-EXPANSION_FROM = 25.0
-EXPANSION_TERMS = 17
-SMALLEST_TERM = 1e-17  # at larger arguments, terms below this are left out
 CACHED_PANELS = 2048  # of 11 kB each
 
 
-def bessel_on_panels(panels: ContourPanels, steps: Array, number: int, fractions: Array) -> Array:
-    """Both orders as [panel, node, order, ρ].
-
-    They are taken at x = panels.start + steps[panel, node], and at ρ = number + fractions.
-    """
-    values = np.empty((*steps.shape, 2, fractions.size), complex)
-    large = (panels.kind != BesselKind.J) & (abs(panels.start) * number > EXPANSION_FROM)
-    if large.any():
-        values[large] = _hankel_expansion(panels.select(large), steps[large], number, fractions)
-    x = panels.start[:, None] + steps
-    rho_bytes = (number + fractions).tobytes()
-    for panel in np.flatnonzero(~large):
-        values[panel] = cached_bessel(int(panels.kind[panel]), x[panel].tobytes(), rho_bytes)
-    return values
-
-
 @lru_cache(maxsize=CACHED_PANELS)
-def cached_bessel(kind: int, x_bytes: bytes, rho_bytes: bytes) -> Array:
-    """Both orders as [x, order, ρ], from scipy. The arrays come as bytes, which can be hashed.
+def cached_bessel(kind: BesselKind, start: complex, stop: complex, number: int) -> Array:
+    """Both orders on one panel, as [Gauss node, order, ρ], at the nodes of column `number`.
 
     The cache outlives a call of `field`, so that the frequencies of a sweep share it too.
     """
-    x = np.frombuffer(x_bytes, complex)[:, None]
-    rho = np.frombuffer(rho_bytes)
-    functions = {BesselKind.J: jv, BesselKind.HALF_H1: hankel1, BesselKind.HALF_H2: hankel2}
-    function = functions[BesselKind(kind)]
-    share = 1 if kind == BesselKind.J else 0.5
-    order_0 = function(0, x * rho)
-    order_1 = -x / rho * function(1, x * rho)
-    return share * np.stack([order_0, order_1], axis=-2)
-
-
-def _hankel_expansion(panels: ContourPanels, steps: Array, number: int, fractions: Array) -> Array:
-    """As `bessel_on_panels`, for Hankel functions of large argument."""
-    # All arrays broadcast to [panel, node, ρ]. The wave is exp(−j·sign·xρ).
-    sign = np.where(panels.kind == BesselKind.HALF_H2, 1, -1)[:, None, None]
-    start = panels.start[:, None, None]
-    step = steps[..., None]
+    step = (stop - start) / 2 * (1 + unit_rule(ORDER).nodes[:, None, None])
     x = start + step
-    rho = number + fractions
+    rho = number + NODE_FRACTIONS
+    orders = np.array([[0], [1]])
+    derivative_factor = (-x / rho) ** orders
+    if kind == BesselKind.J:
+        return derivative_factor * jv(orders, x * rho)
 
-    # Re(x)·ρ may be millions of radians. Its large part is kept apart: on the detour that is a
-    # product of two short binary numbers, which has no rounding error.
-    large_phasor = np.exp(-1j * sign * start.real * number)
-    small_phase = sign * (start.real * fractions + step.real * rho)
-    leading = np.exp(sign * x.imag * rho) / np.sqrt(rho) * (1 + phasor_less_one(small_phase))
-    leading *= np.sqrt(0.5 / np.pi / x) * large_phasor * 1j ** (sign / 2)
-
-    # Horner's rule, in place, for the terms after the first in both orders' series.
-    w = -1j * sign / x * (1 / rho)
-    series = np.zeros((2, *leading.shape), complex)
-    for coefficient in _expansion_coefficients(abs(start).min() * number)[::-1]:
-        series += coefficient[:, None, None, None]
-        series *= w
-    order_0 = leading * (1 + series[0])
-    order_1 = leading * (1 + series[1]) * (x * x * w)  # x²w is −x/ρ times H₁'s quarter turn
-    return np.stack([order_0, order_1], axis=-2)
-
-
-def _expansion_coefficients(least_argument: float) -> Array:
-    """a_m(ν) of DLMF 10.17.1 as [m − 1, ν], for as many m ≥ 1 as this argument needs."""
-    m = np.arange(1, EXPANSION_TERMS + 1)
-    nu = np.array([[0], [1]])
-    a = np.cumprod((4 * nu**2 - (2 * m - 1) ** 2) / (8 * m), axis=1)
-    needed = abs(a[1]) * least_argument**-m > SMALLEST_TERM
-    return a.T[needed]
+    # The scaled Hankel functions omit the factor exp(±jxρ), whose phase may be millions of radians.
+    # Its large part, start·number, is a product of short binary numbers, with no rounding error.
+    scaled_hankel, j = (hankel1e, 1j) if kind == BesselKind.HALF_H1 else (hankel2e, -1j)
+    wave = np.exp(j * start * number) * np.exp(j * (start * NODE_FRACTIONS + step * rho))
+    return derivative_factor * scaled_hankel(orders, x * rho) * wave / 2

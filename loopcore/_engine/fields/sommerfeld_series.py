@@ -26,13 +26,10 @@ from numpy.polynomial.chebyshev import cheb2poly
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
-from ..._numerics.interpolation import chebyshev_fit
 from ..._numerics.quadrature import ORDER, product, unit_rule
 from .green import HalfSpaceGreen
-from .sommerfeld_contour import HankelContour, TableColumn, bessel_on_panels
+from .sommerfeld_contour import CELL_FIT, HankelContour, TableColumn, cached_bessel
 from .spectral_green import BESSEL_ORDERS, CELL_DEGREE, spectral_cutoff, spectral_kernels
-
-_CELL_FIT = chebyshev_fit(CELL_DEGREE + 1, with_ends=False)
 
 
 class CellPolynomial(NamedTuple):
@@ -111,7 +108,6 @@ def _monomials(variables: Array, degree: int) -> Array:
 
 
 CONTOUR_PANELS_AT_ONCE = 48  # which keeps each factor of the matrix product to a few megabytes
-NODE_FRACTIONS = (1 + _CELL_FIT.nodes) / 2  # of the way across a cell
 
 
 class CellHeights(NamedTuple):
@@ -147,12 +143,13 @@ def sommerfeld_series(
     for part in steps(blocks(panels.kind.size, 1, CONTOUR_PANELS_AT_ONCE), share=0.8):
         some = panels.select(part)
         half = (some.stop - some.start)[:, None] / 2
-        from_start = half * (1 + nodes)
-        x = (some.start[:, None] + from_start).ravel()
+        x = (some.start[:, None] + half * (1 + nodes)).ravel()
 
         spectral = spectral_kernels(green, x / column.width)
         weighted = spectral.factors * ((half * weights).ravel() / unit_change)
-        bessel = bessel_on_panels(some, from_start, column.number, NODE_FRACTIONS)
+        bessel = np.array(
+            [cached_bessel(*panel, column.number) for panel in zip(*some, strict=True)]
+        )
         bessel = _chebyshev_series(bessel.reshape(x.size, 2, -1).T)  # [i, order, x]
         radial = bessel.take(orders, axis=1) * weighted
         above = _decay_series(cells.upper, spectral.upper_decay)
@@ -166,7 +163,7 @@ def _chebyshev_series(samples: Array) -> Array:
     if len(samples) == 1:
         return samples
     columns = samples.reshape(len(samples), -1)
-    return product(_CELL_FIT.to_series, columns).reshape(samples.shape)
+    return product(CELL_FIT.to_series, columns).reshape(samples.shape)
 
 
 def _decay_series(heights: Array, rate: Array) -> Array:

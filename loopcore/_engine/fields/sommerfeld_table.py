@@ -20,10 +20,9 @@ from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from .green import HalfSpaceGreen, Separation
-from .sommerfeld_contour import TableColumn
+from .sommerfeld_contour import NODE_FRACTIONS, TableColumn
 from .sommerfeld_series import (
     CELL_DEGREE,
-    NODE_FRACTIONS,
     CellHeights,
     sommerfeld_series,
     truncated_polynomial,
