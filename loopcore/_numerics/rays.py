@@ -1,13 +1,106 @@
-"""The far end of the Sommerfeld integral (53): its tail on complex rays, and its last mode."""
+"""The far end of a Sommerfeld integral: its tail on complex rays, and the last mode of (53).
+
+Far along the real axis a Bessel function oscillates, and the rest of the integrand decays slowly.
+Past the last singularity it is therefore split into its two Hankel functions. H⁽¹⁾ follows a rising
+ray and H⁽²⁾ the mirror image of that ray, and along them both decay exponentially.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import hankel1, jv
 
 from .._model.checks import require
 from .._model.points import Points
 from .._model.types import Array
 from .bessel import negligible_order
-from .contour import decay_cutoff, path_rule
-from .quadrature import QuadratureRule, gauss
+from .contour import decay_cutoff, landing_point, path_rule, tail
+from .quadrature import QuadratureRule, gauss, graded_edges
+
+# The rays of J_0 and J_1 leave at ±30°, which clears a good conductor's singularities at −45°.
+J0_RAY_DIRECTION = np.exp(1j * np.pi / 6)
+# A singularity further round than this lies well under any lower ray, so the large wavenumber of a
+# good conductor does not delay the rays.
+CLEAR_OF_RAY = np.radians(38)
+
+
+def last_singularity(p: Points) -> Array:
+    """For each point, |x| of the last branch point that the lower ray would not pass above."""
+    k = p.ground_kb
+    in_the_way = np.angle(k) > -CLEAR_OF_RAY
+    return np.maximum(abs(p.kb), np.max(abs(k) * in_the_way, axis=0))
+
+
+def on_ray_and_mirror(
+    integrate: Callable[..., Array], ray: QuadratureRule, tables: Sequence[Array]
+) -> Array:
+    """The sum of `integrate(x, dx, *tables)` along a rising ray and along its mirror image.
+
+    The `tables` hold the Hankel functions on the rising ray; on the other they are conjugated. Each
+    ray is summed separately, so that over lossless ground the two cancel exactly in the loss.
+    """
+    x, dx = ray
+    total = integrate(x, dx, *tables)
+    total += integrate(x.conj(), dx.conj(), *(table.conj() for table in tables))
+    return total
+
+
+# --------------------------------------------------------------------------------------------------
+# The tail of the moment method's integrals of J_0(xρ), on the real axis or along two rays.
+#
+# On the real axis the integrand decays as exp(−xζ), after ρ/ζ oscillations of J_0(xρ). For a wire
+# on the ground that can be a million. So, beyond the poles and branch points, split
+#
+#     J_0(xρ) = ½ H_0⁽¹⁾(xρ) + ½ H_0⁽²⁾(xρ),
+#
+# and send the first half along a rising ray and the second along a falling one. Each then decays
+# within a few oscillations, and panels that double in length serve every ρ at once: the nodes grow
+# only as log(ρ/ζ). Lengths are in units of half the greatest ρ.
+
+J0_RAY_ORDER = 12  # Gauss nodes on a panel as long as its distance from the start: good to 1e-8
+J0_RAY_MARGIN = 1.3  # of the last singularity's |x|, where the rays may start
+SHORT_TAIL = 200  # in x: up to this length the real axis, with its cheap J_0, is the quicker way
+J0_RAY_NEPERS = 25.0  # after which a wave on the rays is left out
+
+
+class TailPaths(NamedTuple):
+    """Nodes x and weights along the real axis, and then along the rising ray if there is one."""
+
+    axis: QuadratureRule
+    ray: QuadratureRule | None
+
+
+def tail_paths(p: Points) -> TailPaths:
+    """The path from where the arch lands, for points at the least and the greatest height."""
+    # Starting at 1 or beyond also keeps clear of the Hankel functions' singularity at x = 0.
+    start = max(J0_RAY_MARGIN * last_singularity(p).max(), landing_point(p), 1.0)
+    end = decay_cutoff(p).max()
+    if end < 2 * start + SHORT_TAIL:
+        return TailPaths(tail(p), None)
+
+    # The falling ray is the mirror image of this one, so it is the singularities that are mirrored.
+    singular = np.append(p.kb, p.ground_kb).conj()
+
+    def longest_panel(x: complex, _: complex) -> float:
+        return max(abs(x - start), 1.0)
+
+    corners = [start, start + end * J0_RAY_DIRECTION]
+    edges = graded_edges(corners, np.unique(singular), longest_panel)
+    return TailPaths(tail(p, stop=start), gauss(edges, J0_RAY_ORDER))
+
+
+def rising_half(x: Array, rho: Array, zeta: float) -> Array:
+    """The half of J_0(xρ) that goes with the rising ray, as [x, ρ]; the other is its conjugate."""
+    argument = np.outer(x, rho)
+    half = np.zeros(argument.shape, complex)
+    # H_0 is infinite at ρ = 0. Near there J_0 is simply halved, as exp(−xζ) outruns its growth.
+    near_axis = rho <= zeta / 2
+    half[:, near_axis] = jv(0, argument[:, near_axis]) / 2
+    alive = (argument.imag < J0_RAY_NEPERS) & ~near_axis
+    half[alive] = hankel1(0, argument[alive]) / 2
+    return half
+
 
 # --------------------------------------------------------------------------------------------------
 # The tail of the Sommerfeld integral (53) under a low loop, by Hankel splitting onto complex rays.
@@ -32,9 +125,6 @@ from .quadrature import QuadratureRule, gauss
 # The high modes' rays are 20° from the axis. Flatter ones pass too close to the turning points: at
 # 10° the error reaches 4e-11. Steeper ones would have more singularities to pass first.
 RAY_SLOPE = np.tan(np.radians(20))
-# A singularity further round than this lies well under the lower ray. A good conductor's is at 45°,
-# so its large wavenumber does not delay the rays.
-CLEAR_OF_RAY = np.radians(38)
 
 # Each of the four places on the axis is this many times as far out as the last. That keeps them
 # apart when kb is large, and the three offsets below do so when it is small.
@@ -53,13 +143,6 @@ DEPARTURE_OFFSET = 40
 # Im x at the edges of the panels straight up. By the top, that slowest fall has reached 39 nepers.
 # The first panel is the shorter, since it holds nearly all of the integral.
 VERTICAL_EDGES = np.array([0, 12, 40])
-
-
-def last_singularity(p: Points) -> Array:
-    """For each point, |x| of the last branch point that the lower ray would not pass above."""
-    k = p.ground_kb
-    in_the_way = np.angle(k) > -CLEAR_OF_RAY
-    return np.maximum(abs(p.kb), np.max(abs(k) * in_the_way, axis=0))
 
 
 def first_ray_mode(p: Points) -> Array:

@@ -161,12 +161,12 @@ def _on_contour(
 def _on_ray_and_mirror(
     p: Points, integrand: SpectralIntegrand, tables: _FactorTables, ray: QuadratureRule
 ) -> Array:
-    """Along a ray and its mirror image. Over lossless ground their real parts cancel exactly."""
-    x_dx = ray.nodes * ray.weights
-    above = _weighted_sum(p, integrand, tables, ray.nodes, x_dx)
-    mirrored = [table.conj() for table in tables]
-    below = _weighted_sum(p, integrand, mirrored, ray.nodes.conj(), x_dx.conj())
-    return above + below
+    """Along a ray and its mirror image, from the tables on the ray."""
+
+    def along(x: Array, dx: Array, *own_tables: Array) -> Array:
+        return _weighted_sum(p, integrand, list(own_tables), x, x * dx)
+
+    return rays.on_ray_and_mirror(along, ray, tables)
 
 
 def _weighted_sum(

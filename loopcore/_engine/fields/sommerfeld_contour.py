@@ -28,12 +28,11 @@ from scipy.special import hankel1e, hankel2e, jv
 from ..._model.types import Array
 from ..._numerics.interpolation import chebyshev_fit
 from ..._numerics.quadrature import MAX_PHASE, ORDER, unit_rule
+from ..._numerics.rays import J0_RAY_DIRECTION
 from .green import HalfSpaceGreen
 from .spectral_green import CELL_DEGREE, EXTINCTION_NEPERS, surviving_wavenumbers, vertical_decay
 
-# The rays leave at ±30°, which keeps the lower one clear of a conductor's singularities at −45°.
-HANKEL_RAY = np.exp(1j * np.pi / 6)
-# A margin on their length, since the rest of the integrand grows as a power of x.
+# A margin on the rays' length, since the rest of the integrand grows as a power of x.
 RAY_OVERRUN = 1.3
 # The most Im(x)·ρ on the detour. J grows as its exponential, which costs under two digits; a lower
 # detour would pass closer to the singularities, and need more panels.
@@ -151,12 +150,12 @@ class HankelContour:
         if number == 0:  # the Hankel functions are infinite at ρ = 0
             legs.append((BesselKind.J, corner, on_detour_past(self.cutoff)))
         else:
-            ray_length = RAY_OVERRUN * EXTINCTION_NEPERS / (number * HANKEL_RAY.imag)
+            ray_length = RAY_OVERRUN * EXTINCTION_NEPERS / (number * J0_RAY_DIRECTION.imag)
             turn = on_detour_past(min(self._last_singularity, self.cutoff))
-            legs.append((BesselKind.HALF_H1, corner, corner + ray_length * HANKEL_RAY))
+            legs.append((BesselKind.HALF_H1, corner, corner + ray_length * J0_RAY_DIRECTION))
             legs.append((BesselKind.HALF_H2, corner, turn))
             if self._last_singularity < self.cutoff:  # or else the integrand has died already
-                legs.append((BesselKind.HALF_H2, turn, turn + ray_length / HANKEL_RAY))
+                legs.append((BesselKind.HALF_H2, turn, turn + ray_length / J0_RAY_DIRECTION))
 
         kinds, starts, stops = zip(*legs, strict=True)
         return ContourPanels(np.array(kinds), np.array(starts), np.array(stops))

@@ -5,8 +5,8 @@
     F_horizontal = R⊥,     F_vertical = k²S − R⊥,     F_cross = uS,     F_scalar = R∥/k² − S,
 
 where S = (R⊥ + R∥)/x², ρ is the horizontal distance, and ζ the sum of the heights. The image is
-left out by putting R⊥ + 1 for R⊥, and R∥ − 1 for R∥. The contour is the level solver's: an arch
-over the poles and branch points, and then a tail, which the last section of this file chooses.
+left out by putting R⊥ + 1 for R⊥, and R∥ − 1 for R∥. The contour is the modal solver's: an arch
+over the poles and branch points, and then a tail, which `_numerics/rays.py` chooses.
 
 **Where the F come from.** Resolve both currents into plane waves, as in the paper's §III. For one
 wave, let a current's spectrum have the horizontal part J_t and the vertical part J_z, and let Q be
@@ -24,7 +24,7 @@ None depends on the wave's azimuth, so the integral over that gives J_0.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import hankel1, j0, jv
+from scipy.special import j0, jv
 
 from ..._model.points import Points
 from ..._model.progress import steps
@@ -32,8 +32,8 @@ from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics import contour, rays, surface
 from ..._numerics.bessel import one_minus_j0
-from ..._numerics.contour import DECAY_NEPERS, decay_cutoff
-from ..._numerics.quadrature import QuadratureRule, gauss, graded_edges, product
+from ..._numerics.contour import DECAY_NEPERS
+from ..._numerics.quadrature import product
 from ..._numerics.surface import real_if_lossless, root
 from .scene import Scene
 
@@ -83,10 +83,9 @@ def integrate_on_grid(
     zeta = zeta / b
 
     integral_count = 2 if zeta.size == 1 else 4
-    varying = np.zeros((rho.size, zeta.size, integral_count, count), complex)
+    varying = _tail_integrals(extremes, p, rho, zeta, integral_count)
     constant = np.zeros((integral_count, count), complex)
     total = GridIntegrals(varying, constant)
-    _add_tail(total, extremes, p, rho, zeta)
     if evanescent_only:  # each frequency has an arch of its own, which is laid out in u
         for i, (u, weights) in enumerate(contour.evanescent_arches(extremes)[:count]):
             x = np.sqrt(u**2 + p.kb.real[i] ** 2)
@@ -103,23 +102,24 @@ def integrate_on_grid(
     return total
 
 
-def _add_tail(total: GridIntegrals, extremes: Points, p: Points, rho: Array, zeta: Array) -> None:
-    """Add the integrals from where the arch lands, in place. The `total` must be zero so far."""
+def _tail_integrals(
+    extremes: Points, p: Points, rho: Array, zeta: Array, integral_count: int
+) -> Array:
+    """The integrals from where the arch lands, as [ρ, ζ, integral, frequency]."""
+    constant = np.zeros((integral_count, p.kb.size), complex)
 
-    def add(rule: _SpectralRule) -> None:
+    def along(x: Array, weights: Array, bessel: Array | None = None) -> Array:
+        total = GridIntegrals(np.zeros((rho.size, zeta.size, *constant.shape), complex), constant)
+        rule = _SpectralRule(x, weights, bessel=bessel)
         _add_along(total, rule, p, rho, zeta, split_constant=False)
+        return total.varying
 
-    paths = tail_paths(extremes)
-    if paths.ray is not None:
-        x, weights = paths.ray
-        half = rising_half(x, rho, zeta[0])
-        # Each ray is summed alone: then over lossless ground their imaginary parts cancel exactly.
-        add(_SpectralRule(x, weights, bessel=half))
-        rising = total.varying.copy()
-        total.varying[:] = 0
-        add(_SpectralRule(x.conj(), weights.conj(), bessel=half.conj()))
-        total.varying[:] += rising
-    add(_SpectralRule(*paths.axis))
+    axis, ray = rays.tail_paths(extremes)
+    if ray is None:
+        return along(*axis)
+    varying = rays.on_ray_and_mirror(along, ray, [rays.rising_half(ray.nodes, rho, zeta[0])])
+    varying += along(*axis)
+    return varying
 
 
 def _add_along(
@@ -172,60 +172,3 @@ def _spectral_factors(x: Array, u: Array, kb: Array, p: Points) -> Array:
     cross = u * S
     scalar = parallel / kb**2 - S
     return np.stack([horizontal, scalar, vertical, cross], axis=1)
-
-
-# --------------------------------------------------------------------------------------------------
-# The tail of the Sommerfeld integrals, on the real axis or along two rays in the complex plane.
-#
-# On the real axis the integrand decays as exp(−xζ), after ρ/ζ oscillations of J_0(xρ). For a wire
-# on the ground that can be a million. So, beyond the poles and branch points, split
-#
-#     J_0(xρ) = ½ H_0⁽¹⁾(xρ) + ½ H_0⁽²⁾(xρ),
-#
-# and send the first half along a rising ray and the second along a falling one. Each then decays
-# within a few oscillations, and panels that double in length serve every ρ at once: the nodes grow
-# only as log(ρ/ζ). Lengths are in units of half the greatest ρ.
-
-RAY_DIRECTION = np.exp(1j * np.pi / 6)  # clear of a conductor's singularities, which lie at −45°
-RAY_ORDER = 12  # Gauss nodes on a panel as long as its distance from the start: good to 1e-8
-RAY_MARGIN = 1.3  # of the last singularity's |x|, where the rays may start
-SHORT_TAIL = 200  # in x: up to this length the real axis, with its cheap J_0, is the quicker way
-RAY_NEPERS = 25.0  # after which a wave on the rays is left out
-
-
-class TailPaths(NamedTuple):
-    """Nodes x and weights along the real axis, and then along the rising ray if there is one."""
-
-    axis: QuadratureRule
-    ray: QuadratureRule | None
-
-
-def tail_paths(p: Points) -> TailPaths:
-    """The path from where the arch lands, for points at the least and the greatest height."""
-    # Starting at 1 or beyond also keeps clear of the Hankel functions' singularity at x = 0.
-    start = max(RAY_MARGIN * rays.last_singularity(p).max(), contour.landing_point(p), 1.0)
-    end = decay_cutoff(p).max()
-    if end < 2 * start + SHORT_TAIL:
-        return TailPaths(contour.tail(p), None)
-
-    # The falling ray is the mirror image of this one, so it is the singularities that are mirrored.
-    singular = np.append(p.kb, p.ground_kb).conj()
-
-    def longest_panel(x: complex, _: complex) -> float:
-        return max(abs(x - start), 1.0)
-
-    corners = [start, start + end * RAY_DIRECTION]
-    edges = graded_edges(corners, np.unique(singular), longest_panel)
-    return TailPaths(contour.tail(p, stop=start), gauss(edges, RAY_ORDER))
-
-
-def rising_half(x: Array, rho: Array, zeta: float) -> Array:
-    """The half of J_0(xρ) that goes with the rising ray, as [x, ρ]; the other is its conjugate."""
-    argument = np.outer(x, rho)
-    half = np.zeros(argument.shape, complex)
-    # H_0 is infinite at ρ = 0. Near there J_0 is simply halved, as exp(−xζ) outruns its growth.
-    near_axis = rho <= zeta / 2
-    half[:, near_axis] = jv(0, argument[:, near_axis]) / 2
-    alive = (argument.imag < RAY_NEPERS) & ~near_axis
-    half[alive] = hankel1(0, argument[alive]) / 2
-    return half
