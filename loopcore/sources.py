@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from . import fresnel
@@ -12,7 +14,7 @@ from ._model.points import Points
 from ._model.types import Array, ComplexResult, IntegerLike, Numbers, Reals
 from ._numerics.bessel import loop_factors
 from ._numerics.quadrature import fourier_integral
-from ._numerics.surface import real_if_lossless
+from ._numerics.surface import Polarised, ground_cosine, real_if_lossless
 
 __all__ = ["Gap", "PlaneWave", "SliceGenerator", "alpha_n"]
 
@@ -35,18 +37,57 @@ def slice_alpha(voltage: Numbers, b: Reals) -> ComplexResult:
     return voltage / (2 * np.pi * b)
 
 
-def standing_wave(p: Points, s: Array) -> tuple[Array, Array]:
-    """The horizontal field at the loop, for unit e_theta and unit e_phi arriving at cos θ = s.
+class WaveField(NamedTuple):
+    """E on the z axis, of unit plane waves that arrive from (θ, φ).
 
-    Those are the parallel (TM) and the perpendicular (TE) wave, each with its reflection. θ may
-    pass π/2 only where nothing reflects.
+    Elsewhere it has the further factor exp(jk sin θ (x cos φ + y sin φ)), on both sides of the
+    surface. By duality, the same formulas give H if R⊥ and R∥, and ε and μ, are exchanged.
     """
-    R = fresnel.R(abs(s), p)
-    incident = np.exp(1j * p.kb * p.height * s)
-    reflected = np.exp(-1j * p.kb * p.height * s)
-    parallel = s * (incident - R.parallel * reflected)
-    perpendicular = incident + R.perpendicular * reflected
-    return parallel, perpendicular
+
+    radial: Array  # along (cos φ, sin φ, 0), for unit e_theta: the parallel (TM) wave
+    vertical: Array  # along z, for the same wave
+    azimuthal: Array  # along (−sin φ, cos φ, 0), for unit e_phi: the perpendicular (TE) wave
+
+
+def standing_wave(k: Numbers, s: Reals, sine: Reals, z: Reals, R: Polarised) -> WaveField:
+    """The incident wave plus its reflection, at the height z, for cos θ = s and sin θ = `sine`.
+
+    k and z may be in any one unit of length. θ may pass π/2 only where nothing reflects.
+    """
+    incident = np.exp(1j * k * z * s)
+    reflected = np.exp(-1j * k * z * s)
+    return WaveField(
+        radial=s * (incident - R.parallel * reflected),
+        vertical=-sine * (incident + R.parallel * reflected),
+        azimuthal=incident + R.perpendicular * reflected,
+    )
+
+
+def transmitted_wave(
+    k: Array, s: Reals, sine: Reals, depth: Reals, epsilon: Array, mu: Array
+) -> WaveField:
+    """The same at a depth in uniform ground, whose ε and μ are relative to the medium above.
+
+    Tangential E and normal D are continuous across the surface, and k is the wavenumber above it.
+    """
+    t = ground_cosine(s, epsilon * mu, k)
+    descent = np.exp(-1j * k * depth * t)
+    perpendicular = 2 * s / (s + t / mu) * descent  # 1 + R⊥, which would cancel near grazing
+    parallel = 2 * s / (s + t / epsilon) * descent  # 1 + R∥
+    return WaveField(
+        radial=parallel * t / epsilon,
+        vertical=-parallel * sine / epsilon,
+        azimuthal=perpendicular,
+    )
+
+
+def wave_at_loop(p: Points, s: Array, sine: Array) -> WaveField:
+    """The field at the centre of each horizontal loop, above the ground or buried in it."""
+    above = standing_wave(p.kb, s, sine, p.height * ~p.buried, fresnel.R(abs(s), p))
+    if not p.buried.any():
+        return above
+    below = transmitted_wave(p.kb, abs(s), sine, p.d * p.buried, p.epsilon, p.mu)
+    return WaveField(*np.where(p.buried, below, above))
 
 
 def plane_wave_alpha(p: Points, theta: Array, phi: Reals, last: int) -> tuple[Array, Array]:
@@ -57,11 +98,11 @@ def plane_wave_alpha(p: Points, theta: Array, phi: Reals, last: int) -> tuple[Ar
     """
     n = np.arange(-last, last + 1)[:, None]
     order = abs(n[:, 0])
-    parallel, perpendicular = standing_wave(p, np.cos(theta))
+    wave = wave_at_loop(p, np.cos(theta), np.sin(theta))
     nJ_over_x, J_prime = loop_factors(real_if_lossless(p.kb) * np.sin(theta), last + 1)
     phase = 1j ** (abs(n) % 4) * np.exp(-1j * n * phi)
-    for_e_theta = parallel * np.sign(n) * nJ_over_x[order] * phase
-    for_e_phi = -1j * perpendicular * J_prime[order] * phase
+    for_e_theta = wave.radial * np.sign(n) * nJ_over_x[order] * phase
+    for_e_phi = -1j * wave.azimuthal * J_prime[order] * phase
     return for_e_theta.T, for_e_phi.T
 
 

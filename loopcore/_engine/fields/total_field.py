@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import fresnel
 from ..._model.checks import require
 from ..._model.drives import PlaneWave
 from ..._model.media import is_perfect
@@ -22,10 +23,11 @@ from ..._model.messages import AccuracyWarning, warn
 from ..._model.points import Points
 from ..._model.progress import portion, steps
 from ..._model.sweep import BatchQuery, blocks
-from ..._model.types import Array, Reals
+from ..._model.types import Array, Numbers, Reals
+from ..._numerics.surface import Polarised
+from ...sources import WaveField, standing_wave, transmitted_wave
 from ..interface import Currents, Problem
 from .green import HalfSpaceGreen, Separation
-from .incident import plane_wave
 from .maps import field_of_wire
 from .radiation_integral import estimate_panel_count
 from .spectral_green import effective_wavenumber
@@ -89,6 +91,38 @@ class Site:
         total[:3] *= self._mirror
         total[3:] *= axial_mirror / (4 * np.pi * self.p.b)
         return total.reshape(2, 3, -1)
+
+    def plane_wave(self, source: PlaneWave) -> Array:
+        """E and H of a plane wave in the absence of the wires, in the same form."""
+        p = self.p
+        s = np.cos(source.theta)
+        sine = np.sin(source.theta)
+        x, y, z = self.places / p.b
+        above = (z >= 0) | ~p.reflects
+        below = ~above & ~p.perfect & (not p.layers)
+
+        # H follows from the formulas for E by duality.
+        R = fresnel.R(abs(s), p)
+        dual_R = Polarised(perpendicular=R.parallel, parallel=R.perpendicular)
+        waves = np.zeros((2, 3, z.size), complex)
+        waves[0][:, above] = standing_wave(p.kb, s, sine, z[above], R)
+        waves[1][:, above] = standing_wave(p.kb, s, sine, z[above], dual_R)
+        waves[0][:, below] = transmitted_wave(p.kb, s, sine, -z[below], p.epsilon, p.mu)
+        waves[1][:, below] = transmitted_wave(p.kb, s, sine, -z[below], p.mu, p.epsilon)
+
+        cos_phi = np.cos(source.phi)
+        sin_phi = np.sin(source.phi)
+
+        def cartesian(wave: WaveField, along_theta: Numbers, along_phi: Numbers) -> list[Array]:
+            radial = along_theta * wave.radial
+            azimuthal = along_phi * wave.azimuthal
+            along_x = radial * cos_phi - azimuthal * sin_phi
+            along_y = radial * sin_phi + azimuthal * cos_phi
+            return [along_x, along_y, along_theta * wave.vertical]
+
+        e = cartesian(WaveField(*waves[0]), source.e_theta, source.e_phi)
+        h = cartesian(WaveField(*waves[1]), source.e_phi / p.eta, -source.e_theta / p.eta)
+        return np.array([e, h]) * np.exp(1j * p.kb * sine * (x * cos_phi + y * sin_phi))
 
 
 # --------------------------------------------------------------------------------------------------
@@ -269,7 +303,7 @@ def field_over_sweep(
             for places, site in batch.sites(point):
                 result[..., places] = site.field([loop[point] for loop in filaments])
                 if isinstance(source, PlaneWave):
-                    result[..., places] += plane_wave(site.p, source, site.places)
+                    result[..., places] += site.plane_wave(source)
     return result.reshape(2, 3, *layout.shape)
 
 

@@ -1,6 +1,5 @@
 """What a horizontal circle exchanges with plane waves: its drive, far field and power budget."""
 
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -31,24 +30,10 @@ from .modes import field_impedance, has_reflection, nearly_cancels
 # where the wave is a unit one from the direction of observation, with its reflection in the ground.
 
 
-def at_or_above_surface(p: Points) -> Points:
-    """The points with each buried loop raised to the surface, across which E_φ is continuous."""
-    return replace(p, height=np.where(p.buried, 0, p.height))
-
-
-def penetration(p: Points, s: Array) -> Array:
-    """What becomes of the wave with cos θ = s between the surface and a buried loop; else 1."""
-    if not p.buried.any():
-        return np.ones(np.broadcast(p.kb, s).shape)
-    t = ground_cosine(s, p.epsilon * p.mu, p.kb)
-    return np.exp(-1j * p.kb * p.d * p.buried * t)
-
-
 def wave_alpha(p: Points, theta: Reals, phi: Reals, last: int) -> Array:
     """α_n (V/m) for unit e_theta and unit e_phi, as [which, point, n] for n = −last … last."""
     theta = np.broadcast_to(theta, p.kb.shape)
-    alphas = sources.plane_wave_alpha(at_or_above_surface(p), theta, phi, last)
-    return np.array(alphas) * penetration(p, np.cos(theta))[:, None]
+    return np.array(sources.plane_wave_alpha(p, theta, phi, last))
 
 
 def far_field(p: Points, modes: Array, rows: Array, theta: Array, phi: Array) -> Array:
@@ -163,13 +148,14 @@ def _poynting_flux(p: Points, strength: Array) -> _Flux:
     kb = p.kb.real[0]
     edges = elevation_panels(p)
     s, weights = gauss(edges)
-    parallel, perpendicular = _launched(kb * np.sqrt((1 - s) * (1 + s)), strength)
+    sine = np.sqrt((1 - s) * (1 + s))
+    parallel, perpendicular = _launched(kb * sine, strength)
     # Watts for each unit of s, upward or downward, as [TE or TM, node].
     waves = np.array([perpendicular, parallel * s**2]) * np.pi**2 * p.b * p.inductive.imag * kb
 
     if kb * p.d[0] <= FILON_HEIGHT or p.buried[0]:
-        standing_tm, standing_te = sources.standing_wave(at_or_above_surface(p), s)
-        pattern = abs(np.array([standing_te, standing_tm / s]) * penetration(p, s)) ** 2
+        wave = sources.wave_at_loop(p, s, sine)
+        pattern = abs(np.array([wave.azimuthal, wave.radial / s])) ** 2
         sky = np.sum(waves * pattern, axis=0) @ weights
     else:  # |1 ± R exp(−2jkds)|², multiplied out
         R = fresnel.R(s, p)

@@ -11,7 +11,8 @@ import numpy as np
 from ... import fresnel
 from ..._model.points import Points
 from ..._model.types import Array, Numbers, Reals
-from ..._numerics.surface import Polarised, ground_cosine
+from ..._numerics.surface import Polarised
+from ...sources import WaveField, standing_wave, transmitted_wave
 from .basis import Basis
 
 NO_REFLECTION = Polarised(perpendicular=np.array(0.0), parallel=np.array(0.0))
@@ -39,60 +40,39 @@ def tangential_field(basis: Basis, waves: IncidentWaves) -> Array:
     k = _for_each_node(waves.k)
     cos_theta = _for_each_node(waves.cos_theta)
     sin_theta = np.sqrt((1 - cos_theta) * (1 + cos_theta))
-    cos_phi = np.cos(_for_each_node(waves.phi))
-    sin_phi = np.sin(_for_each_node(waves.phi))
-    perpendicular = _for_each_node(waves.reflection.perpendicular)
-    parallel = _for_each_node(waves.reflection.parallel)
+    reflection = Polarised(*map(_for_each_node, waves.reflection))
+    wave = standing_wave(k, cos_theta, sin_theta, basis.points[:, 2], reflection)
+    return _along_wire(basis, wave, k * sin_theta, waves.phi)
 
-    x, y, z = basis.points.T
+
+def transmitted_field(basis: Basis, air: Points, theta: Reals, phi: Reals) -> Array:
+    """The same on a buried loop, which has been mirrored in the surface.
+
+    `air` holds the media the right way up, in metres. Its arrays broadcast with the angles.
+    """
+    k, epsilon, mu = map(_for_each_node, (air.kb, air.epsilon, air.mu))
+    cos_theta = _for_each_node(np.cos(theta))
+    sin_theta = _for_each_node(np.sin(theta))
+    wave = transmitted_wave(k, cos_theta, sin_theta, basis.points[:, 2], epsilon, mu)
+    mirrored = wave._replace(vertical=-wave.vertical)
+    return _along_wire(basis, mirrored, k * sin_theta, phi)
+
+
+def _along_wire(basis: Basis, wave: WaveField, horizontal_k: Array, phi: Reals) -> Array:
+    """E · t̂ of a wave from the azimuth φ, given its field at the height of each node."""
+    cos_phi = np.cos(_for_each_node(phi))
+    sin_phi = np.sin(_for_each_node(phi))
+    x, y, _ = basis.points.T
     t_x, t_y, t_z = basis.tangents.T
-    t_radial = t_x * cos_phi + t_y * sin_phi
-    t_azimuthal = t_y * cos_phi - t_x * sin_phi
-
-    incident = np.exp(1j * k * cos_theta * z)
-    reflected = np.exp(-1j * k * cos_theta * z)
-    e_theta = cos_theta * (incident - parallel * reflected) * t_radial
-    e_theta -= sin_theta * (incident + parallel * reflected) * t_z
-    e_phi = (incident + perpendicular * reflected) * t_azimuthal
-    horizontal_phase = np.exp(1j * k * sin_theta * (x * cos_phi + y * sin_phi))
+    e_theta = wave.radial * (t_x * cos_phi + t_y * sin_phi) + wave.vertical * t_z
+    e_phi = wave.azimuthal * (t_y * cos_phi - t_x * sin_phi)
+    horizontal_phase = np.exp(1j * horizontal_k * (x * cos_phi + y * sin_phi))
     return np.array([e_theta, e_phi]) * horizontal_phase
 
 
 def _for_each_node(value: Numbers) -> Array:
     """The value with a new last axis, to broadcast against the nodes."""
     return np.asarray(value)[..., None]
-
-
-# --------------------------------------------------------------------------------------------------
-# A plane wave arrives at a buried wire as the transmitted wave,
-#
-#     E_φ = 1 + R⊥,      E_radial = (1 − R∥) cos θ,      E_z = −(1 + R∥) sin θ / ε,
-#
-# times exp(−jk₀t·depth), with t = √(εμ − sin²θ), since tangential E and normal D are continuous.
-
-
-def transmitted_field(basis: Basis, air: Points, theta: Reals, phi: Reals) -> Array:
-    """E · t̂ (V/m) on a mirrored loop, for unit E_θ and unit E_φ, as [polarisation, ..., node].
-
-    `air` holds the media the right way up, in metres. Its arrays broadcast with the angles.
-    """
-    cos_theta = np.cos(theta)
-    sin_theta = np.sin(theta)
-    R = fresnel.R(cos_theta, air)
-    t = ground_cosine(cos_theta, air.epsilon * air.mu, air.kb)
-    outer = np.multiply.outer
-
-    x, y, depth = basis.points.T
-    t_x, t_y, t_downward = basis.tangents.T
-    t_radial = outer(np.cos(phi), t_x) + outer(np.sin(phi), t_y)
-    t_azimuthal = outer(np.cos(phi), t_y) - outer(np.sin(phi), t_x)
-    along_surface = outer(np.cos(phi), x) + outer(np.sin(phi), y)
-
-    e_theta = np.expand_dims((1 - R.parallel) * cos_theta, -1) * t_radial
-    e_theta = e_theta + outer((1 + R.parallel) * sin_theta / air.epsilon, t_downward)
-    e_phi = np.expand_dims(1 + R.perpendicular, -1) * t_azimuthal
-    phase = np.expand_dims(air.kb * sin_theta, -1) * along_surface - outer(air.kb * t, depth)
-    return np.array([e_theta, e_phi]) * np.exp(1j * phase)
 
 
 def incident_field(basis: Basis, upright: Points, theta: Reals, phi: Reals) -> Array:
