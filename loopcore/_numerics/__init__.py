@@ -1,11 +1,11 @@
 """The numerical methods behind the paper's integrals and sums. Lengths are in units of b.
 
 Start at `sommerfeld.py`, which turns the Sommerfeld integral z_n (53) into matrix products. Its
-contour is in `contour.py`. Under a low loop, the tail of the contour is deformed onto the rays of
-`rays.py`. `surface.py` fixes the branch of every square root, and gives the reflection coefficients
-of layered ground. `ring.py` gives the free-space integrals K_n (78).
+contour is in `contour.py`. Under a low loop, both solvers deform the tail of the contour onto the
+rays of `rays.py`. `surface.py` fixes the branch of every square root, and gives the reflection
+coefficients of layered ground. `ring.py` gives the free-space integrals K_n (78).
 
-`modesum.py` sums a Fourier series such as (83) to infinity, `interpolation.py` interpolates in
-frequency, and `rational.py` finds poles between samples. `batching.py` broadcasts the paper's
+`modesum.py` sums a Fourier series such as (83) to infinity, `interpolation.py` has the Chebyshev
+fit, and `rational.py` finds poles between samples. `batching.py` broadcasts the paper's
 formulas over a sweep. All of them rest on `quadrature.py` and `bessel.py`.
 """

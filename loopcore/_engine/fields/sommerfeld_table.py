@@ -21,13 +21,8 @@ from ..._model.sweep import blocks
 from ..._model.types import Array
 from .green import HalfSpaceGreen, Separation
 from .sommerfeld_contour import NODE_FRACTIONS, TableColumn
-from .sommerfeld_series import (
-    CELL_DEGREE,
-    CellHeights,
-    sommerfeld_series,
-    truncated_polynomial,
-)
-from .spectral_green import effective_depth, effective_wavenumber
+from .sommerfeld_series import CellHeights, sommerfeld_series, truncated_polynomial
+from .spectral_green import CELL_DEGREE, effective_depth, effective_wavenumber
 
 CELL_PHASE = 4.0  # the most radians across a cell; see `spectral_green.CELL_DEGREE`
 # Of a kernel's largest coefficient. It is far below the 1e-6 that is promised, since the sum along
