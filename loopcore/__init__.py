@@ -3,6 +3,8 @@
 After S. C. Moorthy, "Analysis of a Thin Circular Loop Antenna Over a Homogeneous Earth", Bell
 System Technical Journal, 1970. Numbers in brackets, such as (53), are that paper's equations.
 Units are SI, angles are in radians, and the time factor is exp(+jωt).
+
+To read the derivation, start with `loopcore.paper`. To solve a loop, start with `admittance`.
 """
 
 from . import (
@@ -12,6 +14,7 @@ from . import (
     kernel,
     measured,
     network,
+    paper,
     reflected,
     series,
     sources,
@@ -85,6 +88,7 @@ __all__ = [
     "kernel",
     "measured",
     "network",
+    "paper",
     "reflected",
     "series",
     "show_progress",

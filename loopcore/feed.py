@@ -101,7 +101,19 @@ def admittance(
 def slice_admittance(
     loop: Loop, ground: AnyGround, frequency: RealLike, modes: int
 ) -> ComplexResult:
-    """The sum (83) over |n| ≤ `modes`, in siemens. Its susceptance grows without limit."""
+    """The sum (83) over |n| ≤ `modes`, in siemens. Its susceptance grows without limit.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    modes : int
+        The highest mode that is summed.
+    """
     problem = LevelProblem(loop, ground, FREE_SPACE, angular(frequency), SliceGenerator(modes))
     return problem.collect(currents.at(np.zeros(1))[:, 0] for currents in problem)
 
@@ -132,6 +144,17 @@ def loop_difference(
     """Slice admittance of `loop` less that of `other` (siemens), subtracted term by term in (83).
 
     The two must have the same wire radius: then their terms share a limit, and the sum converges.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    other : Loop
+        A second such loop, with the same wire radius.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
     """
     same = np.isclose(loop.wire_radius, other.wire_radius, rtol=1e-12, atol=0)
     require(same, "other.wire_radius", other.wire_radius, "give both loops the same wire_radius")
@@ -140,5 +163,15 @@ def loop_difference(
 
 @checked
 def ground_difference(loop: Loop, ground: AnyGround, frequency: RealLike) -> ComplexResult:
-    """Slice admittance over `ground` less that in free space (siemens); it needs no gap."""
+    """Slice admittance over `ground` less that in free space (siemens); it needs no gap.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    """
     return _finite_part(loop, ground, frequency) - _finite_part(loop, FREE_SPACE, frequency)

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import paper
 from ._model.arguments import checked
 from ._model.checks import complex_number
-from ._model.media import ETA_0, FREE_SPACE, AnyGround, angular
+from ._model.media import FREE_SPACE, AnyGround, angular
 from ._model.points import Earth, earth_of
 from ._model.types import Array, ComplexLike, ComplexResult, RealLike
-from ._numerics.surface import Polarised, ground_cosine, layered_reflection, root
+from ._numerics.surface import Polarised, ground_cosine, layered_reflection
 
 __all__ = ["cosine", "direction", "local_frame", "reflect", "reflection_coefficients", "split"]
 
@@ -24,19 +25,32 @@ __all__ = ["cosine", "direction", "local_frame", "reflect", "reflection_coeffici
 def cosine(tau: ComplexLike) -> ComplexResult:
     """s = √(1 − τ²), on the branch with Im s ≤ 0, which makes evanescent waves decay.
 
+    Parameters
+    ----------
+    tau : complex or array_like
+        The normalised transverse wavenumber τ.
+
+    Examples
+    --------
     >>> print(f"{cosine(0.6).real:.2f} {cosine(1.25).imag:.2f}")
     0.80 -0.75
     """
-    tau = complex_number("tau", tau)
-    return -1j * root(tau**2 - 1)
+    return paper.cosine(tau)
 
 
 @checked
 def direction(l: RealLike, m: RealLike, *, upward: bool = False) -> Array:
-    """The direction of travel: n₀ of (15) for the incident wave, n₂ of (30) for the reflected."""
+    """The direction of travel: n₀ of (15) for the incident wave, n₂ of (30) for the reflected.
+
+    Parameters
+    ----------
+    l, m : float or array_like
+        The wave's horizontal direction cosines, (7).
+    upward : bool, default False
+        Whether the wave is the reflected one.
+    """
     l, m = map(np.asarray, (l, m))
-    s = cosine(np.hypot(l, m))
-    return np.array([-l, -m, s if upward else -s])
+    return paper.direction(l, m, side=+1 if upward else -1)
 
 
 @checked
@@ -44,13 +58,13 @@ def local_frame(l: RealLike, m: RealLike) -> tuple[Array, Array]:
     """a₁ perpendicular to the plane of incidence and a₂ parallel to it, (17)-(19).
 
     At normal incidence that plane is taken as x-z.
+
+    Parameters
+    ----------
+    l, m : float or array_like
+        The wave's horizontal direction cosines, (7).
     """
-    l, m = map(np.asarray, (l, m))
-    psi = np.arctan2(m, l)
-    zero = np.zeros_like(psi)
-    a_1 = np.array([np.sin(psi), -np.cos(psi), zero])
-    a_2 = np.array([np.cos(psi), np.sin(psi), zero])
-    return a_1, a_2
+    return paper.local_frame(l, m)
 
 
 class Split(NamedTuple):
@@ -64,32 +78,47 @@ class Split(NamedTuple):
 
 @checked
 def split(e: ComplexLike, h: ComplexLike, l: RealLike, m: RealLike) -> Split:
-    """E⊥, E∥, H⊥ and H∥ of (20)-(25), from the incident wave's amplitudes E₀ and H₀."""
+    """E⊥, E∥, H⊥ and H∥ of (20)-(25), from the incident wave's amplitudes E₀ and H₀.
+
+    Parameters
+    ----------
+    e, h : array_like
+        E₀ in V/m and H₀ in A/m, with x, y and z on the first axis.
+    l, m : float or array_like
+        The wave's horizontal direction cosines, (7).
+    """
     e, h = map(np.asarray, (e, h))
-    a_1, _ = local_frame(l, m)
-    e_perpendicular = a_1 * np.sum(a_1 * e, axis=0)
-    h_perpendicular = a_1 * np.sum(a_1 * h, axis=0)
-    return Split(e_perpendicular, e - e_perpendicular, h_perpendicular, h - h_perpendicular)
+    return Split(*paper.split(e, l, m), *paper.split(h, l, m))
 
 
 @checked
 def reflect(
     e: ComplexLike, h: ComplexLike, l: RealLike, m: RealLike, ground: AnyGround, frequency: RealLike
 ) -> tuple[Array, Array]:
-    """The reflected amplitudes E₂ and H₂ of (31)-(41), from the incident wave's E₀ and H₀."""
-    l, m = map(np.asarray, (l, m))
+    """The reflected amplitudes E₂ and H₂ of (31)-(41), from the incident wave's E₀ and H₀.
+
+    Parameters
+    ----------
+    e, h : array_like
+        E₀ in V/m and H₀ in A/m, with x, y and z on the first axis.
+    l, m : float or array_like
+        The wave's horizontal direction cosines, (7).
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    """
+    e, h, l, m = map(np.asarray, (e, h, l, m))
     R_perpendicular, R_parallel = reflection_coefficients(ground, frequency, np.hypot(l, m))
-    incident = split(e, h, l, m)
-    n_2 = direction(l, m, upward=True)
-    e_perpendicular = R_perpendicular * incident.e_perpendicular  # (33)
-    h_perpendicular = R_parallel * incident.h_perpendicular  # (34)
-    h_parallel = np.cross(n_2, e_perpendicular, axis=0) / ETA_0  # (38)
-    e_parallel = -ETA_0 * np.cross(n_2, h_perpendicular, axis=0)  # (39)
-    return e_perpendicular + e_parallel, h_perpendicular + h_parallel  # (40), (41)
+    return paper.reflect(e, h, l, m, R_perpendicular, R_parallel)
 
 
 def R(s: Array, earth: Earth) -> Polarised:
-    """R⊥ = (μs − t)/(μs + t) of (44), and R∥ = (εs − t)/(εs + t) of (43); ε and μ are relative."""
+    """R⊥ and R∥ as the solvers need them: for any medium, and for a ground of any contrast.
+
+    `paper.reflection` has (43)-(44) as printed. Their numerators lose digits where s ≈ t, so here
+    they are rearranged.
+    """
     if earth.perfect.all():
         return Polarised(perpendicular=np.array(-1.0), parallel=np.array(1.0))  # (89)
     if earth.layers:  # beyond the paper
@@ -97,7 +126,7 @@ def R(s: Array, earth: Earth) -> Polarised:
     epsilon = earth.epsilon
     mu = earth.mu
     t = ground_cosine(s, epsilon * mu, earth.kb)
-    s_minus_t = (1 - epsilon * mu) / (s + t)  # exact even where s ≈ t
+    s_minus_t = (1 - epsilon * mu) / (s + t)
     return Polarised(
         perpendicular=((mu - 1) * s + s_minus_t) / (mu * s + t),
         parallel=((epsilon - 1) * s + s_minus_t) / (epsilon * s + t),
@@ -108,7 +137,17 @@ def R(s: Array, earth: Earth) -> Polarised:
 def reflection_coefficients(
     ground: AnyGround, frequency: RealLike, tau: ComplexLike
 ) -> tuple[ComplexResult, ComplexResult]:
-    """R⊥, a ratio of E, and R∥, a ratio of H: (35)-(36) and (43)-(44), with `frequency` in Hz."""
+    """R⊥, a ratio of E, and R∥, a ratio of H: (35)-(36) and (43)-(44), with `frequency` in Hz.
+
+    Parameters
+    ----------
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    tau : complex or array_like
+        The normalised transverse wavenumber τ.
+    """
     tau = complex_number("tau", tau)
     earth = earth_of(ground, FREE_SPACE, angular(frequency), 1.0)
     s = cosine(tau) + 1e-20 * (tau**2 == 1)  # at grazing incidence, the limit

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import paper
 from ._model.arguments import checked
 from ._model.checks import positive, require, whole
 from ._model.loop import Loop
@@ -21,7 +22,17 @@ __all__ = ["G", "K_n", "M_n", "beta_n"]
 
 @checked
 def G(loop: Loop, frequency: RealLike, x: RealLike) -> ComplexResult:
-    """The kernel G(x) of (55)-(56), in ohm/m, between points an angle `x` (rad) apart."""
+    """The kernel G(x) of (55)-(56), in ohm/m, between points an angle `x` (rad) apart.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    x : float or array_like
+        The angle φ − φ′ between the two points, in radians.
+    """
     x = np.asarray(x)
     require(abs(np.sin(x / 2)) > 5e-15, "x", x, "G is infinite where the points meet; step off 0")
 
@@ -39,7 +50,19 @@ def G(loop: Loop, frequency: RealLike, x: RealLike) -> ComplexResult:
 
 @checked
 def M_n(loop: Loop, frequency: RealLike, n: IntegerLike, x: RealLike) -> ComplexResult:
-    """M_n(x) of (77), dimensionless: the coupling of two coaxial filaments `x` metres apart."""
+    """M_n(x) of (77), dimensionless: the coupling of two coaxial filaments `x` metres apart.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    x : float or array_like
+        The distance between the filaments, in metres.
+    """
     x = positive("x", x, "metres")
     n = whole("n", n, -10_000, 10_000)
 
@@ -55,7 +78,17 @@ def M_n(loop: Loop, frequency: RealLike, n: IntegerLike, x: RealLike) -> Complex
 
 @checked
 def K_n(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexResult:
-    """K_n of (78), dimensionless: M_n averaged around the wire, the mean of M_n(2a sin θ)."""
+    """K_n of (78), dimensionless: M_n averaged around the wire, the mean of M_n(2a sin θ).
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    """
 
     def equation_78(p: Points, n: Array) -> Array:
         return ring_modes(p, n).K_n
@@ -65,9 +98,9 @@ def K_n(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexResult:
 
 def beta(p: Points, n: Array, ring: RingIntegrals) -> Array:
     """(79) as [point, mode]. Its factor jη/(4πkb²) is shared out as jkη/4π and η/(4πjkb²)."""
-    current = p.inductive[:, None] * ring.neighbour_mean  # ½(K_(n+1) + K_(n−1))
-    charge = p.capacitive[:, None] * n**2.0 * ring.K_n
-    return current + charge
+    inductive = p.inductive[:, None]
+    capacitive = p.capacitive[:, None]
+    return paper.series_circuit(n, ring.K_n, ring.neighbour_mean, inductive, capacitive)
 
 
 @checked

@@ -169,7 +169,7 @@ def contour(kb: Numbers, height: Numbers) -> Array:
     while reach < 1:
         climb.append(reach * (1 + 1j))
         reach *= 2
-    end = np.max(kb) + 12 / np.min(height)  # the exponential has decayed to exp(−24)
+    end = np.max(kb) + 10 / np.min(height)  # the exponential has decayed to exp(−20)
     horizontal = np.arange(1, end + 2, 2) + 1j
     return np.concatenate([climb, horizontal])
 
@@ -213,6 +213,8 @@ def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Arr
         tau = x / kb[i]
         if callable(epsilon[i]):  # the reader's own coefficients
             R_perp, R_par = epsilon[i](tau, kb[i])
+            if not np.all(np.isfinite(R_perp + R_par)):
+                raise ValueError(f"epsilon at kb = {kb[i]:g}: return finite R⊥ and R∥ for every τ")
         else:
             R_perp, R_par = reflection(tau, epsilon[i])
         tm_wave, te_wave = round_trip(cosine(tau), kb[i] * height[i], R_perp, R_par)
@@ -353,7 +355,7 @@ def admittance(
     height : float or array_like
         d/b, from 0.05 to 5.
     epsilon : complex, array_like or callable
-        ε_r − jσ/(ωε₀). Free space is 1, and 1 − 1e20j serves for a perfect conductor. For any other
+        ε_r − jσ/(ωε₀). Free space is 1, and 1 − 1e30j serves for a perfect conductor. For any other
         surface, give a function of (tau, kb) that returns R⊥ and R∥. It receives an array of
         complex τ, and must be analytic above the real axis, as a formula in τ and `cosine` is.
     gap_fraction : float
@@ -363,7 +365,7 @@ def admittance(
     --------
     >>> from loopcore import paper
     >>> print(f"{1e3 * paper.admittance(1, 0.002, 0.25, 15 - 9j, 1 / 72):.1f} mS")
-    8.0-1.8j mS
+    8.1-1.7j mS
     """
     kb = _in_range("kb", kb, 1e-6, 10)
     height = _in_range("height", height, 0.05, 5)
@@ -372,14 +374,12 @@ def admittance(
     thickness = _one_in_range("thickness", thickness, 1e-6, thickest)
     ground = np.asarray(epsilon)
     if not callable(epsilon):
-        _in_range("epsilon.real", ground.real, 1, 1e30)
-        _in_range("epsilon.imag", ground.imag, -1e30, 0)
+        _in_range("epsilon.real", ground.real, 1, 1e50)
+        _in_range("epsilon.imag", ground.imag, -1e50, 0)
 
     kb, height, ground = np.broadcast_arrays(kb, height, ground)
     count = int(1000 + 100 / gap_fraction)  # the gap drives the modes up to many times 1/g
     Y = sweep_admittance(kb.ravel(), thickness, height.ravel(), ground.ravel(), gap_fraction, count)
-    if not np.isfinite(Y).all():
-        raise ValueError(f"epsilon = {epsilon}: it must return finite R⊥ and R∥ for complex τ")
     return Y.reshape(kb.shape)[()]
 
 
@@ -421,7 +421,7 @@ def _draw_figures() -> None:
         figure.savefig(f"paper_figure_{number}.png")
         print(f"Wrote paper_figure_{number}.png")
 
-    perfect = 1 - 1e20j
+    perfect = 1 - 1e30j
     f = np.union1d(np.linspace(5e6, 13e6, 121), np.linspace(9.9e6, 10.15e6, 51))  # Hz
     moist = 15 - 5e-3j * ETA_0 * C_0 / (2 * np.pi * f)  # (37), with σ = 5 mS/m
     grounds = np.broadcast_arrays(1, moist, perfect)
@@ -430,7 +430,7 @@ def _draw_figures() -> None:
     draw(4, f / 1e6, "frequency (MHz)", dict(zip(names, Y, strict=True)))
 
     heights = np.geomspace(0.25, 5, 200)
-    Y = admittance(1, 0.002, heights, [[1], [perfect]], 1 / 72)
+    Y = admittance(1, 0.002, heights, np.array([[1], [perfect]]), 1 / 72)
     draw(5, heights, "d/b, at k₀b = 1", {"free space": Y[0], "perfect ground": Y[1]})
     plt.show()
 

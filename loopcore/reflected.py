@@ -11,11 +11,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from scipy.special import jv
 
-from . import fresnel, spectrum
+from . import fresnel, paper, spectrum
 from ._model.arguments import checked
 from ._model.checks import at_least, require
 from ._model.loop import Loop
-from ._model.media import ETA_0, FREE_SPACE, AnyGround, Medium, wavenumber
+from ._model.media import FREE_SPACE, AnyGround, Medium, wavenumber
 from ._model.points import Earth, Points
 from ._model.types import Array, ComplexLike, ComplexResult, IntegerLike, RealLike
 from ._numerics import batching
@@ -35,7 +35,25 @@ def e_phi_amplitude(
     psi: RealLike,
     phi: RealLike,
 ) -> ComplexResult:
-    """E_2φ of (42), in V/m: the φ component, at azimuth `phi`, of the reflected wave (τ, ψ)."""
+    """E_2φ of (42), in V/m: the φ component, at azimuth `phi`, of the reflected wave (τ, ψ).
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    currents : dict
+        The modes of the current (8), as {n: I_n} in amperes.
+    tau : float or array_like
+        The normalised transverse wavenumber τ, which must not be negative.
+    psi : float or array_like
+        The azimuth of the wave's transverse wavenumber, in radians.
+    phi : float or array_like
+        The azimuth of the field point, in radians.
+    """
     tau, psi, phi = map(np.asarray, (tau, psi, phi))
     require(tau.imag == 0, "tau", tau, "give a real number")
     tau = at_least("tau", tau.real, 0)
@@ -43,9 +61,8 @@ def e_phi_amplitude(
     require(s != 0, "tau", tau, "the amplitude is infinite at grazing incidence; step off 1")
     P, Q = spectrum.by_series(loop, frequency, currents, tau * np.cos(psi), tau * np.sin(psi))
     R_perpendicular, R_parallel = fresnel.reflection_coefficients(ground, frequency, tau)
-    charge = R_parallel * s * (P * np.sin(psi) - Q * np.cos(psi)) * np.sin(psi - phi)
-    current = R_perpendicular / s * (P * np.cos(psi) + Q * np.sin(psi)) * np.cos(psi - phi)
-    return ETA_0 * (charge - current) * np.exp(-1j * wavenumber(frequency) * loop.height * s)
+    amplitude = paper.e_phi_amplitude(P, Q, s, psi, phi, R_perpendicular, R_parallel)
+    return amplitude * np.exp(-1j * wavenumber(frequency) * loop.height * s)
 
 
 @checked
@@ -58,7 +75,25 @@ def e_phi(
     phi: RealLike,
     z: RealLike,
 ) -> ComplexResult:
-    """The reflected E_φ(ρ, φ, z) of (51), in V/m, for a filament with modes {n: I_n}."""
+    """The reflected E_φ(ρ, φ, z) of (51), in V/m, for a filament with modes {n: I_n}.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    currents : dict
+        The modes of the current (8), as {n: I_n} in amperes.
+    rho : float or array_like
+        The field point's distance from the axis, in metres.
+    phi : float or array_like
+        The azimuth of the field point, in radians.
+    z : float or array_like
+        The field point's height above the ground, in metres.
+    """
     phi = np.asarray(phi)
     on_first_axis = (-1,) + (1,) * phi.ndim
     n = np.reshape(list(currents.keys()), on_first_axis)
@@ -71,18 +106,32 @@ def one_wave(
     p: Points, s: Array, bessel: BesselFactors, R: Callable[[Array, Earth], Polarised] = fresnel.R
 ) -> Array:
     """What (52) and (53) integrate over τ dτ, in ohm/m. Every z_n is computed from this."""
-    R_perpendicular, R_parallel = R(s, p)
-    down_and_up = p.kb**2 * p.eta / (4 * np.pi * p.b) * np.exp(-2j * p.kb * p.d * s)
-    charge = bessel.nJ_over_x_squared * (s * R_parallel * down_and_up)
-    current = bessel.J_prime_squared * (R_perpendicular / s * down_and_up)
-    return charge - current
+    tm, te = paper.round_trip(s, p.kb * p.d, *R(s, p))
+    scale = p.kb**2 * p.eta / (4 * np.pi * p.b)
+    return scale * (bessel.nJ_over_x_squared * tm - bessel.J_prime_squared * te)
 
 
 @checked
 def z_n_at(
     loop: Loop, ground: AnyGround, frequency: RealLike, n: IntegerLike, rho: RealLike, z: RealLike
 ) -> ComplexResult:
-    """z_n(ρ, z) of (52), in ohm/m, at radius `rho` and height `z` (m) in the air."""
+    """z_n(ρ, z) of (52), in ohm/m, at radius `rho` and height `z` (m) in the air.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    rho : float or array_like
+        The field point's distance from the axis, in metres.
+    z : float or array_like
+        The field point's height above the ground, in metres.
+    """
 
     def equation_52(p: Points, n: Array, rho: float) -> Array:  # with z + d in the place of 2d
         return over_all_waves(p, n, one_wave, rho)
@@ -155,20 +204,43 @@ def z_n(
 def integrand(
     loop: Loop, ground: AnyGround, frequency: RealLike, n: IntegerLike, tau: ComplexLike
 ) -> ComplexResult:
-    """What (53) integrates over τ to give z_n, in ohm/m; τ may be complex, with Re τ ≥ 0."""
+    """What (53) integrates over τ to give z_n, in ohm/m; τ may be complex, with Re τ ≥ 0.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    tau : complex or array_like
+        The normalised transverse wavenumber τ.
+    """
 
     def at_tau(p: Points, n: Array, tau: Array) -> Array:
         s = fresnel.cosine(tau)
         require(s != 0, "tau", tau, "the integrand is infinite at the branch point; step off 1")
         x = p.kb * tau
-        nJ_over_x = (jv(n - 1, x) + jv(n + 1, x)) / 2
-        J_prime = (jv(n - 1, x) - jv(n + 1, x)) / 2
-        return one_wave(p, s, BesselFactors(jv(n, x) ** 2, nJ_over_x**2, J_prime**2)) * tau
+        factors = paper.bessel_factors(jv(n - 1, x), jv(n + 1, x))
+        return one_wave(p, s, BesselFactors(jv(n, x) ** 2, *factors)) * tau
 
     return batching.by_point(at_tau, loop, ground, frequency, n=n, tau=tau)
 
 
 @checked
 def contour(loop: Loop, ground: AnyGround, frequency: RealLike) -> tuple[Array, Array]:
-    """Nodes x = k₀bτ and weights of one contour that serves (53) for all these frequencies."""
+    """Nodes x = k₀bτ and weights of one contour that serves (53) for all these frequencies.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    """
     return batching.shared_contour(loop, ground, frequency)

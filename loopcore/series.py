@@ -1,4 +1,4 @@
-"""§4.1: the reflection-induction series (63)-(73), and its sum (74), which the solver uses."""
+"""§4.1: the reflection-induction series (63)-(73), and its sum (74)."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import paper
 from ._model.arguments import checked
 from ._model.checks import common_shape, require, single, whole
 from ._model.loop import Loop
@@ -15,11 +16,6 @@ from .kernel import beta_n
 from .reflected import z_n
 
 __all__ = ["bounces"]
-
-
-def mode_current(alpha: Array, beta_minus_z: Array) -> Array:
-    """I_n of (74), in amperes; with no ground z_n is 0, and this is (63)."""
-    return alpha / (2 * np.pi * beta_minus_z)
 
 
 class Bounces(NamedTuple):
@@ -40,17 +36,33 @@ def bounces(
     count: int,
     alpha: ComplexLike = 1.0,
 ) -> Bounces:
-    """The first `count` terms of (72) for mode `n`, driven by α_n = `alpha` (V/m)."""
+    """The first `count` terms of (72) for mode `n`, driven by α_n = `alpha` (V/m).
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    count : int
+        The number of terms, up to 100,000.
+    alpha : complex or array_like, default 1
+        The mode's applied field α_n, in V/m.
+    """
     alpha = np.asarray(alpha)
     count = single("count", whole("count", count, 1, 100_000))
     beta = beta_n(loop, frequency, n)
     z = z_n(loop, ground, frequency, n)
     ratio = z / beta
-    closed_form = mode_current(alpha, beta - z)
+    closed_form = paper.mode_current(alpha, beta - z)
 
     k = np.arange(count).reshape((count,) + (1,) * closed_form.ndim)
     common_shape({"count": k, "the sweep": closed_form})
     hint = "the series diverges and would overflow; ask for fewer"
     require(abs(ratio) < np.exp(600 / count), "count", count, hint)  # a float ends at exp(709)
-    terms = mode_current(alpha, beta) * ratio**k
+    terms = paper.bounce(alpha, beta, z, k)
     return Bounces(terms, ratio, abs(ratio) < 1, closed_form)

@@ -26,6 +26,15 @@ def alpha_n(field: Field, n: IntegerLike) -> ComplexResult:
     The function may have jumps and kinks. A feature narrower than 1e-3 rad can go unseen; use a
     `Gap` for a feed.
 
+    Parameters
+    ----------
+    field : callable
+        The applied E_φ in V/m, for φ in radians.
+    n : int or array_like
+        The mode number.
+
+    Examples
+    --------
     >>> print(abs(alpha_n(np.cos, [0, 1])).round(12))
     [0.  0.5]
     """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import paper
 from ._model.arguments import checked
 from ._model.limits import require_clear_of_ground
 from ._model.loop import Loop
@@ -26,23 +27,61 @@ __all__ = [
 
 
 def primary_impedance(loop: Loop, frequency: RealLike) -> ComplexResult:
-    """Z_pri of (86), in ohms: a uniform current's impedance in free space; Z_in if k₀b ≪ 1."""
+    """Z_pri of (86), in ohms: a uniform current's impedance in free space; Z_in if k₀b ≪ 1.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    """
     return 4 * np.pi**2 * beta_n(loop, frequency, 0) * loop.radius
 
 
 def secondary_impedance(loop: Loop, ground: AnyGround, frequency: RealLike) -> ComplexResult:
-    """Z_sec of (87), in ohms: what the ground adds to Z_pri."""
+    """Z_sec of (87), in ohms: what the ground adds to Z_pri.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    ground : Ground, LongmireSmith or Layers
+        What lies below z = 0.
+    frequency : float or array_like
+        In hertz.
+    """
     return -4 * np.pi**2 * z_n(loop, ground, frequency, 0) * loop.radius
 
 
 def z_star_by_integral(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexResult:
-    """z_n* of (90), in ohm/m: (53) with R∥ = 1 and R⊥ = −1."""
+    """z_n* of (90), in ohm/m: (53) with R∥ = 1 and R⊥ = −1.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    """
     return z_n(loop, PERFECT_CONDUCTOR, frequency, n)
 
 
 @checked
 def zeta_by_integral(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexResult:
-    """ζ_n of (92), dimensionless, summed over plane waves."""
+    """ζ_n of (92), dimensionless, summed over plane waves.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    """
 
     def one_wave(p: Points, s: Array, bessel: BesselFactors) -> Array:
         return bessel.J_squared * (np.exp(-2j * p.kb * p.d * s) / s)
@@ -55,7 +94,17 @@ def zeta_by_integral(loop: Loop, frequency: RealLike, n: IntegerLike) -> Complex
 
 @checked
 def zeta_by_image(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexResult:
-    """ζ_n of (94), dimensionless, from the image loop 2d below."""
+    """ζ_n of (94), dimensionless, from the image loop 2d below.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    """
     require_clear_of_ground(loop)
     kb = wavenumber(frequency) * loop.radius
     return 1j / kb * M_n(loop, frequency, n, 2 * loop.height)
@@ -63,10 +112,20 @@ def zeta_by_image(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexRes
 
 @checked
 def z_star_by_image(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexResult:
-    """z_n* of (95), in ohm/m: (91) with ζ_n from the image."""
+    """z_n* of (95), in ohm/m: (91) with ζ_n from the image.
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    n : int or array_like
+        The mode number.
+    """
     n = np.asarray(n)
     kb = wavenumber(frequency) * loop.radius
     neighbours = zeta_by_image(loop, frequency, n - 1) + zeta_by_image(loop, frequency, n + 1)
-    current = kb**2 / 2 * neighbours
-    charge = n**2 * zeta_by_image(loop, frequency, n)
-    return ETA_0 / (4 * np.pi * loop.radius) * (current - charge)  # (91)
+    zeta = zeta_by_image(loop, frequency, n)
+    bracket = paper.series_circuit(n, zeta, neighbours / 2, inductive=kb**2, capacitive=-1)
+    return ETA_0 / (4 * np.pi * loop.radius) * bracket  # (91) has the form of (79)

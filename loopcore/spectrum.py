@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy.special import jv
 
+from . import paper
 from ._model.arguments import checked
 from ._model.checks import require
 from ._model.loop import Loop
-from ._model.media import ETA_0, wavenumber
+from ._model.media import wavenumber
 from ._model.types import Array, ComplexResult, RealLike
 from ._numerics.quadrature import integral_over_phi
 from .fresnel import cosine
@@ -26,7 +26,19 @@ __all__ = ["amplitudes", "by_series", "by_transform"]
 def by_transform(
     loop: Loop, frequency: RealLike, current: Callable[[float], complex], l: RealLike, m: RealLike
 ) -> tuple[ComplexResult, ComplexResult]:
-    """P and Q (A/m) by the Fourier transforms (4)-(5) of the filament (1), for a function I(φ)."""
+    """P and Q (A/m) by the Fourier transforms (4)-(5) of the filament (1), for a function I(φ).
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    current : callable
+        I(φ) in amperes, for φ in radians.
+    l, m : float or array_like
+        The wave's horizontal direction cosines, (7).
+    """
     l, m = map(np.asarray, (l, m))
     k = wavenumber(frequency)
     b = loop.radius
@@ -47,20 +59,23 @@ def by_transform(
 def by_series(
     loop: Loop, frequency: RealLike, currents: Mapping[int, complex], l: RealLike, m: RealLike
 ) -> tuple[ComplexResult, ComplexResult]:
-    """P and Q (A/m) by the Bessel series (9)-(10)."""
+    """P and Q (A/m) by the Bessel series (9)-(10).
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    currents : dict
+        The modes of the current (8), as {n: I_n} in amperes.
+    l, m : float or array_like
+        The wave's horizontal direction cosines, (7).
+    """
     l, m = map(np.asarray, (l, m))
-    k = wavenumber(frequency)
-    b = loop.radius
-    tau = np.hypot(l, m)  # (7)
-    psi = np.arctan2(m, l)
-    P = Q = 0j
-    for n in {mode + step for mode in currents for step in (-1, 1)}:
-        term = k**2 * b / (8 * np.pi) * (-1j) ** n * np.exp(1j * n * psi) * jv(n, k * b * tau)
-        I_below = currents.get(n - 1, 0)
-        I_above = currents.get(n + 1, 0)
-        P += term * (I_below + I_above)  # (9)
-        Q += -1j * term * (I_below - I_above)  # (10)
-    return P, Q
+    kb = wavenumber(frequency) * loop.radius
+    P, Q = paper.spectrum(currents, kb, tau=np.hypot(l, m), psi=np.arctan2(m, l))  # (7)
+    return P / loop.radius, Q / loop.radius
 
 
 @checked
@@ -75,6 +90,19 @@ def amplitudes(
     """E (V/m) and H (A/m) of the wave (l, m) at (0, 0, z): the integrands of (3) and (2).
 
     At z = 0 these are E₀ and H₀ of (14) and (13).
+
+    Parameters
+    ----------
+    loop : Loop
+        A horizontal circle that is not buried.
+    frequency : float or array_like
+        In hertz.
+    currents : dict
+        The modes of the current (8), as {n: I_n} in amperes.
+    l, m : float or array_like
+        The wave's horizontal direction cosines, (7).
+    z : float or array_like
+        The field point's height above the ground, in metres.
     """
     l, m, z = map(np.asarray, (l, m, z))
     P, Q = by_series(loop, frequency, currents, l, m)
@@ -82,11 +110,6 @@ def amplitudes(
     sign = np.sign(z - loop.height)  # the upper sign above the loop
     require(sign != 0, "z", z, "the field jumps in the loop's plane; move above or below it")
     require(s != 0, "l", l, "the amplitudes are infinite where l² + m² = 1; step off that circle")
-    h = [sign * P, sign * Q, (l * P + m * Q) / s]
-    e = [
-        (l * m * P + (1 - l**2) * Q) / s,
-        -((1 - m**2) * P + l * m * Q) / s,
-        sign * (l * Q - m * P),
-    ]
+    e, h = paper.amplitudes(P, Q, l, m, sign)
     propagation = np.exp(-sign * 1j * wavenumber(frequency) * s * (z - loop.height))
-    return ETA_0 * np.array(e) * propagation, np.array(h) * propagation
+    return e * propagation, h * propagation

@@ -9,14 +9,14 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..paper import C_0 as C_0
+from ..paper import ETA_0 as ETA_0
+from ..paper import MU_0 as MU_0
 from .checks import number, positive, require, require_type
 from .records import Record, catalogue, store
 from .types import Array, Numbers, RealLike, Reals
 
-C_0 = 299_792_458.0  # m/s
-MU_0 = 1.25663706127e-6  # H/m, CODATA 2022; fixed here so that results do not move with scipy
 EPSILON_0 = 1 / (MU_0 * C_0**2)  # F/m
-ETA_0 = MU_0 * C_0  # ohm, (6)
 
 
 # A perfect conductor is computed as a finite one, which keeps NaN out of the Fresnel coefficients.

@@ -5,8 +5,8 @@
 Each term of (52), (53) and (92) has this form. The Bessel factor B depends only on the mode and the
 node, and the plane-wave factor W only on the node and the point of the sweep. The paper's formula
 is handed its Bessel factors as `BesselOperator`s, whose `*` is that sum. Handed plain arrays, the
-same formula gives the integrand itself. So a formula must be a sum of terms `B * (W)`: the Bessel
-factor comes first, and the whole of W stands in one bracket.
+same formula gives the integrand itself. So a formula must be built from terms `B * (W)`: the Bessel
+factor comes first, and all that depends on s stands in W.
 
 The path is the arch and tail of `contour.py`. Under a low loop, `rays.py` takes over from the tail.
 """

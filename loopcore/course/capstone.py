@@ -1,14 +1,20 @@
-"""A solver that runs while its pieces are still being written."""
+"""The worked solutions, which are the functions of `paper.py`, and a solver that uses them in place
+of the pieces that the reader has not yet written.
+"""
 
 from __future__ import annotations
 
 import functools
+import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 
+from .. import paper
 from .checks import Cases, Mark, Routine, mark
 
 VERDICTS = {
@@ -16,6 +22,38 @@ VERDICTS = {
     "wrong": "the worked solution (yours does not pass its check)",
     "untried": "the worked solution (yours is not written)",
 }
+
+
+@dataclass(repr=False)
+class _Fold:
+    """Markdown that a notebook displays."""
+
+    text: str
+
+    def _repr_markdown_(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return "Solution"
+
+
+def show_solution(*functions: Routine, note: str = "") -> _Fold:
+    """The source of some functions of `paper`, folded under the word "Solution".
+
+    Parameters
+    ----------
+    *functions : callable
+        The worked solution, followed by any helper that the reader has not met.
+    note : str, optional
+        A remark in Markdown, which follows the code.
+    """
+    code = "\n\n".join(map(inspect.getsource, functions))
+    # The import lets the reader run the code as it is shown.
+    shared_names = sorted(set(re.findall(r"\b(?:Array|Numbers|Pair|ETA_0)\b", code)))
+    if shared_names:
+        code = f"from loopcore.paper import {', '.join(shared_names)}\n\n\n{code}"
+    parts = ["<details><summary>Solution</summary>", f"```python\n{code}```", note, "</details>"]
+    return _Fold("\n\n".join(filter(None, parts)))
 
 
 @dataclass
@@ -51,6 +89,8 @@ class Capstone:
     def __init__(self, names: dict[str, Any]) -> None:
         self._names = names
         self._pieces: dict[str, _Piece] = {}
+        # What a function of `paper` sees as its globals: the reader's pieces replace the module's.
+        self._paper_names = dict(vars(paper))
 
     def check(
         self,
@@ -70,7 +110,8 @@ class Capstone:
         name : str
             The name of the reader's function.
         stand_in : callable
-            The worked solution, which takes that name unless the reader's function passes.
+            The worked solution, which takes that name unless the reader's function passes. If it is
+            a function of `paper`, it calls the reader's pieces in place of that module's own.
         reference, cases, tolerance, explain
             As for `check`.
         through : callable, optional
@@ -80,6 +121,10 @@ class Capstone:
 
         def test() -> Mark:
             return mark(through or self._names[name], reference, cases, tolerance, explain)
+
+        if isinstance(stand_in, FunctionType) and stand_in.__globals__ is vars(paper):
+            defaults = stand_in.__defaults__
+            stand_in = FunctionType(stand_in.__code__, self._paper_names, argdefs=defaults)
 
         self._catch_up()
         known = self._pieces.get(name)
@@ -116,6 +161,7 @@ class Capstone:
         piece.outcome = result.outcome
         piece.in_use = _as_checked(piece.written) if result.outcome == "right" else piece.stand_in
         self._names[name] = piece.in_use
+        self._paper_names[name] = piece.in_use
         return result
 
 

@@ -41,7 +41,7 @@ def diagnose_path(
     """
     path = np.asarray(corners, complex)
     if path.ndim != 1 or path.size < 2 or not np.isfinite(path).all():
-        return "Not a path: give a flat list of two or more finite corners."
+        return "Not a path: give a flat list of two or more finite vertices."
     if path.real.min() < 0:
         return "Wrong side: the path goes left of the imaginary axis. Keep Re x ≥ 0."
 

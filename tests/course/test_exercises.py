@@ -1,6 +1,7 @@
 """Each exercise's check passes its solution and no other, and the capstone joins what passed."""
 
 import ast
+import inspect
 import re
 
 import matplotlib as mpl
@@ -9,6 +10,8 @@ import nbformat
 import numpy as np
 import pytest
 from support.paths import ROOT
+
+from loopcore import paper
 
 PATHS = sorted(ROOT.glob("notebooks/*.ipynb"))
 CAPSTONE = ROOT / "notebooks" / "11_build_it_yourself.ipynb"
@@ -53,7 +56,9 @@ class Exercise:
 
     @property
     def solution(self):
-        return re.match(SOLUTION, self.cells[self.place + 2].source, re.S)[1]
+        cell = self.cells[self.place + 2]
+        text = cell.outputs[0].data["text/markdown"] if tagged(cell, "solution") else cell.source
+        return re.match(SOLUTION, text, re.S)[1]
 
     def above(self):
         """The code cells above the stub, with the earlier exercises solved."""
@@ -167,15 +172,20 @@ ROOT_BY_NUMPY = "s = np.sqrt(epsilon - tau**2 + 0j); return "
         ("first_peak", "return 2 /", "return 1 /", "in parallel"),
         ("lost_inductance", "d / b", "d / 2 / b", "2d away"),
         ("mended_square", "64, endpoint=False", "1000", "endpoint=False"),
-        ("admittance", "low = int(", "low = (", "whole number"),
-        ("admittance", "count + 1", "1001", "and no more"),
-        ("admittance", "low = min(low, count)", "", "count = 5"),
+        ("sweep_admittance", "low = int(", "low = (", "whole number"),
+        ("sweep_admittance", "low = min(low, count)", "count = 1000", "and no more"),
+        ("sweep_admittance", "low = min(low, count)", "", "count = 5"),
         ("reflected_table", "contour(kb, height)", "contour(kb[0], height[0])", "whole sweep"),
         ("reflected_table", "contour(kb, height)", "contour(kb, height[-1])", "whole sweep"),
-        ("reflected_impedance", "rule(corners)", "rule(contour(kb, height))", "you are given"),
-        ("admittance", "np.min(height)", "np.max(height)", "the lowest loop"),
+        ("reflected_impedance", "rule(vertices)", "rule(contour(kb, height))", "you are given"),
+        ("sweep_admittance", "np.min(height)", "np.max(height)", "the lowest loop"),
         ("reflected_table", "height[i]", "height[0]", "off by"),
-        ("current_from_gap", "np.sinc(n * gap_share)", "np.sinc(n * gap_share) ** 2", "off by"),
+        (
+            "current_from_gap",
+            "np.sinc(n * gap_fraction)",
+            "np.sinc(n * gap_fraction) ** 2",
+            "off by",
+        ),
         ("admittance_inside", "np.sqrt(mu / epsilon)", "1 / index", "off by"),
         ("vertical_drive", "- R_par", "+ R_par", "off by"),
         ("bromwich", "10 / period", "0", "off by"),
@@ -189,8 +199,8 @@ ROOT_BY_NUMPY = "s = np.sqrt(epsilon - tau**2 + 0j); return "
         ("de_embed", "velocity_factor * lc.C_0", "lc.C_0", "velocity_factor = 0.66"),
         ("true_efficiency", "Q / ideal_Q", "np.sqrt(Q / ideal_Q)", "off by"),
         ("reflected_impedance", "cosine(tau)", "cosine(x)", "an x in place of τ"),
-        ("reflected_impedance", "s / x", "x / s", "the R∥ term"),
-        ("admittance", "-=", "+=", "taken away"),
+        ("reflected_impedance", "s * R_par", "R_par / s", "the R∥ term"),
+        ("sweep_admittance", "own - from_ground", "own + from_ground", "taken away"),
     ],
 )
 def test_a_likely_slip_is_caught_and_named(name, old, new, words, capsys):
@@ -202,20 +212,9 @@ def test_a_likely_slip_is_caught_and_named(name, old, new, words, capsys):
 
 
 @pytest.mark.parametrize("name", PIECES)
-def test_a_stand_in_is_the_solution_and_has_no_help_from_the_library(name):
-    solution = function(PIECES[name].solution, name)
-    stand_in = function(PIECES[name].check, "worked")
-    stand_in.name = name
-    assert ast.dump(stand_in) == ast.dump(solution)
-
-    used = {node.id for node in ast.walk(solution) if isinstance(node, ast.Name)}
-    library = {
-        alias.asname or alias.name
-        for node in statements(next(PIECES[name].above()), ast.Import | ast.ImportFrom)
-        if "loopcore" in ast.unparse(node)
-        for alias in node.names
-    }
-    assert "lc" in library and not used & library
+def test_the_stand_in_and_the_solution_are_the_function_in_paper(name):
+    assert f'"{name}", paper.{name},' in re.sub(r",\s+", ", ", PIECES[name].check)
+    assert inspect.getsource(getattr(paper, name)) in PIECES[name].solution
 
 
 @pytest.mark.parametrize("name", FIRST)
@@ -223,7 +222,6 @@ def test_the_capstone_asks_for_a_piece_just_as_its_own_notebook_did(name):
     first = FIRST[name]
     again = PIECES[name]
     assert again.stub == first.stub
-    assert ast.dump(function(again.solution, name)) == ast.dump(function(first.solution, name))
 
     *setting, call = ast.parse(first.check).body
     *setting_again, call_again = ast.parse(again.check).body
@@ -233,10 +231,9 @@ def test_the_capstone_asks_for_a_piece_just_as_its_own_notebook_did(name):
 
 
 def imported(path):
-    """{name: object} for every import in a notebook and its solutions."""
+    """{name: object} for every import in a notebook."""
     names = {}
     sources = [cell.source for cell in cells(path) if cell.cell_type == "code"]
-    sources += [exercise.solution for exercise in exercises(path)]
     for source in sources:
         run(statements(source, ast.Import | ast.ImportFrom), names)
     del names["__builtins__"]
@@ -268,7 +265,8 @@ def test_the_capstone_runs_untouched_and_keeps_every_earlier_import(capsys):
     assert_the_figures_are_right(printed)
     assert printed.endswith("0 of the 10 pieces are yours.\n")
     for path in BEFORE_THE_CAPSTONE:
-        assert not [name for name, item in imported(path).items() if names.get(name) is not item]
+        wanted = imported(path)
+        assert not [name for name, item in wanted.items() if names.get(name) is not item]
 
 
 # Right answers in styles that the solutions do not use.
@@ -326,9 +324,9 @@ def kernel_coefficients(count, kb, thickness):
     "gap_admittance": """
 import mpmath
 
-def gap_admittance(impedances, gap_share):
+def gap_admittance(impedances, gap_fraction):
     impedances[1:] /= 2
-    return mpmath.mpc(np.sum(np.sinc(np.arange(impedances.size) * gap_share) ** 2 / impedances))
+    return mpmath.mpc(np.sum(np.sinc(np.arange(impedances.size) * gap_fraction) ** 2 / impedances))
 """,
 }
 
@@ -359,4 +357,5 @@ def test_the_verdict_tells_right_pieces_from_wrong_and_unwritten_ones(capsys):
 def test_the_figures_are_drawn_with_the_readers_own_piece():
     counted = PIECES["cosine"].solution.replace("    return", "    calls.append(1)\n    return")
     names = run_capstone({"cosine": f"calls = []\n{counted}"})
+    assert paper.reflection.__globals__["cosine"] is paper.cosine is not names["cosine"]
     assert len(names["calls"]) > 2 * names["heights"].size  # far more than the checks make

@@ -168,7 +168,7 @@ def test_its_plots_and_checks_are_folded_under_a_label(path):
         if draws or "check" in cell.metadata.get("tags", []):
             assert folded(cell), cell.source
         if folded(cell):
-            assert cell.source.startswith(("# Plot: ", "# Check: ")), cell.source
+            assert cell.source.startswith(("# Plot: ", "# Check: ", "# Solution: ")), cell.source
 
 
 @every_notebook

@@ -149,6 +149,15 @@ def everything_public():
 PUBLIC = everything_public()
 
 
+STEPS = ["spectrum", "fresnel", "reflected", "kernel", "sources", "series", "special", "feed"]
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if name.split(".")[1] in STEPS])
+def test_each_parameter_of_a_step_function_is_documented(name):
+    item = pkgutil.resolve_name(name)
+    assert documented_parameters(item) == list(inspect.signature(item).parameters)
+
+
 @pytest.mark.parametrize("name", PUBLIC)
 def test_help_shows_short_types_that_still_resolve(name):
     """An alias that is expanded in a signature runs to hundreds of characters."""

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ... import series, sources
+from ... import paper, sources
 from ..._model import limits
 from ..._model.drives import Gap, PlaneWave, SliceGenerator, Source
 from ..._model.limits import STEADY_STATE, Accuracy
@@ -155,8 +155,8 @@ class LevelProblem(Problem):
         alpha = self._distributed_alpha(p, source)
         last: int = alpha.shape[1] // 2
         n = np.arange(-last, last + 1)
-        distributed = series.mode_current(alpha, denominators[:, abs(n)])
-        admittances = series.mode_current(sources.slice_alpha(1, b), denominators)
+        distributed = paper.mode_current(alpha, denominators[:, abs(n)])
+        admittances = paper.mode_current(sources.slice_alpha(1, b), denominators)
 
         # The circuit keeps mode 0 apart.
         z_0 = 1 / admittances[:, :1, None]
