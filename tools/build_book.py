@@ -28,13 +28,16 @@ PARTS = {
 }
 # The manual's order. Pages that are not named here come between the two lists.
 FIRST = [
-    *["library", "equations", "cables", "fields", "pulses", "shapes"],
+    *["paper", "library", "equations", "cables", "fields", "pulses", "shapes"],
     *["explorer", "files", "measuring"],
 ]
 LAST = ["method", "validation", "performance", "development", "glossary", "bibliography"]
 # The pages, and whatever they may link to.
 FOLDERS = ["notebooks", "docs", "data", "figures", "benchmarks", "tests", "tools", "loopcore"]
-FILES = ["README.md", "Makefile", "pyproject.toml", "constraints.txt", "environment.yml"]
+FILES = [
+    *["README.md", "CHANGELOG.md"],
+    *["Makefile", "pyproject.toml", "constraints.txt", "environment.yml"],
+]
 ORIGINALS = "originals"  # the folder of the notebooks that readers download, untranslated
 
 
@@ -93,7 +96,7 @@ def contents(source):
     found = {path.stem for path in source.glob("docs/*.md")}
     order = [*FIRST, *sorted(found - {*FIRST, *LAST}), *LAST]
     manual = [f"docs/{name}" for name in order if name in found]
-    parts["Manual"] = ["Installing and running <README>", *manual, "data/README"]
+    parts["Manual"] = ["Installing and running <README>", *manual, "data/README", "CHANGELOG"]
     parts["API reference"] = sorted(f"api/{path.stem}" for path in source.glob("api/*.rst"))
     return parts
 

@@ -15,7 +15,7 @@ import loopcore as lc
 NOTEBOOKS = {
     path: json.loads(path.read_text("utf-8")) for path in sorted(ROOT.glob("notebooks/*.ipynb"))
 }
-PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def prose(path):
@@ -88,14 +88,7 @@ def public_surface():
 
 def test_the_public_surface_is_the_one_promised():
     lines = (ROOT / "tests" / "public_surface.txt").read_text("utf-8").splitlines()
-    promised, present = [line for line in lines if line and line[0] != "#"], list(public_surface())
-    assert not set(present) - set(promised)
-    # A line that is no longer exact must be the start of one that is, with only defaults added.
-    for line in set(promised) - set(present):
-        longer = [other for other in present if other.startswith(line[:-1] + ", ")]
-        assert longer, line
-        added = longer[0][len(line) + 1 : -1].split(", ")
-        assert all("=" in parameter or parameter[0] == "*" for parameter in added), line
+    assert [line for line in lines if not line.startswith("#")] == sorted(public_surface())
 
 
 def test_the_manual_names_everything_public():
