@@ -3,8 +3,7 @@
 # Start at reader.py, which passes a file to touchstone.py or table.py and returns the `Sweep` of
 # sweep.py. text.py splits a file into lines, cells and numbers, and headings.py interprets the
 # headings of a table. fitting/ fits a model to a sweep.
-from .fitting.fitter import fit
-from .fitting.result import Fit, FitWarning
+from .fitting.fitter import Fit, FitWarning, fit
 from .reader import read
 from .sweep import Sweep
 

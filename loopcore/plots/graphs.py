@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._model.checks import require_type
 from .._model.types import Array
-from ..measured.fitting.result import Fit
+from ..measured.fitting.fitter import Fit
 from ..measured.sweep import s11_from_admittance
 from .style import COLOURS, STYLE, add_legend, draw_lines, label_axes
 

@@ -8,9 +8,8 @@ import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from ..._model.types import Array
-from .jacobian import find_jacobian
 from .noise import cost_of_one_error
-from .objective import Objective, as_reals, sum_of_squares
+from .objective import Objective, as_reals, find_jacobian, sum_of_squares
 
 MOST_DESCENT_STEPS = 150
 RIVAL_CHI_SQUARED = 6.0  # a fit within this Δχ² of the best is at least 5 % as likely

@@ -11,10 +11,9 @@ import numpy as np
 
 from ..._model.types import Array
 from .descent import Minimum, chi_squared_above
-from .errors import Uncertainty
 from .noise import cost_of_one_error
-from .objective import Objective, as_reals, sum_of_squares
-from .ranges import Ranges
+from .objective import Objective, Ranges, as_reals, sum_of_squares
+from .uncertainty import Uncertainty
 
 PROFILE_STEPS = (2, 3, 4.5, 6.5, 9, 13, 20)  # standard errors
 PROFILE_CHI_SQUARED = 9.0  # three standard errors: a place beyond it is ruled out

@@ -9,9 +9,7 @@ import numpy as np
 
 from ..._model.types import Array
 from .descent import Minimum
-from .jacobian import find_jacobian
-from .objective import Objective, as_reals, sum_of_squares
-from .ranges import HIDDEN_DECADES
+from .objective import HIDDEN_DECADES, Objective, as_reals, find_jacobian, sum_of_squares
 
 SCAN_STEP = 0.15  # of a range
 HIGHEST_RIDGE = 0.06  # rms in S₁₁: a scan turns back here, or at three times the minimum's own

@@ -15,12 +15,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.types import Array
-from .aliases import cable_periods, next_alias
 from .descent import Minimum, descend, descend_without_phase, fits_as_well
 from .noise import FAR_ABOVE_NOISE, estimate_noise, is_only_noise, without_delay
 from .objective import Objective, sum_of_squares
-from .poles import deepest_dip, exchanged_places, fastest_swing, has_narrow_resonance, tuned_places
 from .scan import next_valleys
+from .starts import (
+    cable_periods,
+    deepest_dip,
+    exchanged_places,
+    fastest_swing,
+    has_narrow_resonance,
+    next_alias,
+    tuned_places,
+)
 
 # The budgets. A search seldom spends them, since it stops as soon as only noise is left.
 FRESH_STARTS = 12

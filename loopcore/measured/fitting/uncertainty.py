@@ -1,18 +1,72 @@
-"""What a fit must say plainly, lest its values and errors be taken at face value."""
+"""How far a fit can be trusted: its standard errors, and the notes that qualify them.
+
+The errors are those of linearised least squares, s²(JᵀJ)⁻¹. That formula assumes a residual whose
+variance is uniform and known, and whose points are independent. White's sandwich estimate,
+Student's t and the integrated autocorrelation correct for these three assumptions.
+"""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
+from scipy.special import ndtr, stdtrit
 
 from ..._model.types import Array
 from .descent import Minimum, fits_as_well, gauss_newton_step
-from .errors import Uncertainty
-from .noise import FAR_ABOVE_NOISE, LOUDEST_NOISE, correlation_length
-from .objective import Objective
-from .ranges import Ranges
+from .noise import FAR_ABOVE_NOISE, LOUDEST_NOISE, correlation_length, residual_variance
+from .objective import Objective, Ranges, as_reals, find_jacobian
 
-# When to speak. These choose words only, and move no value or error.
+# Finite differences cannot tell from zero a singular value below this, for columns of length 1.
+LEAST_SINGULAR_VALUE = 1e-5
+LEAST_SHARE = 0.01  # of such a direction: an unknown's share below this is the differences' error
+
+
+class Uncertainty(NamedTuple):
+    """How well a minimum fixes the unknowns."""
+
+    errors: Array  # in the unknowns' own units; infinite for one that is not fixed at all
+    correlation: Array
+    inflation: Array  # each error, over what it would be if the other unknowns were known
+    jacobian: Array  # ∂S₁₁/∂place
+
+
+def analyse_errors(objective: Objective, best: Minimum) -> Uncertainty:
+    """The errors and correlations at a minimum, from the model's derivatives there."""
+    jacobian = find_jacobian(objective, best.place, exact=True)
+    lengths = np.linalg.norm(jacobian, axis=0)
+    has_effect = lengths > 0
+    lengths = np.where(has_effect, lengths, 1)
+    left, singular, right = np.linalg.svd(as_reals(jacobian) / lengths, full_matrices=False)
+    root = right.T / np.maximum(singular, LEAST_SINGULAR_VALUE)
+    inverse = root @ root.T  # (JᵀJ)⁻¹
+    inflation = np.sqrt(np.diag(inverse))
+    correlation = inverse / np.outer(inflation, inflation)
+
+    unknowns = best.place.size
+    variance = residual_variance(best.residual, unknowns) * inflation**2
+
+    # Uneven noise: White's sandwich estimate weighs each point by its own residual.
+    influence = root @ left.T
+    power = np.tile(np.abs(best.residual) ** 2 / 2, 2)
+    variance = np.maximum(variance, influence**2 @ power)
+
+    # A residual with a pattern has fewer independent points than it seems to.
+    variance *= correlation_length(best.residual)
+
+    # A size estimated from few points: Student's t keeps two errors at 95 %.
+    freedom = 2 * best.residual.size - unknowns
+    errors = np.sqrt(variance) * stdtrit(freedom, ndtr(2)) / 2
+
+    errors *= np.abs(objective.ranges.slopes(best.place)) / lengths
+    unseen = right[singular < LEAST_SINGULAR_VALUE]  # directions in which the model stays the same
+    is_free = np.linalg.norm(unseen, axis=0) > LEAST_SHARE
+    errors[is_free | (errors > objective.ranges.width)] = np.inf
+    return Uncertainty(errors, correlation, np.where(has_effect, inflation, 1), jacobian)
+
+
+# --------------------------------------------------------------------------------------------------
+# The notes give each reason to doubt a fit. Their thresholds change no value and no error.
 PATTERN_OVER_NOISE = 1.2  # rms over noise: at 100 frequencies, four deviations of the noise's rms
 PATTERN_LENGTH = 3  # neighbouring points that count as one, which white noise all but never gives
 COLLINEAR = 10.0  # the root of the variance inflation factor: for a pair, a correlation of 0.995

@@ -1,8 +1,12 @@
-"""Tuning a model onto a narrow resonance, by iterated rational interpolation through four samples.
+"""Starting points for the minima that a random sample would miss: resonances and cable aliases.
 
-No sample of the ranges would hit such a resonance. But at one frequency, S₁₁ has a pole in any
-unknown u that tunes it. Its skirts, which fall only as 1/(u − pole), show where it is from far
-away, and whatever a cable does to the phase.
+A narrow resonance occupies too little of the ranges to be sampled. At one frequency, however, S₁₁
+has a pole in any unknown u that tunes the resonance. Its skirts fall only as 1/(u − pole), so
+rational interpolation locates it from far away, whatever a cable does to the phase.
+
+In a narrow band, a cable that is half a wavelength longer gives almost the same sweep. Any unknown
+that mainly rotates S₁₁ about the origin is treated as a cable's length, and is stepped until the
+unwrapped phase has changed by 2π.
 """
 
 from collections.abc import Iterator
@@ -11,14 +15,14 @@ from itertools import combinations
 import numpy as np
 
 from ..._model.types import Array
-from .jacobian import find_jacobian
 from .noise import FEWEST_FOR_NOISE, point_scatter, without_delay
-from .objective import Objective
+from .objective import Objective, find_jacobian, sum_of_squares
 
 POLE_GRID = np.linspace(0.001, 0.999, 7)  # a model often has no value on a bound
 MOST_POLE_STEPS = 10
 WIDEST_POLE = 0.03  # of a range: a descent finds a wider resonance unaided
 SEPARATE = 0.5  # the overlap in frequency of two unknowns' effects, if each has its own resonance
+ALIASED_BAND = 1.3  # highest over lowest frequency: a wider band tells the aliases apart
 
 
 def has_narrow_resonance(frequency: Array, s11: Array) -> bool:
@@ -130,3 +134,40 @@ def _pole_through(samples: dict[float, complex], places: list[float]) -> complex
     second = np.diff(first) / (u[2:] - u[:-2])
     with np.errstate(all="ignore"):
         return complex((second[0] * u[0] - second[1] * u[3]) / (second[0] - second[1]))
+
+
+def cable_periods(objective: Objective, place: Array) -> Iterator[tuple[int, float]]:
+    """Each unknown that mostly turns S₁₁ about the origin, and roughly how much of it is a turn."""
+    if objective.frequency.max() > ALIASED_BAND * objective.frequency.min():
+        return
+    s11 = objective.s11(place)
+    slopes = find_jacobian(objective, place) / objective.ranges.slopes(place)
+    for axis, slope in enumerate(slopes.T):
+        turning = abs(np.vdot(s11, slope).imag)
+        if turning > 0.7 * np.linalg.norm(s11) * np.linalg.norm(slope):
+            yield axis, 2 * np.pi * sum_of_squares(s11) / turning
+
+
+def next_alias(objective: Objective, place: Array, axis: int, period: float) -> Array | None:
+    """The place one whole turn of S₁₁ away, in the direction of `period`; None if there is none.
+
+    A mismatched line turns S₁₁ unevenly, so the turn is added up in short steps.
+    """
+    ranges = objective.ranges
+    values = ranges.values(place)
+    s11 = objective.s11(place)
+    left = 2 * np.pi
+    for _ in range(12):
+        step = period * min(left / (2 * np.pi), 0.25)
+        before = values[axis]
+        values[axis] = np.clip(before + step, ranges.low[axis], ranges.high[axis])
+        place = ranges.place(values)
+        if values[axis] == before or not objective.evaluate(place):
+            return None
+        turn = abs(np.angle(np.vdot(s11, objective.s11(place))))
+        s11 = objective.s11(place)
+        left -= turn
+        if left < 0.1:
+            values[axis] += (values[axis] - before) * left / turn
+            return ranges.place(values)
+    return None
