@@ -25,7 +25,7 @@ from .._model.records import numeric_fields
 from .._model.shapes import Loops, Shape, as_shapes, outline
 from .._model.types import Array, RealLike
 from .._model.wire import Load
-from .common import PathLike, comment_lines, frequency_list, write_text
+from .files import PathLike, comment_lines, frequency_list, write_text
 from .wires import (
     MAX_DECK_SEGMENTS,
     SegmentedLoop,

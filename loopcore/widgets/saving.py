@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import export
 from .._model.messages import warn
-from ..export.common import write_text
+from ..export.files import write_text
 from .canvas import Canvas
 from .design import OUTLINES
 from .editing import to_keywords

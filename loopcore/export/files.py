@@ -1,21 +1,55 @@
-"""Results as CSV and Touchstone files."""
+"""Writing text files: CSV and Touchstone, and the steps that a NEC-2 deck shares with them."""
 
 from __future__ import annotations
 
 import csv
 import io
+import os
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
-from .._model.checks import common_shape, number, require, require_type, single
-from .._model.types import ComplexLike, RealLike
+from .._model.checks import common_shape, number, positive, require, require_type, single
+from .._model.types import Array, ComplexLike, RealLike
 from ..sweeps import reflection
-from .common import PathLike, comment_lines, frequency_list, write_text
 
+PathLike: TypeAlias = str | os.PathLike[str]
+
+COMMENT_WIDTH = 76  # characters: with "CM " in front, a line fits the 80 columns of a NEC-2 card
 FORMULA_MARKS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one of these
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel reads UTF-8 as the local code page
+
+
+def write_text(path: PathLike, text: str, *, overwrite: bool) -> Path:
+    """Write UTF-8, and replace a file only if told to."""
+    path = Path(path)
+    content = text.encode()  # first, since text that cannot be encoded must not empty a file
+    try:
+        with path.open("wb" if overwrite else "xb") as file:
+            file.write(content)
+    except FileExistsError:
+        hint = "it exists; choose another name, or pass overwrite=True"
+        raise FileExistsError(f"path = {str(path)!r}: {hint}") from None
+    return path
+
+
+def comment_lines(mark: str, comment: str) -> list[str]:
+    """The comment as short ASCII lines, each behind the mark that keeps it from being data."""
+    one_line = " ".join(str(comment).split())
+    escaped = one_line.encode("unicode_escape").decode("ascii")
+    return [f"{mark} {line}" for line in textwrap.wrap(escaped, COMMENT_WIDTH)]
+
+
+def frequency_list(frequency: RealLike) -> Array:
+    """One or more frequencies (Hz), in a flat and increasing list."""
+    hertz = np.atleast_1d(positive("frequency", frequency, "hertz"))
+    if hertz.ndim != 1 or not hertz.size:
+        raise ValueError(f"frequency has shape {hertz.shape}: give a flat list of one or more")
+    require(np.diff(hertz) > 0, "frequency", hertz[1:], "sort the frequencies to increase")
+    return hertz
 
 
 def _csv_heading(name: str) -> str:
