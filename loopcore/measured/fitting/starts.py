@@ -15,10 +15,12 @@ from itertools import combinations
 import numpy as np
 
 from ..._model.types import Array
+from ..._numerics import rational
 from .noise import FEWEST_FOR_NOISE, point_scatter, without_delay
 from .objective import Objective, find_jacobian, sum_of_squares
 
-POLE_GRID = np.linspace(0.001, 0.999, 7)  # a model often has no value on a bound
+POLE_SPAN = (0.001, 0.999)  # of the first samples: a model often has no value on a bound
+POLE_REACH = 0.1  # of a range: a pole that is further from it than this is ignored
 MOST_POLE_STEPS = 10
 WIDEST_POLE = 0.03  # of a range: a descent finds a wider resonance unaided
 SEPARATE = 0.5  # the overlap in frequency of two unknowns' effects, if each has its own resonance
@@ -95,45 +97,43 @@ def _pole_along(objective: Objective, start: Array, axis: int, index: int) -> co
             samples[u] = found.s11[index]
         return found is not None
 
-    for u in POLE_GRID:
+    for u in np.linspace(*POLE_SPAN, rational.WINDOW):
         add(u)
-    grid = sorted(samples)
-    poles = [_pole_through(samples, grid[first : first + 4]) for first in range(len(grid) - 3)]
-
-    # Believe the pole that is nearest to the middle of the samples that point to it.
-    plausible = [
-        (abs(pole - np.mean(grid[first : first + 4])), pole)
-        for first, pole in enumerate(poles)
-        if -0.1 < pole.real < 1.1 and abs(pole.imag) < 0.1
-    ]
-    if not plausible:
+    if 1 < len(samples) < rational.WINDOW:
+        # The model has values in only a part of the range, so sample that part instead.
+        low = min(samples)
+        high = max(samples)
+        samples.clear()
+        for u in np.linspace(low, high, rational.WINDOW):
+            add(u)
+    if len(samples) < rational.WINDOW:
         return None
-    _, pole = min(plausible, key=lambda pair: pair[0])
 
+    pole = _strongest_pole(samples, near=0.5)
     for _ in range(MOST_POLE_STEPS):
+        if pole is None:
+            return None
         u = float(np.clip(pole.real, 0, 1))
         if u in samples or not add(u):
             return None
-        nearest = sorted(samples, key=lambda other: abs(other - u))[:4]
-        pole = _pole_through(samples, nearest)
-        if not abs(pole.imag) < 0.1:
-            return None
-        if abs(pole.real - u) < 0.3 * abs(pole.imag):
+        pole = _strongest_pole(samples, near=u)
+        if pole is not None and abs(pole.real - u) < 0.3 * abs(pole.imag):
             return complex(u, pole.imag) if abs(pole.imag) < WIDEST_POLE else None
     return None
 
 
-def _pole_through(samples: dict[float, complex], places: list[float]) -> complex:
-    """The pole p of a + bu + c/(u − p) through four samples; not finite if they have none.
-
-    Second divided differences remove a + bu, and leave c over the product of the three (u − p).
-    """
-    u = np.array(places)
-    values = np.array([samples[place] for place in places])
-    first = np.diff(values) / np.diff(u)
-    second = np.diff(first) / (u[2:] - u[:-2])
-    with np.errstate(all="ignore"):
-        return complex((second[0] * u[0] - second[1] * u[3]) / (second[0] - second[1]))
+def _strongest_pole(samples: dict[float, complex], near: float) -> complex | None:
+    """The pole with the largest residue near the range, from the samples closest to u = `near`."""
+    nearest = sorted(samples, key=lambda u: abs(u - near))[: rational.WINDOW]
+    nearest.sort()
+    interpolant = rational.fit_windows(np.array(nearest), np.array([samples[u] for u in nearest]))
+    poles = interpolant.poles()
+    residues = np.abs(interpolant.residues(poles))
+    is_near = (np.abs(poles.real - 0.5) < 0.5 + POLE_REACH) & (np.abs(poles.imag) < POLE_REACH)
+    plausible = is_near & (residues > 0)
+    if not plausible.any():
+        return None
+    return complex(poles[plausible][residues[plausible].argmax()])
 
 
 def cable_periods(objective: Objective, place: Array) -> Iterator[tuple[int, float]]:
