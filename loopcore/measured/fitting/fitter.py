@@ -16,22 +16,20 @@ from ..._model.progress import task
 from ..._model.types import Array, ComplexLike
 from ...network.two_port import ScikitNetwork
 from ..sweep import Sweep, as_sweep
-from .descent import Minimum, chi_squared_above, descend
+from .descent import Minimum, descend
 from .noise import estimate_noise
 from .objective import Objective, Ranges, shorten_steps
-from .profile import walk_valleys, widened_errors
 from .search import find_minima
 from .uncertainty import (
-    Uncertainty,
     analyse_errors,
     bound_notes,
     looseness_notes,
     misfit_notes,
     rival_notes,
+    widened_errors,
 )
 
 MOST_POLISHES = 8  # further descents with shorter finite differences; few fits need even one
-WORTH_MOVING = 0.1  # a fall in χ² that moves the values by a third of an error
 
 
 class FitWarning(UserWarning):
@@ -189,7 +187,10 @@ def fit(
 
     objective = Objective(model, sweep, unknowns)
     with task("fit"):
-        best, uncertainty, errors, others = _best_with_errors(objective)
+        best, *others = find_minima(objective)
+        best = _polish(objective, best)
+        uncertainty = analyse_errors(objective, best)
+        errors = widened_errors(unknowns, best, uncertainty.errors, others)
         fitted = objective.evaluate(best.place)
         if fitted is None:
             raise ValueError("model failed where it had worked: give one that always answers alike")
@@ -233,22 +234,10 @@ def _require_signature(model: Callable[..., ComplexLike], names: list[str]) -> N
         ) from None
 
 
-def _best_with_errors(objective: Objective) -> tuple[Minimum, Uncertainty, Array, list[Minimum]]:
-    """The best fit, its linear errors, its errors with all else allowed for, and other minima."""
-    best, *others = find_minima(objective)
+def _polish(objective: Objective, best: Minimum) -> Minimum:
+    """Descend again while the finite differences prove too long for the model's curvature."""
     for _ in range(MOST_POLISHES):
         if not shorten_steps(objective, best.place):
             break
-        best = descend(objective, best.place)  # the last descent may have had poor derivatives
-    uncertainty = analyse_errors(objective, best)
-    valleys = walk_valleys(objective, best, uncertainty)
-
-    # A long, flat valley may dip again further on.
-    lowest = min([best, *valleys], key=lambda place: place.cost)
-    if chi_squared_above(lowest, best) < -WORTH_MOVING:
-        others.insert(0, best)
-        best = descend(objective, lowest.place)
-        uncertainty = analyse_errors(objective, best)
-        valleys += walk_valleys(objective, best, uncertainty)
-    errors = widened_errors(objective.ranges, best, uncertainty.errors, others + valleys)
-    return best, uncertainty, errors, others
+        best = descend(objective, best.place)
+    return best

@@ -13,13 +13,15 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtr, stdtrit
 
 from ..._model.types import Array
-from .descent import Minimum, fits_as_well, gauss_newton_step
+from .descent import Minimum, chi_squared_above, fits_as_well, gauss_newton_step
 from .noise import FAR_ABOVE_NOISE, LOUDEST_NOISE, correlation_length, residual_variance
 from .objective import Objective, Ranges, as_reals, find_jacobian
 
 # Finite differences cannot tell from zero a singular value below this, for columns of length 1.
 LEAST_SINGULAR_VALUE = 1e-5
 LEAST_SHARE = 0.01  # of such a direction: an unknown's share below this is the differences' error
+RULED_OUT_CHI_SQUARED = 9.0  # a minimum that is three standard errors worse widens no error
+RIVAL_DISTANCE = 1.87  # in errors: just under two, so that two errors cover a fit that is as good
 
 
 class Uncertainty(NamedTuple):
@@ -63,6 +65,18 @@ def analyse_errors(objective: Objective, best: Minimum) -> Uncertainty:
     is_free = np.linalg.norm(unseen, axis=0) > LEAST_SHARE
     errors[is_free | (errors > objective.ranges.width)] = np.inf
     return Uncertainty(errors, correlation, np.where(has_effect, inflation, 1), jacobian)
+
+
+def widened_errors(
+    ranges: Ranges, best: Minimum, errors: Array, others: Sequence[Minimum]
+) -> Array:
+    """The errors, raised until σ ≥ distance / max(√Δχ², RIVAL_DISTANCE) for each other minimum."""
+    for other in others:
+        chi_squared = chi_squared_above(other, best)
+        if chi_squared < RULED_OUT_CHI_SQUARED:
+            distance = np.abs(ranges.values(other.place) - ranges.values(best.place))
+            errors = np.maximum(errors, distance / np.sqrt(max(chi_squared, RIVAL_DISTANCE**2)))
+    return errors
 
 
 # --------------------------------------------------------------------------------------------------
