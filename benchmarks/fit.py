@@ -37,20 +37,34 @@ def magnetic_loop(frequency, capacitance, resistance, mutual, length):
     return network.through(1 / impedance, frequency, [coax])
 
 
-def noisy(model, frequency, truth, random):
+def noisy(model, frequency, truth, random, noise=NOISE):
     y = 50 * model(frequency, **truth)
-    s11 = (1 - y) / (1 + y) + random.normal(0, NOISE / np.sqrt(2), (frequency.size, 2)) @ [1, 1j]
+    s11 = (1 - y) / (1 + y) + random.normal(0, noise / np.sqrt(2), (frequency.size, 2)) @ [1, 1j]
     return measured.Sweep(frequency, (1 - s11) / (1 + s11) / 50)
 
 
 def random_soil(random):
-    """A model, its frequencies, the true values and the ranges."""
+    """A model, its frequencies, the true values, the ranges and the noise."""
     truth = {
         "conductivity": 10 ** random.uniform(-3.3, -1.3),
         "permittivity": random.uniform(4, 40),
         "stray": random.uniform(1e-12, 15e-12),
     }
-    return partial(over_soil, CIRCLE), BAND, truth, SOIL_RANGES
+    return partial(over_soil, CIRCLE), BAND, truth, SOIL_RANGES, NOISE
+
+
+def random_narrow_band(random):
+    """The same for a short, noisy sweep, which may miss the resonance and admit a second soil."""
+    noise = random.choice([0.003, 0.01, 0.02])
+    lowest = random.uniform(2e6, 12e6)
+    frequency = np.linspace(lowest, lowest * random.uniform(1.1, 2), 41)
+    truth = {
+        "conductivity": 10 ** random.uniform(-3.7, -0.7),
+        "permittivity": random.uniform(3, 60),
+        "stray": random.uniform(1e-12, 15e-12),
+    }
+    loop = lc.Loop(6.4, 0.001, random.uniform(0.3, 4))
+    return partial(over_soil, loop), frequency, truth, SOIL_RANGES, noise
 
 
 def random_magnetic_loop(random):
@@ -72,7 +86,7 @@ def random_magnetic_loop(random):
     }
     span = random.uniform(4, 60) / quality
     detuning = span * (np.linspace(0, 1, 101) - random.uniform(0.2, 0.8))
-    return magnetic_loop, omega / (2 * np.pi) * (1 + detuning), truth, ranges
+    return magnetic_loop, omega / (2 * np.pi) * (1 + detuning), truth, ranges, NOISE
 
 
 def report_time(name, loop, goal):
@@ -92,13 +106,14 @@ def report_coverage(name, draw):
     missed = 0
     for seed in range(TRIALS):
         random = np.random.default_rng(seed)
-        model, frequency, truth, ranges = draw(random)
-        sweep = noisy(model, frequency, truth, random)
+        model, frequency, truth, ranges, noise = draw(random)
+        sweep = noisy(model, frequency, truth, random, noise)
         with warnings.catch_warnings(action="ignore", category=measured.FitWarning):
             found = measured.fit(model, sweep, **ranges)
         within.append([abs(found.values[k] - truth[k]) < 2 * found.errors[k] for k in truth])
         calls.append(found.calls)
-        missed += found.rms > 1.2 * NOISE  # four standard deviations of the noise's own rms
+        # The rms of N complex samples of noise has a relative standard deviation of 1/(2√N).
+        missed += found.rms > noise * (1 + 4 / (2 * np.sqrt(frequency.size)))
     shares = np.mean(within, axis=0)
     listing = ", ".join(f"{k} {share:.1%}" for k, share in zip(truth, shares, strict=True))
     work = f"Truth within two errors, {TRIALS} random {name}"
@@ -114,4 +129,5 @@ def run():
 
 if __name__ == "__main__":
     report_coverage("soils", random_soil)
+    report_coverage("soils in a narrow band", random_narrow_band)
     report_coverage("magnetic loops", random_magnetic_loop)

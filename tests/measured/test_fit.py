@@ -139,6 +139,19 @@ def test_a_fit_always_gives_the_same_answer(coil):
     assert measured.fit(series, coil, **SERIES_RANGES).values == first.values
 
 
+@pytest.mark.parametrize("limits", [(0, 3e-11), (6e-12, 1)])
+def test_a_resonance_is_found_in_the_part_of_a_range_that_the_model_accepts(limits):
+    def model(frequency, farads):
+        if not limits[0] < farads < limits[1]:
+            raise ValueError("no such capacitor")
+        return series(frequency, 2 + 1 / (2j * np.pi * frequency * farads), 2e-3)
+
+    frequency = np.linspace(1.017e6, 1.037e6, 101)
+    sweep = noisy(frequency, model(frequency, 12e-12))
+    found = measured.fit(model, sweep, farads=(1e-13, 1e-9))
+    assert abs(deviations(found, {"farads": 12e-12})) < 3
+
+
 def test_values_that_the_model_refuses_are_passed_over(coil):
     def model(frequency, ohms, henries):
         if ohms > 60:
@@ -329,6 +342,17 @@ def test_a_second_fit_that_is_as_good_is_named_and_covered():
     found = doubted("another fit is as good", model, sweep, x=(-9, 9))
     assert abs(found.values["x"]) == pytest.approx(4, abs=0.01)
     assert 2 * found.errors["x"] > 8
+
+
+@pytest.mark.parametrize("seed", [0, 2])  # with other noise, the sweep can rule the second soil out
+def test_a_second_soil_beyond_a_low_ridge_is_named(seed):
+    def model(frequency, conductivity, permittivity, stray):
+        y = low_circle(frequency, conductivity, permittivity, height=0.9)
+        return y + 2j * np.pi * frequency * stray
+
+    frequency = np.linspace(7.4e6, 9e6, 41)
+    sweep = noisy(frequency, model(frequency, 0.0017, 36, 12e-12), 0.02, seed)
+    doubted("another fit is as good, with permittivity", model, sweep, **SOIL, stray=(0, 50e-12))
 
 
 def test_a_few_frequencies_cannot_show_their_noise():

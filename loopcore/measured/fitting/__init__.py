@@ -1,10 +1,11 @@
-"""Least squares on complex S₁₁, with a global search and honest errors.
+"""Least squares on complex S₁₁, with a global search and standard errors. Start at fitter.py.
 
-| Files | Do |
+| File | Holds |
 |---|---|
-| fitter, result | `fit`, and what it returns |
-| ranges, objective, jacobian | The model and its derivatives, on the unit cube |
-| search, descent | Multistart search; one trust-region descent |
-| poles, aliases, scan | Starts for a narrow resonance, a cable's length and a neighbouring valley |
-| noise, errors, profile, notes | The noise; linear errors; the profile likelihood; the warnings |
+| fitter | `fit`, and the `Fit` that it returns |
+| objective | The unknowns' ranges, and the model and its derivatives on the unit cube |
+| search | One trust-region descent, and the multistart search |
+| starts | Starting points for a narrow resonance, a cable's length and a nearby valley |
+| noise | The sweep's noise, and whether a residual holds anything else |
+| uncertainty | The standard errors, and the notes that qualify them |
 """

@@ -16,10 +16,9 @@ from ..._model.progress import task
 from ..._model.types import Array, ComplexLike
 from ...network.two_port import ScikitNetwork
 from ..sweep import Sweep, as_sweep
-from .descent import Minimum, descend
 from .noise import estimate_noise
 from .objective import Objective, Ranges, shorten_steps
-from .search import find_minima
+from .search import Minimum, descend, find_minima
 from .uncertainty import (
     analyse_errors,
     bound_notes,

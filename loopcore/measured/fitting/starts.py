@@ -1,12 +1,6 @@
-"""Starting points for the minima that a random sample would miss: resonances and cable aliases.
+"""Starting points for the minima that a random sample would miss.
 
-A narrow resonance occupies too little of the ranges to be sampled. At one frequency, however, S₁₁
-has a pole in any unknown u that tunes the resonance. Its skirts fall only as 1/(u − pole), so
-rational interpolation locates it from far away, whatever a cable does to the phase.
-
-In a narrow band, a cable that is half a wavelength longer gives almost the same sweep. Any unknown
-that mainly rotates S₁₁ about the origin is treated as a cable's length, and is stepped until the
-unwrapped phase has changed by 2π.
+Each section finds one kind: a narrow resonance, an alias of a cable's length, or a nearby valley.
 """
 
 from collections.abc import Iterator
@@ -17,14 +11,18 @@ import numpy as np
 from ..._model.types import Array
 from ..._numerics import rational
 from .noise import FEWEST_FOR_NOISE, point_scatter, without_delay
-from .objective import Objective, find_jacobian, sum_of_squares
+from .objective import HIDDEN_DECADES, Objective, as_reals, find_jacobian, sum_of_squares
+
+# --------------------------------------------------------------------------------------------------
+# A narrow resonance occupies too little of the ranges to be sampled. At one frequency, however, S₁₁
+# has a pole in any unknown u that tunes the resonance. Its skirts fall only as 1/(u − pole), so
+# rational interpolation locates it from far away, whatever a cable does to the phase.
 
 POLE_SPAN = (0.001, 0.999)  # of the first samples: a model often has no value on a bound
 POLE_REACH = 0.1  # of a range: a pole that is further from it than this is ignored
 MOST_POLE_STEPS = 10
 WIDEST_POLE = 0.03  # of a range: a descent finds a wider resonance unaided
 SEPARATE = 0.5  # the overlap in frequency of two unknowns' effects, if each has its own resonance
-ALIASED_BAND = 1.3  # highest over lowest frequency: a wider band tells the aliases apart
 
 
 def has_narrow_resonance(frequency: Array, s11: Array) -> bool:
@@ -136,6 +134,14 @@ def _strongest_pole(samples: dict[float, complex], near: float) -> complex | Non
     return complex(poles[plausible][residues[plausible].argmax()])
 
 
+# --------------------------------------------------------------------------------------------------
+# In a narrow band, a cable that is half a wavelength longer gives almost the same sweep. Any
+# unknown that mainly rotates S₁₁ about the origin is treated as a cable's length, and is stepped
+# until the unwrapped phase has changed by 2π.
+
+ALIASED_BAND = 1.3  # highest over lowest frequency: a wider band tells the aliases apart
+
+
 def cable_periods(objective: Objective, place: Array) -> Iterator[tuple[int, float]]:
     """Each unknown that mostly turns S₁₁ about the origin, and roughly how much of it is a turn."""
     if objective.frequency.max() > ALIASED_BAND * objective.frequency.min():
@@ -171,3 +177,65 @@ def next_alias(objective: Objective, place: Array, axis: int, period: float) -> 
             values[axis] += (values[axis] - before) * left / turn
             return ranges.place(values)
     return None
+
+
+# --------------------------------------------------------------------------------------------------
+# In a narrow band, two quite different soils can give almost the same sweep. A coarse profile of
+# the misfit along each unknown finds the second minimum beyond a low ridge.
+
+SCAN_STEP = 0.15  # of a range
+HIGHEST_RIDGE = 0.06  # rms in S₁₁: a scan turns back here, or at three times the minimum's own
+
+
+def next_valleys(objective: Objective, centre: Array) -> list[Array]:
+    """Places at which a profile through the minimum at `centre` dips again, the deepest first."""
+    lowest = objective.cost(centre)
+    jacobian = as_reals(find_jacobian(objective, centre))
+    dips = []
+    for axis in range(centre.size):
+        for way in 1, -1:
+            profile = list(_scan(objective, centre, jacobian, axis, way))
+            costs = [lowest, *(cost for cost, _ in profile), np.inf]
+            for index, (cost, place) in enumerate(profile):
+                if cost < 0.98 * costs[index] and cost <= costs[index + 2]:
+                    dips.append((cost, place))
+    dips.sort(key=lambda pair: pair[0])
+    return [place for _, place in dips]
+
+
+def _scan(
+    objective: Objective, centre: Array, jacobian: Array, axis: int, way: int
+) -> Iterator[tuple[float, Array]]:
+    """Costs and places as one unknown steps away, and the others make up for it linearly."""
+    ranges = objective.ranges
+    end = (1 + way) // 2
+    ends_at_zero = (ranges.low, ranges.high)[end][axis] == 0
+    others = np.arange(ranges.count) != axis
+    inverse = np.linalg.pinv(jacobian[:, others], 1e-10)
+    highest = max(HIGHEST_RIDGE**2 * objective.data.size, 9 * objective.cost(centre))
+
+    place = centre
+    residual = objective.residual(centre)
+    change = 0.0
+    while abs(end - place[axis]) > (10**-HIDDEN_DECADES if ends_at_zero else SCAN_STEP / 2):
+        left = abs(end - place[axis])
+        by_decades = ends_at_zero and left < SCAN_STEP
+        place = place.copy()
+        place[axis] += way * (0.9 * left if by_decades else min(SCAN_STEP, 0.999 * left))
+        if not objective.evaluate(place):
+            return
+        before = residual
+        residual = objective.residual(place)
+
+        # The next call of the model goes to the next step, so this correction is taken on trust.
+        shift = -inverse @ as_reals(residual)
+        shift *= SCAN_STEP / max(np.abs(shift).max(initial=0), SCAN_STEP)
+        shift = np.clip(shift, -0.9 * place[others], 0.9 * (1 - place[others]))
+        cost = sum_of_squares(as_reals(residual) + jacobian[:, others] @ shift)
+        place[others] += shift
+        yield cost, place
+
+        last_change = change
+        change = sum_of_squares(residual - before)
+        if cost > highest or (by_decades and change < last_change / 10):
+            return

@@ -13,9 +13,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtr, stdtrit
 
 from ..._model.types import Array
-from .descent import Minimum, chi_squared_above, fits_as_well, gauss_newton_step
 from .noise import FAR_ABOVE_NOISE, LOUDEST_NOISE, correlation_length, residual_variance
 from .objective import Objective, Ranges, as_reals, find_jacobian
+from .search import Minimum, chi_squared_above, fits_as_well, gauss_newton_step
 
 # Finite differences cannot tell from zero a singular value below this, for columns of length 1.
 LEAST_SINGULAR_VALUE = 1e-5
