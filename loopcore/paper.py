@@ -1,4 +1,4 @@
-"""A thin circular loop antenna over a homogeneous earth: the whole derivation in one file.
+"""A thin circular loop antenna over a homogeneous earth: the derivation in one file.
 
 This follows S. C. Moorthy, "Analysis of a Thin Circular Loop Antenna Over a Homogeneous Earth",
 Bell System Technical Journal, 1970. Numbers such as (53) are that paper's equations. The file needs
@@ -14,8 +14,9 @@ The time factor is exp(+jωt), and the unit of length is b. So `kb` is k₀b, `t
 `height` is d/b, and a field is in volts or amperes per loop radius. `epsilon` is the earth's
 complex relative permittivity, ε_r − jσ/(ωε₀). Vectors have x, y and z on their first axis.
 
-A plane wave is named by its horizontal direction cosines (l, m) = (τ cos ψ, τ sin ψ), as in (7).
-Its vertical direction cosine is s = √(1 − τ²), and it is evanescent if τ > 1.
+A plane wave is specified by (l, m) = (τ cos ψ, τ sin ψ), as in (7). It travels along (−l, −m, ±s),
+where s = √(1 − τ²), and it is evanescent if τ > 1. Of the functions before (53), the admittance
+calls only `cosine` and `reflection`; the others show how (53) arises.
 """
 
 from __future__ import annotations
@@ -49,7 +50,7 @@ Pair = tuple[Array, Array]
 
 
 def cosine(tau: Numbers, epsilon: Numbers = 1) -> Array:
-    """√(ε − τ²), on the branch with Im ≤ 0, so that an evanescent wave decays. In air it is s."""
+    """k_z/k₀ = √(ε − τ²), with Im ≤ 0 so that an evanescent wave decays. In air it is s = cos θ."""
     return -1j * np.sqrt(tau**2 - epsilon + 0j)
 
 
@@ -200,7 +201,7 @@ def reflected_impedance(
 
 
 def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Array:
-    """The same for a sweep, with a row for each point and a column for each n below `count`.
+    """4π²b z_n for a sweep, with a row for each point and a column for each n below `count`.
 
     The Bessel functions take most of the time, and are the same for every point.
     """
@@ -211,10 +212,8 @@ def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Arr
     rows = []
     for i in range(len(kb)):
         tau = x / kb[i]
-        if callable(epsilon[i]):  # the reader's own coefficients
-            R_perp, R_par = epsilon[i](tau, kb[i])
-            if not np.all(np.isfinite(R_perp + R_par)):
-                raise ValueError(f"epsilon at kb = {kb[i]:g}: return finite R⊥ and R∥ for every τ")
+        if callable(epsilon[i]):  # coefficients that the user supplies
+            R_perp, R_par = epsilon[i](tau.copy(), kb[i])
         else:
             R_perp, R_par = reflection(tau, epsilon[i])
         tm_wave, te_wave = round_trip(cosine(tau), kb[i] * height[i], R_perp, R_par)
@@ -271,7 +270,7 @@ def series_circuit(
 
 
 def self_impedance(K: Array, kb: float) -> Array:
-    """4π²b β_n of (79) in ohms, each mode's impedance in free space. It is one shorter than K."""
+    """4π²b β_n of (79) in ohms, the impedance in free space of each n below len(K) − 1."""
     n = np.arange(len(K) - 1)
     neighbours = (K[n + 1] + K[abs(n - 1)]) / 2  # K₋₁ equals K₁
     inductive = 1j * np.pi * ETA_0 * kb  # jωμ₀πb
@@ -282,7 +281,7 @@ def self_impedance(K: Array, kb: float) -> Array:
 def mode_current(alpha: Numbers, beta_minus_z: Numbers) -> Array:
     """I_n of (74) in amperes, for the applied field α_n exp(jnφ). With z_n = 0 it is (63).
 
-    α_n and β_n − z_n are both per unit length, so the latter is the impedance over 4π²b.
+    The functions above give 4π²b times β_n and z_n, so divide their results by 4π² for use here.
     """
     return alpha / (2 * np.pi * beta_minus_z)
 
@@ -300,8 +299,8 @@ def gap_admittance(impedances: Array, gap_fraction: float) -> complex:
     """Y of (83) in siemens, from 4π²b(β_n − z_n) for n = 0, 1, 2, …: the modes are in parallel.
 
     The paper's gap has no width, and its sum diverges. This one occupies a fraction g of the
-    circumference. It drives mode n by sin(πng)/(πng), and the mean current over it has the same
-    factor again.
+    circumference. That scales the excitation of mode n by sin(πng)/(πng), and the mean current over
+    the gap has the same factor again.
     """
     n = np.arange(len(impedances))
     copies = np.where(n == 0, 1, 2)  # mode −n has the same impedance as mode n
@@ -317,18 +316,19 @@ def sweep_admittance(
     gap_fraction: float,
     count: int = 1000,
 ) -> Array:
-    """Y in siemens at each point of a sweep, from `count` modes. The three arrays are flat."""
-    low = int(np.max(kb) + 8 + 8 / np.min(height))  # higher modes decay before they reach the earth
-    low = min(low, count)
+    """Y in siemens at each point of a sweep, from `count` modes. The three arrays are 1-D."""
+    # The field of any higher mode decays before it reaches the earth.
+    reflected_count = int(np.max(kb) + 8 + 8 / np.min(height))
+    reflected_count = min(reflected_count, count)
     from_ground = np.zeros(count, complex)
-    table = reflected_table(low, kb, height, epsilon)
+    table = reflected_table(reflected_count, kb, height, epsilon)
 
     Y = np.empty(len(kb), complex)
     for value in np.unique(kb):  # points with the same k₀b have the same β_n
         K = kernel_coefficients(count + 1, value, thickness)
         own = self_impedance(K, value)
         for i in np.flatnonzero(kb == value):
-            from_ground[:low] = table[i]
+            from_ground[:reflected_count] = table[i]
             Y[i] = gap_admittance(own - from_ground, gap_fraction)  # (74), (83)
     return Y
 
@@ -343,7 +343,8 @@ def admittance(
     """The input admittance G + jB of the loop, in siemens.
 
     Within the ranges below, its error is less than 1e-4 of |Y|, or 1e-9 S at a null of Y. Anything
-    outside them raises a ValueError. `kb`, `height` and `epsilon` broadcast together.
+    outside them raises a ValueError. The conductance of a very small loop is below that error.
+    `kb`, `height` and `epsilon` broadcast together.
 
     Parameters
     ----------
@@ -355,35 +356,39 @@ def admittance(
     height : float or array_like
         d/b, from 0.05 to 5.
     epsilon : complex, array_like or callable
-        ε_r − jσ/(ωε₀). Free space is 1, and 1 − 1e30j serves for a perfect conductor. For any other
-        surface, give a function of (tau, kb) that returns R⊥ and R∥. It receives an array of
-        complex τ, and must be analytic above the real axis, as a formula in τ and `cosine` is.
+        ε_r − jσ/(ωε₀). Free space is 1, and 1 − 1e30j approximates a perfect conductor. For any
+        other surface, give a function of (tau, kb) that returns the pair (R⊥, R∥), which is (−1, 1)
+        for a perfect conductor. It must accept an array of complex τ, and have no pole or branch
+        cut between the real axis and the `contour`.
     gap_fraction : float
         The width of the feed gap over the circumference, from 1e-4 to 0.25.
 
     Examples
     --------
-    >>> from loopcore import paper
-    >>> print(f"{1e3 * paper.admittance(1, 0.002, 0.25, 15 - 9j, 1 / 72):.1f} mS")
+    >>> print(f"{1e3 * admittance(1, 0.002, 0.25, 15 - 9j, 1 / 72):.1f} mS")
     8.1-1.7j mS
     """
     kb = _in_range("kb", kb, 1e-6, 10)
     height = _in_range("height", height, 0.05, 5)
-    gap_fraction = _one_in_range("gap_fraction", gap_fraction, 1e-4, 0.25)
+    kb, height, ground = np.broadcast_arrays(kb, height, np.asarray(epsilon))
+    if np.ndim(thickness) or np.ndim(gap_fraction):
+        raise ValueError(f"thickness = {thickness}, gap_fraction = {gap_fraction}: give one each")
+    _in_range("gap_fraction", gap_fraction, 1e-4, 0.25)
     thickest = min(0.05, 0.1 / kb.max(), height.min() / 20)
-    thickness = _one_in_range("thickness", thickness, 1e-6, thickest)
-    ground = np.asarray(epsilon)
-    if not callable(epsilon):
-        _in_range("epsilon.real", ground.real, 1, 1e50)
-        _in_range("epsilon.imag", ground.imag, -1e50, 0)
+    _in_range("thickness", thickness, 1e-6, thickest, ", so that k₀a ≤ 0.1 and a/d ≤ 1/20")
+    if callable(epsilon):
+        for value in np.unique(kb):
+            _check_coefficients(epsilon, value, height.min())
+    else:
+        _in_range("epsilon.real", ground.real, 1, 1e50, "; a perfect conductor is 1 - 1e30j")
+        _in_range("epsilon.imag", ground.imag, -1e50, 0, "; with exp(+jωt), loss is negative")
 
-    kb, height, ground = np.broadcast_arrays(kb, height, ground)
     count = int(1000 + 100 / gap_fraction)  # the gap drives the modes up to many times 1/g
     Y = sweep_admittance(kb.ravel(), thickness, height.ravel(), ground.ravel(), gap_fraction, count)
     return Y.reshape(kb.shape)[()]
 
 
-def _in_range(name: str, value: ArrayLike, low: float, high: float) -> Array:
+def _in_range(name: str, value: ArrayLike, low: float, high: float, reason: str = "") -> Array:
     """The value as an array of real numbers, all of which lie in the range."""
     values = np.asarray(value)
     if values.dtype.kind not in "iuf" or values.size == 0 or np.ma.is_masked(value):
@@ -391,16 +396,31 @@ def _in_range(name: str, value: ArrayLike, low: float, high: float) -> Array:
     rounding = 1e-9 * np.abs(values).clip(max=1)
     inside = (values + rounding >= low) & (values - rounding <= high)
     if not inside.all():
-        advice = f"keep it between {low:g} and {high:g}, as help(admittance) explains"
+        advice = f"keep it between {low:g} and {high:g}{reason}"
         raise ValueError(f"{name} = {values[~inside][0]:g}: {advice}")
     return values.astype(float)
 
 
-def _one_in_range(name: str, value: float, low: float, high: float) -> float:
-    """The same, for an argument that cannot be swept."""
-    if np.ndim(value):
-        raise ValueError(f"{name} = {value!r}: give a single number")
-    return float(_in_range(name, value, low, high))
+def _check_coefficients(surface: Callable[[Array, float], Pair], kb: float, height: float) -> None:
+    """Refuse reflection coefficients for which the integral along the `contour` would be wrong."""
+    tau = np.array([0.5, 2.0], complex)
+    pair = surface(tau.copy(), kb)
+    if surface is reflection or not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise ValueError(f"epsilon = {surface!r}: take (tau, kb), and return the pair (R⊥, R∥)")
+    for R in pair:
+        absorbed = np.real(cosine(tau) * (1 - R) * np.conj(1 + R))  # the downward power flux
+        if not np.all(absorbed > -1e-9):
+            raise ValueError(f"epsilon gives R = {R} at τ = {tau}: use exp(+jωt), with no gain")
+
+    # By Cauchy's theorem, a path much closer to the real axis must give the same integral.
+    vertices = contour(kb, height)
+    integrals = []
+    for x, dx in path_rule(vertices), path_rule(vertices.real + 1j * vertices.imag / 16, 256):
+        tm_wave, te_wave = round_trip(cosine(x / kb), kb * height, *surface(x / kb, kb))
+        integrals.append([tm_wave @ (x * dx), te_wave @ (x * dx)])
+    if not np.allclose(integrals[0], integrals[1], rtol=1e-6, atol=1e-9 * kb):
+        cause = "R⊥ and R∥ must be analytic in τ, with no pole or cut under the contour"
+        raise ValueError(f"epsilon at kb = {kb:g}: {cause}")
 
 
 # Section VI. The paper's two figures, for a loop 30 m in circumference. The 5° gap is our choice.

@@ -129,6 +129,13 @@ def test_a_readers_function_is_told_the_frequency():
     close(paper.admittance(kb, 0.002, 0.2, soil, 0.02), expected, 1e-4)
 
 
+def plasma_slab(tau, kb):
+    """It guides a backward wave, whose pole lies above the real axis."""
+    epsilon = -0.5 - 0.05j
+    crossing = np.exp(-2j * kb * 0.3 * paper.cosine(tau, epsilon))
+    return [R * (1 - crossing) / (1 - R**2 * crossing) for R in paper.reflection(tau, epsilon)]
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [
@@ -138,10 +145,15 @@ def test_a_readers_function_is_told_the_frequency():
         *[("gap_fraction", value) for value in (0, 1e-5, 0.6)],
         *[("epsilon", value) for value in (15 + 9j, 0.5, np.inf, "soil")],
         ("epsilon", lambda tau, kb: (np.nan, 1)),
+        ("epsilon", lambda tau, kb: -np.ones_like(tau)),
+        ("epsilon", lambda tau, kb: paper.reflection(tau, 15 + 9j)),
+        ("epsilon", lambda tau, kb: paper.reflection(tau.real, 15 - 9j)),
+        ("epsilon", plasma_slab),
+        ("epsilon", paper.reflection),
     ],
 )
 def test_what_it_cannot_compute_is_refused_by_name(name, value):
-    with pytest.raises(ValueError, match=f"^{name}"):
+    with pytest.raises(ValueError, match=name):
         paper.admittance(**FIG_4 | {name: value})
 
 
