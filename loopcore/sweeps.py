@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
-from ._model.checks import common_shape, complex_number, number, positive, require, single, whole
+from ._model.checks import (
+    common_shape,
+    complex_number,
+    number,
+    positive,
+    require,
+    require_unmasked,
+    single,
+    whole,
+)
 from ._model.messages import AccuracyWarning, warn
 from ._model.types import Array, ComplexLike, ComplexResult, RealLike, RealResult
 from ._numerics.rational import FAINTEST_SKIRTS, hidden_poles, round_poles
@@ -82,12 +91,18 @@ def resolve(
     require(stop > start, "stop", stop, f"make it greater than the start, {start:g}")
     points = single("points", whole("points", points, 3, 10**5))
     x = np.geomspace(start, stop, points) if log else np.linspace(start, stop, points)
-    values = function(x)
+
+    def sample(places: Array) -> Array:
+        values = function(places)
+        require_unmasked("function(x)", values)
+        return values
+
+    values = sample(x)
     for search_round in range(MAX_RESOLVING_ROUNDS):
         extra = _further_places(x, values, search_round)
         if not extra.size:
             return x, values
-        x, values = with_samples(x, values, extra, function(extra))
+        x, values = with_samples(x, values, extra, sample(extra))
         if x.size > 100 * points:
             break
     warn("some peaks are still unresolved; sweep a narrower range", AccuracyWarning)

@@ -15,6 +15,7 @@ from .checks import (
     positive,
     require,
     require_type,
+    require_unmasked,
     single,
     whole,
 )
@@ -58,10 +59,12 @@ def _function(name: str, function: Field) -> Field:
     def sample(phi: Reals) -> Array:
         angles = np.ravel(phi)
         try:
-            values = np.asarray(function(angles if np.ndim(phi) else phi))
-            values = np.broadcast_to(values, angles.shape)
+            returned: Any = function(angles if np.ndim(phi) else phi)
+            values = np.broadcast_to(returned, angles.shape)
         except (TypeError, ValueError):  # it takes one angle at a time
-            values = np.array([function(angle) for angle in angles.tolist()])
+            returned = [function(angle) for angle in angles.tolist()]
+            values = np.array(returned)
+        require_unmasked(name, returned)
         hint = "the function must return a finite number at every φ"
         return np.reshape(complex_number(name, values, hint), np.shape(phi))
 

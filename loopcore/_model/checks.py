@@ -31,10 +31,24 @@ def require_type(name: str, value: object, kind: Any, example: str) -> None:
         raise TypeError(f"{name} = {value!r:.80}: give {example}")
 
 
+def require_unmasked(name: str, value: object) -> None:
+    """Refuse masked values, since converting them to a plain array would drop the mask."""
+    if _has_masked_values(value):
+        hint = "leave them out with .compressed(), or replace them with .filled()"
+        raise ValueError(f"{name} has masked values: {hint}")
+
+
+def _has_masked_values(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(_has_masked_values(item) for item in value if not isinstance(item, float))
+    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
+
+
 def _converted(
     name: str, value: object, dtype: type, hint: str, valid: Callable[[Array], Array]
 ) -> Any:
     """The value as a scalar or a read-only array of `dtype`, once it has passed `valid`."""
+    require_unmasked(name, value)
     try:
         array = np.asarray(value)
     except ValueError:  # a ragged list
@@ -102,6 +116,7 @@ def whole(name: str, value: IntegerLike, low: int = -MAX_MODE, high: int = MAX_M
 
 def single(name: str, value: ComplexLike) -> Any:
     """The one Python number in a scalar, for the few arguments that cannot be swept."""
+    require_unmasked(name, value)
     array = np.asarray(value)
     if array.ndim:
         raise ValueError(f"{name} has shape {array.shape}: give a single number")

@@ -22,8 +22,9 @@ LARGEST_SCATTER = 0.1  # in S₁₁: readings further from their mean are of dif
 class Sweep:
     """What an analyser measured, as `read` returns it and `fit` takes it.
 
-    The points are sorted by frequency, and those at one frequency become one. The arguments are
-    kept as attributes, the arrays read-only.
+    The points are sorted by frequency, and those at one frequency become one. If either array is a
+    masked array, its masked points are left out. The arguments are kept as attributes, the arrays
+    read-only.
 
     Parameters
     ----------
@@ -48,7 +49,8 @@ class Sweep:
     Warns
     -----
     UserWarning
-        If readings at one frequency differ by less than that. Their S₁₁ is averaged.
+        If readings at one frequency differ by less than that. Their S₁₁ is averaged. There is no
+        warning for a single repeat at the join of two segments.
 
     Examples
     --------
@@ -76,18 +78,19 @@ class Sweep:
         name: str = "",
         comments: str = "",
     ) -> None:
+        frequency, admittance, indices = _unmasked(frequency, admittance)
         hertz = np.atleast_1d(positive("frequency", frequency, "hertz"))
         siemens = np.atleast_1d(finite_admittance(admittance))
         if hertz.ndim != 1 or not hertz.size or siemens.shape != hertz.shape:
-            raise ValueError(
-                f"frequency has shape {hertz.shape} and admittance has shape {siemens.shape}: "
-                "give two flat lists of the same length, one or more"
-            )
+            raise _wrong_shapes(hertz, siemens)
         reference = single("reference", positive("reference", reference, "ohms"))
         require_type("name", name, str, "text")
         require_type("comments", comments, str, "text")
 
-        hertz, siemens = in_rising_order(hertz, siemens, reference, "admittance[{}]".format)
+        def place(point: int) -> str:
+            return f"admittance[{point if indices is None else indices[point]}]"
+
+        hertz, siemens = in_rising_order(hertz, siemens, reference, place)
         hertz.flags.writeable = False
         siemens.flags.writeable = False
         vars(self).update(
@@ -102,6 +105,29 @@ class Sweep:
         else:
             points = f"{megahertz.size:,} points, {megahertz[0]:g} to {megahertz[-1]:g} MHz"
         return f"<{title}: {points}, reference {self.reference:g} ohm>"
+
+
+def _unmasked(
+    frequency: RealLike, admittance: ComplexLike
+) -> tuple[RealLike, ComplexLike, Array | None]:
+    """The points that are masked in neither array, and their indices if any was left out."""
+    if not (np.ma.is_masked(frequency) or np.ma.is_masked(admittance)):
+        return frequency, admittance, None
+    hertz: np.ma.MaskedArray = np.ma.array(frequency, ndmin=1)
+    siemens: np.ma.MaskedArray = np.ma.array(admittance, ndmin=1)
+    if hertz.ndim != 1 or hertz.shape != siemens.shape:
+        raise _wrong_shapes(hertz, siemens)
+    kept = np.flatnonzero(~(np.ma.getmaskarray(hertz) | np.ma.getmaskarray(siemens)))
+    if not kept.size:
+        raise ValueError("every point is masked in frequency or in admittance: keep one or more")
+    return hertz.data[kept], siemens.data[kept], kept
+
+
+def _wrong_shapes(frequency: Array, admittance: Array) -> ValueError:
+    return ValueError(
+        f"frequency has shape {frequency.shape} and admittance has shape {admittance.shape}: "
+        "give two flat lists of the same length, one or more"
+    )
 
 
 def admittance_from_s11(s11: Array, reference: float) -> Array:
@@ -129,14 +155,26 @@ def in_rising_order(
     total = np.bincount(group, s11.real) + 1j * np.bincount(group, s11.imag)
     mean = total / np.bincount(group)
     scatter = abs(s11 - mean[group])
-    worst = int(np.argmax(change))
-    problem = f"{place(worst)}: {frequency[worst]:.9g} Hz comes again, with another reading"
+
+    def repeated(index: int) -> str:
+        return f"{place(index)}: {frequency[index]:.9g} Hz comes again, with another reading"
+
     if scatter.max() > LARGEST_SCATTER:
+        problem = repeated(int(np.argmax(change)))
         raise ValueError(f"{problem} too far off to average; keep one sweep of one load")
-    warn(f"{problem}; S11 is averaged at each such frequency", UserWarning)
+    unexpected = differs & ~_is_join(np.bincount(group))[group]
+    if unexpected.any():
+        problem = repeated(int(np.argmax(change * unexpected)))
+        warn(f"{problem}; S11 is averaged at each such frequency", UserWarning)
     averaged = group[differs]
     merged[averaged] = admittance_from_s11(mean[averaged], reference)
     return distinct, merged
+
+
+def _is_join(counts: Array) -> Array:
+    """Which frequencies end one segment and start the next, from how often each was measured."""
+    padded = np.pad(counts, 1)
+    return (counts == 2) & (padded[:-2] == 1) & (padded[2:] == 1)
 
 
 def as_sweep(sweep: Sweep | ScikitNetwork) -> Sweep:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.checks import at_least, complex_number, number, positive
+from .._model.checks import at_least, complex_number, number, positive, require_unmasked
 from .._model.media import C_0
 from .._model.records import Record, store
 from .._model.types import Array, ComplexLike, Numbers, RealLike, Reals
@@ -40,6 +40,7 @@ def finite_ratio(numerator: Numbers, denominator: Numbers) -> Array:
 
 def finite_admittance(admittance: ComplexLike) -> Numbers:
     """A checked admittance (S), with a short circuit made finite."""
+    require_unmasked("admittance", admittance)
     with suppress(TypeError, ValueError):  # what holds no numbers is refused below, by name
         given = np.asarray(admittance)
         admittance = np.where(np.isinf(given), NEARLY_INFINITE, given)

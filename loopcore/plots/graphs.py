@@ -94,7 +94,7 @@ def shares(
     title: str = "",
 ) -> None:
     """Stack {label: fraction of the input power} against x, in per cent."""
-    values = [100 * np.asarray(part) for part in parts.values()]
+    values = [100 * np.ma.filled(np.asanyarray(part, float), np.nan) for part in parts.values()]
     ax.stackplot(x, values, labels=list(parts), colors=COLOURS, edgecolor="white", linewidth=0.6)
     ax.set(xlim=(np.min(x), np.max(x)), ylim=(0, 100))
     label_axes(ax, xlabel, "share of input power (%)", log, title)

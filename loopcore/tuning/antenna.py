@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from .._engine.solution import Solution
-from .._model.checks import positive, single
+from .._model.checks import positive, require_unmasked, single
 from .._model.media import AnyGround
 from .._model.progress import portion
 from .._model.records import map_arrays, numeric_fields
@@ -59,6 +59,7 @@ def one_antenna(loops: Loops, ground: AnyGround, frequency: float, gap: float | 
     for name, value in given.items():
         if np.size(np.asarray(value)) != 1:
             raise ValueError(f"{name} holds an array: tune one loop at a time")
+    require_unmasked("gap", gap)
     if np.ndim(np.asarray(gap)):
         gap = np.asarray(gap).item()
     return Antenna(

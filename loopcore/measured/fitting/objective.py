@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.checks import number
+from ..._model.checks import number, require_unmasked
 from ..._model.messages import Caught, collected_warnings
 from ..._model.progress import portion
 from ..._model.types import Array, ComplexLike
@@ -167,6 +167,7 @@ class Objective:
         return Evaluation(admittance, s11_from_admittance(admittance, self._reference), caught)
 
     def _checked(self, result: ComplexLike) -> Array:
+        require_unmasked("the model's result", result)
         admittance = np.asarray(result)
         if admittance.dtype.kind not in "iufc":
             raise TypeError(f"model returned {result!r:.80}: return the admittance, in siemens")
