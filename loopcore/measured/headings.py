@@ -24,6 +24,7 @@ class Heading(NamedTuple):
     `quantity` is "f", "Z", "Y" or "S", and `part` is "real", "imaginary", "magnitude", "dB",
     "loss", "angle" or "unsigned"; either is empty if the heading does not tell. `unit` is a key in
     `UNIT_SIZES`. `label` holds the words left over, which tell one trace from another.
+    `doubtful` is one of those that could instead be a scale, a unit or another quantity.
     """
 
     text: str
@@ -32,6 +33,7 @@ class Heading(NamedTuple):
     unit: str = ""
     label: str = ""
     sign: int = 1  # −1 for a heading such as "-Im(Z)"
+    doubtful: str = ""
 
 
 def _vocabulary(meanings: dict[str, str]) -> dict[str, str]:
@@ -54,7 +56,7 @@ PART_WORDS = _vocabulary(
         "magnitude": "mag magnitude abs mod modulus amplitude linmag",
         "dB": "db logmag",
         "loss": "rl returnloss",
-        "angle": "ang angle arg phase theta",
+        "angle": "ang angle arg phase phs theta θ phi φ",
     }
 )
 UNIT_SIZES = {
@@ -65,8 +67,19 @@ UNIT_SIZES = {
 }
 UNIT_KINDS = {unit: kind for kind, sizes in UNIT_SIZES.items() for unit in sizes}
 FILLER_WORD = re.compile(
-    r"part|of|in|input|measured|series|lin|linear|log|coeff\w*|(trc|trace|ch)\d*"
+    r"part|of|the|in|input|measured|series|lin|linear|unwrapped|coeff\w*|(trc|trace|ch)\d*|tr\d+"
 )
+# Any other word is taken for the name of a trace, unless it is one of these.
+DOUBTFUL_WORD = re.compile(
+    r"\d.+|[xe]\d.*|kilo|mega|milli\w*|thousands?|scal\w*|per|percent|pu|log\d*|ln|z[0o]"  # scales
+    r"|[kmunphv]|[kmunp][hva]|[munp]f|\w*(ohm|hz)|.*[?%\ufffd].*"  # units
+    r"|err\w*|d|δ|delta|diff\w*|dev|deviation|std\w*|sd|σ|sigma|unc|uncertainty|tol|tolerance"
+    r"|rel|relative|ratio|min|max"  # statistics
+    r"|par|shunt|loss|radiation|mutual|transfer|characteristic"  # other impedances
+    r"|step|span|offset|start|stop|angular|resonan\w*|\w*bw|bandwidth",  # other frequencies
+    re.I,
+)
+UNIT_POSITION = re.compile(r"[(\[][^()\[\]/]*|/.*")  # in brackets, or after a slash
 # These mark what is not Z, Y or S₁₁ itself, even beside R or X.
 OTHER_QUANTITY = re.compile(r"p|parallel|norm\w*|v?swr|[szy](?!11)\d\d")
 NEGATED = re.compile(r"\s*[-−–]\s?[^\W\d]")  # a minus sign, and then a letter
@@ -75,8 +88,11 @@ GARBLED_OHM = re.compile(
     r"(\b(?:[rxz]s?|jx|resistance|reactance)\|? ?[(\[]k?)(?:[^\0-~°ºΓρ]|\?)(?=[)\]])", re.I
 )
 
-_SYMBOL = "s11|z11|y11|z|y|gamma|rho"
-_PART = "real|imag|re|im|mag|abs|angle|ang|phase|arg|db|deg"
+# The words that a heading may run together, as in "reTrc1_S11" or "FrequencyMHz".
+JOINED_WORD = re.compile(
+    r"real|imag|resistance|reactance|impedance|re|im|mag|abs|angle|ang|phase|arg|db|deg|part"
+    r"|[szy]\d\d|[zy]in|z|y|gamma|rho|(?:trc|mem|ch)\d+|frequency|freq|[kmg]?hz|k?ohm"
+)
 # Patterns and their plain forms, applied in turn to a heading in lower case.
 RESPELLINGS = [
     (r"\b([szy]) ?[(\[_]?(\d)[,; ]?(\d)\b", r"\1\2\3"),
@@ -96,9 +112,10 @@ RESPELLINGS = [
     (r"\b([kmg]) hz\b", r"\1hz"),
     (r"\b([km]) ohm\b", r"\1ohm"),
     (r"\b([murxz]) s\b", r"\1s"),  # mS and µS, and the R_s of a series circuit
-    (r"\b(f|freq|frequency)([kmg]?hz)\b", r"\1 \2"),
-    (rf"\b({_PART})({_SYMBOL})\b", r"\1 \2"),
-    (rf"\b({_SYMBOL})({_PART})\b", r"\1 \2"),
+    (r"\bf([kmg]?hz)\b", r"f \1"),
+    (r"\blog mag(nitude)?\b", "logmag"),
+    (r"\blog\b(?=.*db)", ""),
+    (r"\b([rxz])([1-9]|ant|load|loop|meas)\b", r"\1 \2"),
     (r"\b([rx])(series|ohm)\b", r"\1 \2"),
 ]
 
@@ -116,7 +133,25 @@ def _heading_words(text: str) -> list[str]:
     if is_mega:
         # In capitals, milliohms and megohms look alike, and the word is left as one not known.
         plain = plain.replace("mohm", "MOHM" if "OHM" in text else "Mohm")
-    return re.findall(r"[\w?%\ufffd]+", plain)
+    return [word for run in re.findall(r"[\w?%\ufffd]+", plain) for word in _separated(run)]
+
+
+def _separated(run: str) -> list[str]:
+    """The words of a run of letters that consists wholly of known ones, or else the run itself."""
+    words = JOINED_WORD.findall(run)
+    return words if "".join(words) == run else [run]
+
+
+def _doubtful_word(text: str, others: list[str], has_unit: bool) -> str:
+    """The first of a heading's unknown words that could change the meaning of its numbers."""
+    possible_units = []
+    for group in [] if has_unit else UNIT_POSITION.findall(text):
+        words = _heading_words(group)
+        is_argument = not group.startswith("/") and QUANTITY_WORDS.keys() & words  # as in Re(Z1)
+        if not is_argument:
+            possible_units += words
+    doubtful = (word for word in others if DOUBTFUL_WORD.fullmatch(word) or word in possible_units)
+    return next(doubtful, "")
 
 
 def parse_heading(text: str) -> Heading:
@@ -150,7 +185,8 @@ def parse_heading(text: str) -> Heading:
     quantity = quantities.pop() if quantities else ""
     part = parts.pop() if parts else ""
     sign = -1 if NEGATED.match(text) else 1
-    return Heading(text, quantity, part, unit, " ".join(others), sign)
+    doubtful = _doubtful_word(text, others, bool(unit)) if others else ""
+    return Heading(text, quantity, part, unit, " ".join(others), sign, doubtful)
 
 
 # The two columns that give the admittance.
@@ -168,7 +204,6 @@ COMPLEX_FORMS = [
 ]
 MAGNITUDE_PARTS = ("magnitude", "dB", "loss")
 OTHER_PORT = re.compile(r"s_?(12|21|22)", re.I)  # a bare "phase" might be one of theirs
-DEEP_DIP = 0.02  # of the heights on either side: a dip as deep as this has reached zero
 
 
 class ColumnPair(NamedTuple):
@@ -181,21 +216,28 @@ class ColumnPair(NamedTuple):
 
 def with_quantities(headings: list[Heading]) -> list[Heading]:
     """The headings, with a bare "phase" taken for the magnitude's, if there is only one."""
-    headings = [_as_magnitude(heading) for heading in headings]
+    phase_labels = {heading.label for heading in headings if heading.part == "angle"}
+    headings = [_as_magnitude(heading, phase_labels) for heading in headings]
     sized = {(h.quantity, h.label) for h in headings if h.part in MAGNITUDE_PARTS}
     has_rival = len(sized) != 1 or any(OTHER_PORT.search(heading.text) for heading in headings)
-    owner = "" if has_rival else sized.pop()[0]
+    if has_rival:
+        return headings
+    quantity, label = sized.pop()
     return [
-        heading._replace(quantity=heading.quantity or owner) if heading.part == "angle" else heading
+        heading._replace(quantity=quantity, label=heading.label or label)
+        if heading.part == "angle" and not heading.quantity
+        else heading
         for heading in headings
     ]
 
 
-def _as_magnitude(heading: Heading) -> Heading:
+def _as_magnitude(heading: Heading, phase_labels: set[str]) -> Heading:
     """A bare "dB" as that of S₁₁, and a bare Z or Y as its modulus. Others stay as they are."""
     if heading.part == "dB" and not heading.quantity:
-        return heading._replace(quantity="S")
-    if heading.quantity in ("Z", "Y") and not heading.part and not heading.label:
+        # A label may name what else is in decibels, as in "Gain (dB)".
+        return heading._replace(quantity="S", doubtful=heading.label)
+    has_phase = not heading.label or heading.label in phase_labels
+    if heading.quantity in ("Z", "Y") and not heading.part and has_phase:
         return heading._replace(part="magnitude")
     return heading
 
@@ -217,21 +259,11 @@ def complete_pairs(headings: list[Heading], trace: str | None = None) -> list[Co
     ]
 
 
-def sign_fold(frequency: Array, values: Array) -> int | None:
-    """The row at which values that are never negative fall to zero and rise again, as |X| does."""
-    rows = np.unique(frequency, return_index=True)[1]
-    ordered = values[rows]
-    middle = ordered[1:-1]
-    before = ordered[:-2]
-    after = ordered[2:]
-    is_dip = (middle < before) & (middle <= after)
-    # A straight line through zero leaves its lowest sample under half of the higher neighbour.
-    is_sharp = middle <= np.maximum(before, after) / 2
-    highest_before = np.maximum.accumulate(ordered)[:-2]
-    highest_after = np.maximum.accumulate(ordered[::-1])[::-1][2:]
-    is_deep = middle <= DEEP_DIP * np.minimum(highest_before, highest_after)
-    folds = rows[1:-1][is_dip & (is_sharp | is_deep)]
-    return int(folds[0]) if folds.size else None
+def frequency_columns(headings: list[Heading]) -> list[int]:
+    """The indices of the plain frequencies, or else of the only one with a harmless label."""
+    clear = [i for i, h in enumerate(headings) if h.quantity == "f" and not h.doubtful]
+    plain = [index for index in clear if not headings[index].label]
+    return plain or (clear if len(clear) == 1 else [])
 
 
 def pair_admittance(first: Heading, second: Heading, a: Array, b: Array, reference: float) -> Array:
@@ -311,7 +343,7 @@ def find_header(source: TextFile) -> TableHeader | None:
             merit = _header_merit(header)
             # In a tie, the line nearer the rows wins, and on one line the stronger delimiter.
             wins_tie = merit == best_merit and line.number != best.number
-            if merit.understood and (merit > best_merit or wins_tie):
+            if (merit.understood or merit.is_complete) and (merit > best_merit or wins_tie):
                 best = header
                 best_merit = merit
             if merit.is_complete:  # a weaker delimiter would only cut its headings into words
@@ -325,12 +357,25 @@ def find_header(source: TextFile) -> TableHeader | None:
     return best if best.headings else None
 
 
+def header_above(source: TextFile, row_index: int) -> TableHeader | None:
+    """The nearest line above a row that has a cell for each of the row's, understood or not."""
+    row = source.lines[row_index].text
+    delimiter = row_delimiter(row)
+    width = len(split_cells(row, delimiter))
+    for index in reversed(range(row_index)):
+        line = source.lines[index]
+        for header in _readings_of(line, index, source.lines[index + 1 : index + 2]):
+            if delimiter in line.text and len(header.headings) == width:
+                return header
+    return None
+
+
 def _header_merit(header: TableHeader) -> HeaderMerit:
     understood = [h for h in header.headings if (h.quantity or h.part) and not h.label]
-    frequencies = [heading for heading in understood if heading.quantity == "f"]
+    frequencies = [header.headings[index] for index in frequency_columns(header.headings)]
     return HeaderMerit(
         is_complete=bool(frequencies and complete_pairs(header.headings)),
-        has_unit=any(heading.unit for heading in frequencies),
+        has_unit=any(heading.unit and not heading.label for heading in frequencies),
         understood=len(understood),
         brevity=-len(header.headings),
     )
@@ -366,7 +411,7 @@ def _spread_units(cells: list[str], units: list[str], delimiter: str) -> list[st
     # Between spaces, an empty cell leaves no trace. So give none to what is dimensionless.
     has_unit = [not DIMENSIONLESS.fullmatch(cell) for cell in cells]
     if sum(has_unit) != len(units):
-        return ["?"] * len(cells)  # an unknown word, which gets these headings refused
+        return ["(unit?)"] * len(cells)  # a doubtful word, which gets these headings refused
     waiting = iter(units)
     return [next(waiting) if wanted else "" for wanted in has_unit]
 

@@ -1,7 +1,12 @@
-"""`read`: from an analyser's file to a `Sweep`."""
+"""`read`: from an analyser's file to a `Sweep`.
+
+The content decides the format. Touchstone files and tables have modules of their own. AntScope's
+JSON is read here, and other formats that could pass for a table are refused by name.
+"""
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 
@@ -10,14 +15,36 @@ import numpy as np
 from .._model.checks import positive, require_type, single
 from .._model.messages import warn
 from .._model.progress import reported
+from ..network.parts import finite_ratio
 from .headings import MAX_PREAMBLE, complete_pairs, find_header
 from .sweep import Sweep, in_rising_order, s11_from_admittance
 from .table import read_table
-from .text import HERTZ_IN, Readable, Readings, ReadOptions, TextFile, load_text
-from .touchstone import declares_touchstone, read_touchstone
+from .text import (
+    HERTZ_IN,
+    MAX_LINE_LENGTH,
+    SAVE_AS_TEXT,
+    USUAL_REFERENCE,
+    Readable,
+    Readings,
+    ReadOptions,
+    TextFile,
+    agreed_unit,
+    load_text,
+    usable_rows,
+)
+from .touchstone import is_touchstone, read_touchstone
 
 SUSPECT_REFLECTION = 1.1  # |S₁₁|: more than a calibration's error explains
 ABSURD_REFLECTION = 1.5  # |S₁₁|: if most rows are past it, the numbers are something else
+# A line that marks each format that is not read, and what the refusal says.
+OTHER_FORMATS = {
+    r"\W*CITIFILE\b": f"this is a CITIfile; {SAVE_AS_TEXT}",
+    r".*Data Trace Real": (
+        "this is the text file of an Agilent 4294A, with a block for each trace; save the sweep as "
+        "Touchstone (.s1p), or as one table of the frequency, R and X"
+    ),
+    r"\s*<(\?xml|!doctype|html|table)\b": "this is XML or HTML; save the sheet as CSV",
+}
 
 
 @reported
@@ -31,7 +58,7 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Sweep:
-    """Read an analyser's sweep from a Touchstone file or a table.
+    """Read an analyser's sweep from a Touchstone file, a table or AntScope's .asd file.
 
     The content tells which it is. Of a Touchstone file, version 1 or 2, with one port or two, S₁₁
     is read. A table needs the frequency, with R and X, G and B, or S₁₁; any of these may also be a
@@ -51,7 +78,7 @@ def read(
     reference : float, optional
         The impedance to which S₁₁ is referred, in ohms, for a file that states none. By default 50.
     decimal : {".", ","}, optional
-        The decimal mark, for a file whose numbers do not show it, as 7,100 does not.
+        The decimal mark, for a file whose numbers do not show it, such as 7,100 or 1.050.
     encoding : str, optional
         By default it is detected, among UTF-8, UTF-16, UTF-32, Windows-1252 and Latin-1. A wrong
         code page can spoil words, but no number.
@@ -73,7 +100,7 @@ def read(
     -----
     UserWarning
         If rows are left out for a missing value or a frequency of zero, readings at one frequency
-        are averaged, or |S₁₁| passes 1.1.
+        are averaged (except where two segments join), or |S₁₁| passes 1.1.
 
     Examples
     --------
@@ -127,16 +154,54 @@ def _checked_options(
 
 
 def _readings(source: TextFile, options: ReadOptions) -> Readings:
-    """The rows, by the reader that the content calls for. The name only settles a doubt."""
-    if any(map(declares_touchstone, source.lines[: 10 * MAX_PREAMBLE])):
-        return read_touchstone(source, options)
+    """The rows, by the reader that the content calls for."""
+    if re.match(r'\s*(\[\s*)?\{\s*"', source.text):
+        return _read_antscope(source, options)
+    if not options.columns:
+        _refuse_other_formats(source)
+    longest = max(source.lines, key=lambda line: len(line.text))
+    if len(longest.text) > MAX_LINE_LENGTH:
+        reason = f"it is over {MAX_LINE_LENGTH:,} characters long; {SAVE_AS_TEXT}"
+        raise source.refusal(longest.number, reason)
+
     header = find_header(source)
-    is_table = options.columns or (header and complete_pairs(header.headings))
-    is_named_touchstone = re.search(r"\.([syzgh]\d+p|ts)$", source.name, re.I)
-    has_hash_line = any(line.text.lstrip().startswith("#") for line in source.lines)
-    if is_named_touchstone and has_hash_line and not is_table:
+    headings_line = header.number if header and complete_pairs(header.headings) else None
+    if is_touchstone(source, headings_line, has_columns=bool(options.columns)):
         return read_touchstone(source, options)
     return read_table(source, header, options)
+
+
+def _refuse_other_formats(source: TextFile) -> None:
+    for line in source.lines[:MAX_PREAMBLE]:
+        for mark, reason in OTHER_FORMATS.items():
+            if re.match(mark, line.text, re.I):
+                raise source.refusal(line.number, reason)
+
+
+def _read_antscope(source: TextFile, options: ReadOptions) -> Readings:
+    """The .asd file of RigExpert's AntScope: JSON, with "fq" in MHz and "r" and "x" in ohms."""
+    start = source.lines[0].number
+    try:
+        points = json.loads(source.text)["Measurements"]
+        values = np.array([[point["fq"], point["r"], point["x"]] for point in points], float)
+    except json.JSONDecodeError as error:
+        reason = f"the JSON is faulty ({error.msg}); save the sweep again"
+        raise source.refusal(error.lineno, reason) from None
+    except (KeyError, TypeError, ValueError, RecursionError):
+        values = np.empty(0)
+    numbers = [line.number for line in source.lines for _ in range(line.text.count('"fq"'))]
+    if values.shape != (len(numbers), 3):
+        raise source.refusal(start, f"this is JSON, but not a sweep from AntScope; {SAVE_AS_TEXT}")
+    if options.columns or options.trace:
+        reason = "this is an AntScope file, whose columns are fixed; leave out columns= and trace="
+        raise source.refusal(start, reason)
+    agreed_unit(source, start, "mhz", options.frequency_unit)
+
+    values, line_numbers = usable_rows(source, values, np.array(numbers))
+    megahertz, resistance, reactance = values.T
+    admittance = finite_ratio(1, resistance + 1j * reactance)
+    reference = options.reference or USUAL_REFERENCE
+    return Readings(megahertz * HERTZ_IN["mhz"], admittance, line_numbers, reference, [])
 
 
 def _check_passivity(source: TextFile, found: Readings) -> None:

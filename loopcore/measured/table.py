@@ -1,6 +1,7 @@
 """A table of frequency with Z, Y or S₁₁, as an analyser or a spreadsheet saves it."""
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,18 @@ from .._model.progress import steps
 from .._model.types import Array
 from .headings import (
     COMMENT_MARK,
+    MAGNITUDE_PARTS,
     MAX_PREAMBLE,
     ColumnPair,
     Heading,
     TableHeader,
     complete_pairs,
+    frequency_columns,
+    header_above,
     heading_cells,
     is_table_row,
     pair_admittance,
     parse_heading,
-    sign_fold,
     with_quantities,
 )
 from .text import (
@@ -38,40 +41,46 @@ from .text import (
     split_cells,
     usable_rows,
 )
+from .unsigned import LostSign, lost_sign
 
 NAME_THE_COLUMNS = "name every column in order, as in columns=['MHz', 'R', 'X'], with '' to skip"
 END_OF_ROW_COMMENT = re.compile(r" (!|# ).*")
 BLOCK_MARK = re.compile(r"(BEGIN|END)\b", re.I)  # round the rows of a Keysight file
+ROHDE_SCHWARZ_TRACE = re.compile(r"(trc|mem)\d+\]?_[szy]\d\d", re.I)  # its "freq" is in hertz
+OTHER_PARAMETER = re.compile(r"(?<![a-z])[szy][(\[_]?(?!11)\d\d(?!\d)", re.I)
 UNIT_NOTE = re.compile(r"freq\w*[ _]units?\W+([kmg]?hz)\b", re.I)
 
 
 class TableBody(NamedTuple):
-    """The cells of each row, the number of its line, and the lines that are not rows."""
+    """The cells of each row, the number of its line, the other lines, and the delimiter."""
 
     rows: list[list[str]]
     numbers: list[int]
     notes: list[TextLine]
+    delimiter: str
 
 
 def read_table(source: TextFile, header: TableHeader | None, options: ReadOptions) -> Readings:
     """The frequency, and the admittance from the best pair of columns."""
+    has_own_headings = header is not None and bool(complete_pairs(header.headings))
     if options.columns:
         header = _given_header(source, header, options.columns)
-    elif header is None:
-        row = source.lines[_first_row(source, 0)]
-        raise source.refusal(
-            row.number, f"no headings that are known come first; {NAME_THE_COLUMNS}"
-        )
+    elif header is None or not has_own_headings:
+        header = _likeliest_header(source, header)
     pairs = _candidate_pairs(source, header, options.trace)
     pair = pairs[0]
     along = _frequency_column(source, header, pair)
     body = _table_body(source, header, along, is_named=bool(options.columns))
 
     values, numbers = _column_values(source, body, [along, pair.first, pair.second], options)
-    fold = None if options.columns else _lost_sign(header, pair, values)
-    if fold is not None:
-        pair = _signed_pair(source, header, body, pairs, numbers[fold])
+    _require_one_sweep(source, header, body, [along, pair.first, pair.second])
+    lost = _lost_sign(header, pair, values)
+    if lost and not options.columns:
+        pair = _signed_pair(source, header, body, pairs, numbers[lost.row], lost)
         values, numbers = _column_values(source, body, [along, pair.first, pair.second], options)
+    elif lost and not has_own_headings:  # columns= was needed anyway, so it vouches for no sign
+        problem = lost.describe(header.headings[pair.second].text)
+        warn(f"{source.place(numbers[lost.row])}: {problem}; check the export", UserWarning)
     first = header.headings[pair.first]
     second = header.headings[pair.second]
     _require_units(source, header, first, second, values)
@@ -116,6 +125,19 @@ def _given_header(source: TextFile, own: TableHeader | None, columns: list[str])
     return TableHeader(headings, source.lines[index].number, index)
 
 
+def _likeliest_header(source: TextFile, best: TableHeader | None) -> TableHeader:
+    """The headings to refuse, when none are complete. The line `best` understood may be a title."""
+    index = _first_row(source, best.below if best else 0)
+    row = source.lines[index]
+    width = len(split_cells(row.text, row_delimiter(row.text)))
+    header = best
+    if best is None or len(best.headings) != width or best.below < index:
+        header = header_above(source, index) or best
+    if header is None:
+        raise source.refusal(row.number, f"no headings come before this row; {NAME_THE_COLUMNS}")
+    return header
+
+
 def _candidate_pairs(source: TextFile, header: TableHeader, trace: str | None) -> list[ColumnPair]:
     """The pairs that tell of one and the same load, the best first."""
     headings = header.headings
@@ -124,8 +146,10 @@ def _candidate_pairs(source: TextFile, header: TableHeader, trace: str | None) -
         raise source.refusal(header.number, _what_is_lacking(header))
     pairs = complete_pairs(headings, trace)
     plain = [pair for pair in pairs if not headings[pair.first].label]
-    if plain or not trace:
+    if plain:
         pairs = plain
+    elif not trace:
+        pairs = _only_trace(source, header, pairs)
     forms = [(pair.quantity, headings[pair.first].part) for pair in pairs]
     if forms and forms.count(forms[0]) == 1:
         return pairs
@@ -140,28 +164,63 @@ def _candidate_pairs(source: TextFile, header: TableHeader, trace: str | None) -
     )
 
 
+def _only_trace(source: TextFile, header: TableHeader, pairs: list[ColumnPair]) -> list[ColumnPair]:
+    """Pairs that all have a prefix or a suffix, if it is the same one and is only a name."""
+    headings = [header.headings[index] for pair in pairs for index in (pair.first, pair.second)]
+    if len({heading.label for heading in headings}) > 1:
+        return []
+    for heading in headings:
+        if heading.doubtful:
+            problem = f"{heading.doubtful!r} in {heading.text!r} may change what its numbers mean"
+            raise source.refusal(header.number, f"{problem}; {NAME_THE_COLUMNS}")
+    return pairs
+
+
 def _what_is_lacking(header: TableHeader) -> str:
-    """Why these headings give no complex quantity."""
-    parts = {heading.part for heading in header.headings}
-    sizes = re.search(r"swr|s11|loss|\|z\|", _listed(header), re.I)
-    if "unsigned" in parts:
-        problem = "give X with no sign, so that a coil looks like a capacitor"
-    elif any(heading.part == "angle" and not heading.quantity for heading in header.headings):
-        problem = "do not say of what the phase is: write 'Z phase' or 'S11 phase'"
-    elif sizes and not parts & {"angle", "imaginary"}:
-        problem = "give the size of the mismatch, but not its phase"
-    else:
-        problem = "do not name R and X, G and B, or both parts of S11"
+    """Why these headings give no complex quantity, and what to do."""
     return (
-        f"the headings {_listed(header)} {problem}; save the sweep as Touchstone (.s1p), or if the "
-        f"table does hold them, {NAME_THE_COLUMNS}"
+        f"the headings {_listed(header)} {_fault_of(header.headings)}; save the sweep as "
+        f"Touchstone (.s1p), or if the table does hold them, {NAME_THE_COLUMNS}"
     )
+
+
+def _fault_of(headings: list[Heading]) -> str:
+    """The cause. It says that the phase is lacking only if every heading is understood."""
+    values = [heading for heading in headings if heading.text and heading.quantity != "f"]
+    parts = {heading.part for heading in values}
+    mismatches = [h for h in values if h.part in MAGNITUDE_PARTS or "swr" in h.text.lower()]
+    unknown = [h.text for h in values if not (h.quantity and h.part) and h not in mismatches]
+    others = [found[0] for h in values if (found := OTHER_PARAMETER.search(h.text))]
+    unlabelled = complete_pairs([heading._replace(label="") for heading in headings])
+
+    if "unsigned" in parts:
+        return "give X with no sign, so that a coil looks like a capacitor"
+    if unlabelled:
+        first = headings[unlabelled[0].first].text
+        second = headings[unlabelled[0].second].text
+        return f"do not name one trace, since {first!r} and {second!r} have different words"
+    if mismatches and any(heading.part == "angle" and not heading.quantity for heading in values):
+        return "do not say of what the phase is: write 'Z phase' or 'S11 phase'"
+    if len(values) == 1 and values[0].quantity == "S" and not values[0].part:
+        return "give one value at each frequency, such as the magnitude of S11 but not its phase"
+    is_understood = not unknown and len({heading.text for heading in values}) == len(values)
+    if mismatches and is_understood and not parts & {"angle", "imaginary"}:
+        return "give the magnitude of the mismatch, but not its phase"
+    problem = "do not name R and X, G and B, or both parts of S11"
+    if others:
+        return f"{problem}, but give {others[0]}"
+    return f"{problem}, and the meaning of {unknown[0]!r:.40} is not clear" if unknown else problem
 
 
 def _frequency_column(source: TextFile, header: TableHeader, pair: ColumnPair) -> int:
     """The index of the pair's frequency: the nearest to its left, if there are several."""
-    # A word left over may be a multiplier, as in "f (x1000 Hz)", and so rules a heading out.
-    choices = [i for i, h in enumerate(header.headings) if h.quantity == "f" and not h.label]
+    label = header.headings[pair.first].label
+    # Where each trace has its own frequency, the labels tell which one this is.
+    choices = frequency_columns(header.headings) or [
+        index
+        for index, heading in enumerate(header.headings)
+        if heading.quantity == "f" and heading.label == label and not heading.doubtful
+    ]
     if not choices:
         reason = f"none of {_listed(header)} is plainly the frequency; {NAME_THE_COLUMNS}"
         raise source.refusal(header.number, reason)
@@ -181,7 +240,7 @@ def _table_body(source: TextFile, header: TableHeader, along: int, is_named: boo
     above = source.lines[: header.below]
     own = [line for line in above if line.number >= header.number]
     repeats = {line.text for line in above}
-    body = TableBody([], [], [line for line in above if line not in own])
+    body = TableBody([], [], [line for line in above if line not in own], delimiter)
     interruption = None
     for line in steps(source.lines[header.below :], share=0.5):
         if line.text in repeats:
@@ -232,12 +291,34 @@ def _column_values(
 ) -> tuple[Array, Array]:
     """The usable rows of these columns as numbers, and the line of each."""
     cells = [[row[index] for index in indices] for row in body.rows]
-    values = parse_numbers(source, cells, body.numbers, options.decimal)
+    values = parse_numbers(source, cells, body.numbers, options.decimal, body.delimiter)
     return usable_rows(source, values, np.array(body.numbers))
 
 
-def _lost_sign(header: TableHeader, pair: ColumnPair, values: Array) -> int | None:
-    """The row that shows a reactance or a phase to have no sign, if any does."""
+def _require_one_sweep(
+    source: TextFile, header: TableHeader, body: TableBody, used: list[int]
+) -> None:
+    """Refuse a table in which another column, such as a source's number, tells sweeps apart."""
+    frequencies = [row[used[0]] for row in body.rows]
+    counts = Counter(frequencies)
+    sweeps = max(counts.values())
+    if sum(count > 1 for count in counts.values()) <= len(counts) / 2:
+        return  # only the segments of one sweep overlap
+    if len({tuple(row[index] for index in used) for row in body.rows}) == len(counts):
+        return  # the repeated rows agree
+    for index, column in enumerate(zip(*body.rows, strict=True)):
+        is_key = len(set(zip(frequencies, column, strict=True))) == len(column)
+        if index not in used and is_key and len(set(column)) == sweeps:
+            second = next(row for row, cell in enumerate(column) if cell != column[0])
+            raise source.refusal(
+                body.numbers[second],
+                f"the table holds {sweeps} sweeps, which column {index + 1}, "
+                f"{header.headings[index].text!r:.40}, tells apart; keep the rows of one",
+            )
+
+
+def _lost_sign(header: TableHeader, pair: ColumnPair, values: Array) -> LostSign | None:
+    """The evidence, if any, that the pair's reactance or phase has lost its sign."""
     first = header.headings[pair.first]
     second = header.headings[pair.second]
     frequency, a, b = values.T
@@ -246,26 +327,26 @@ def _lost_sign(header: TableHeader, pair: ColumnPair, values: Array) -> int | No
     is_half_phase = second.part == "angle" and b.max() <= half_turn
     if b.min() < 0 or not (is_reactance or is_half_phase):
         return None
-    # X passes through zero at a series resonance. At a parallel one it may leap, but B passes.
-    with np.errstate(all="ignore"):  # a value that is too large is refused later
-        admittance = pair_admittance(first, second, a, b, USUAL_REFERENCE)
-        curves = [b, abs(admittance.imag), abs((1 / admittance).imag)]
-        folds = [sign_fold(frequency, curve) for curve in curves]
-    return next((row for row in folds if row is not None), None)
+    return lost_sign(frequency, b, pair_admittance(first, second, a, b, USUAL_REFERENCE))
 
 
 def _signed_pair(
-    source: TextFile, header: TableHeader, body: TableBody, pairs: list[ColumnPair], number: int
+    source: TextFile,
+    header: TableHeader,
+    body: TableBody,
+    pairs: list[ColumnPair],
+    number: int,
+    lost: LostSign,
 ) -> ColumnPair:
     """Another pair that does have signs, when line `number` shows that the best has none."""
     for pair in pairs[1:]:
         if any(row[pair.second].startswith("-") for row in body.rows):
             return pair
+    problem = lost.describe(header.headings[pairs[0].second].text)
     raise source.refusal(
         number,
-        f"{header.headings[pairs[0].second].text!r} shows a resonance here, and yet is "
-        "never negative, so it seems to have no sign; save the sweep with signs, or if they are "
-        f"right, say so with columns={_listed(header)}",
+        f"{problem}; save the sweep with signs, or if they are right, say so with "
+        f"columns={_listed(header)}",
     )
 
 
@@ -303,6 +384,8 @@ def _table_unit(
         elif noted and not heading.unit and noted[1].lower() != stated:
             raise source.refusal(line.number, "it states a second unit; keep one table")
     unit = agreed_unit(source, number, stated, given)
+    if unit is None and any(ROHDE_SCHWARZ_TRACE.search(h.text) for h in header.headings):
+        return "hz"
     if unit is None:
         hint = "give frequency_unit='Hz', 'kHz', 'MHz' or 'GHz'"
         raise source.refusal(number, f"{heading.text!r} has no unit; {hint}")

@@ -38,6 +38,7 @@ PLAIN_CHARACTERS = {
     **dict.fromkeys("\u2212\u2013", "-"),
     **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", ""),
 }
+WORKBOOK_OR_ARCHIVE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")  # zip or .xlsx, .xls, gzip
 OPEN_QUOTE = re.compile(r'(^|[,;\t])"[^"]*$')
 SAVE_AS_TEXT = "save the sweep as Touchstone (.s1p) or CSV"
 
@@ -50,9 +51,10 @@ class TextLine(NamedTuple):
 
 
 class TextFile(NamedTuple):
-    """A file's name, with no folder, and its lines."""
+    """A file's name, with no folder, its whole text, and its lines."""
 
     name: str
+    text: str
     lines: list[TextLine]
 
     def place(self, number: int) -> str:
@@ -81,12 +83,7 @@ def load_text(file: Readable, encoding: str | None) -> TextFile:
     lines = [TextLine(number, line) for number, line in numbered if line.strip(' \t,;"')]
     if not lines:
         raise ValueError(f"{shown} is empty: save the sweep again, or rewind a file that is open")
-    source = TextFile(name, lines)
-    longest = max(lines, key=lambda line: len(line.text))
-    if len(longest.text) > MAX_LINE_LENGTH:
-        reason = f"it is over {MAX_LINE_LENGTH:,} characters long; {SAVE_AS_TEXT}"
-        raise source.refusal(longest.number, reason)
-    return TextFile(name, _mended_quotes(lines)) if '"' in text else source
+    return TextFile(name, text, _mended_quotes(lines) if '"' in text else lines)
 
 
 def _mended_quotes(lines: list[TextLine]) -> list[TextLine]:
@@ -128,8 +125,9 @@ def _content(file: Readable, shown: str) -> bytes | str:
 
 
 def _decoded(content: bytes, encoding: str | None, shown: str) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise ValueError(f"{shown} is a workbook or an archive: unpack it, or {SAVE_AS_TEXT}")
+    if content.startswith(WORKBOOK_OR_ARCHIVE):
+        hint = "save the sheet as CSV, or unpack the archive"
+        raise ValueError(f"{shown} is a workbook or an archive: {hint}")
     if encoding is None:
         from charset_normalizer import from_bytes
 
@@ -149,6 +147,8 @@ def _decoded(content: bytes, encoding: str | None, shown: str) -> str:
 DELIMITERS = [";", "\t", ",", "|", " "]  # a space stands for any run of white space
 MISSING_CELL = re.compile(r"|-+|—|[+-]?(nan|inf|infinity|∞)|#?n/?a|null|none|#[\w/]+[!?]", re.I)
 EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 7,100 is 7.1 or 7100
+HUNDREDS = re.compile(r"[+-]?\d{3}")
+DECIMAL_COMMA_DELIMITERS = ";\t|"  # what spreadsheets write where a dot separates thousands
 
 
 def _numeral_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -190,10 +190,14 @@ def row_delimiter(text: str, width: int = 0) -> str:
 
 
 def parse_numbers(
-    source: TextFile, rows: Sequence[Sequence[str]], numbers: Sequence[int], decimal: str | None
+    source: TextFile,
+    rows: Sequence[Sequence[str]],
+    numbers: Sequence[int],
+    decimal: str | None,
+    delimiter: str,
 ) -> Array:
     """Rows of cells, from the lines with these `numbers`, as floats. A missing one is NaN."""
-    mark = decimal or _decimal_mark(source, rows, numbers)
+    mark = decimal or _decimal_mark(source, rows, numbers, delimiter)
     is_number = NUMERAL_WITH[mark].fullmatch
     to_plain = TO_PLAIN_NUMERAL[mark]
     values = []
@@ -212,7 +216,9 @@ def parse_numbers(
     return np.reshape(values, (len(rows), -1))
 
 
-def _decimal_mark(source: TextFile, rows: Sequence[Sequence[str]], numbers: Sequence[int]) -> str:
+def _decimal_mark(
+    source: TextFile, rows: Sequence[Sequence[str]], numbers: Sequence[int], delimiter: str
+) -> str:
     """The mark that the cells prove. A cell such as 7,100 proves none, and needs the others."""
     proved = None
     is_grouped = False
@@ -231,13 +237,29 @@ def _decimal_mark(source: TextFile, rows: Sequence[Sequence[str]], numbers: Sequ
     mark = proved or "."
     other = "," if mark == "." else "."
     if other in doubtful and not is_grouped:
-        number, cell = doubtful[other]
-        raise source.refusal(
-            number,
-            f"{cell!r} may be {cell.replace(other, '.')} or {cell.replace(other, '')}; "
-            f"give decimal={other!r} for the first, or decimal={mark!r} for the second",
-        )
+        raise _ambiguous_mark(source, *doubtful[other])
+    may_be_grouped = not proved and "." in doubtful
+    if may_be_grouped and (delimiter in DECIMAL_COMMA_DELIMITERS or _passes_a_thousand(rows)):
+        raise _ambiguous_mark(source, *doubtful["."])
     return mark
+
+
+def _passes_a_thousand(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether a column holds both a number such as 950 and one such as 1.050."""
+    return any(
+        any(map(HUNDREDS.fullmatch, column)) and any(map(EITHER_MARK.fullmatch, column))
+        for column in zip(*rows, strict=True)
+    )
+
+
+def _ambiguous_mark(source: TextFile, number: int, cell: str) -> ValueError:
+    mark = cell[-4]
+    other = "," if mark == "." else "."
+    return source.refusal(
+        number,
+        f"{cell!r} may be {cell.replace(mark, '.')} or {cell.replace(mark, '')}; "
+        f"give decimal={mark!r} for the first, or decimal={other!r} for the second",
+    )
 
 
 # What the reader of each format is given, what it returns, and the checks that they share.

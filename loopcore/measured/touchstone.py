@@ -7,6 +7,7 @@ Y-parameters of version 1.
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -37,7 +38,11 @@ OPTION_KINDS = {
     **dict.fromkeys(["ri", "ma", "db"], "format"),
 }
 OPTION_EXAMPLE = "write one such as '# MHz S RI R 50'"
+RENORMALISE = "export the data renormalised to 50 ohm"
 NOISE_ROW_WIDTH = 5
+NUMBER_START = "0123456789.+-"
+MAX_TOUCHSTONE_PREAMBLE = 10_000  # lines above the option line
+PORT_IMPEDANCE = re.compile(r"port impedance\s*([\d.e+-]+)\s+([\d.e+-]+)", re.I)
 
 
 @dataclass
@@ -56,20 +61,60 @@ def _bare(text: str) -> str:
 
 
 def _option_words(text: str) -> list[str]:
-    """The words after the #, in lower case."""
+    """The words after the #, in lower case, without any unit of resistance."""
     text = re.sub(r"(?<=\d),(?=\d)", ".", text.lower())
-    return re.findall(r"[a-z]+|[\d.+-][^\s,;]*", text)
+    text = re.sub(r"(?<![a-z])(ohms?|ω)(?![a-z])", " ", text)
+    # R75 is two words, but S11 is one, and so is the complex number (75+0j).
+    return re.findall(r"r(?=\d)|[a-z][a-z\d]*|[\d.+-][^\s,;)]*", text)
 
 
-def declares_touchstone(line: TextLine) -> bool:
-    """Whether this is a version line, or an option line and so no comment or heading."""
+def _count_options(words: list[str]) -> int:
+    return sum(word in OPTION_KINDS or word == "r" or word[0] in NUMBER_START for word in words)
+
+
+def _declares_touchstone(line: TextLine) -> bool:
+    """Whether this is a version line, or an option line and so no comment or heading.
+
+    An option line with a wrong word counts too, so that it is refused and not passed over.
+    """
     text = _bare(line.text).lower()
     if not text.startswith("#"):
         return text.startswith("[version]")
     words = _option_words(text)
     kinds = {OPTION_KINDS[word] for word in words if word in OPTION_KINDS}
-    known = [w in OPTION_KINDS or w in ("r", "ohm", "ohms") or is_numeral(w) for w in words]
-    return len(kinds) >= 2 and all(known)
+    if any(word == "r" and after[0] in NUMBER_START for word, after in pairwise(words)):
+        kinds.add("reference")
+    if len(kinds) < 2:
+        return False
+    known = _count_options(words)
+    # Neither the headings "# MHz Z deg" nor the comment "# R = 50 at 7 MHz" has these marks.
+    is_marked = "ri" in words or "ma" in words or ("reference" in kinds and len(kinds) > 2)
+    is_mostly_options = known > len(words) / 2 or _count_options(words[:3]) == 3
+    return known == len(words) or (is_marked and is_mostly_options)
+
+
+def is_touchstone(source: TextFile, headings_line: int | None, has_columns: bool) -> bool:
+    """Whether a file is Touchstone. Its name only settles a doubt.
+
+    A short option line, such as "# MHz", could be a table's comment. It is taken for one only if
+    the caller names the columns, or if `headings_line`, which reads as headings, is no ! comment.
+    """
+    start = source.lines[:MAX_TOUCHSTONE_PREAMBLE]
+    if any(map(_declares_touchstone, start)):
+        return True
+    uncommented = {line.number: text for line in start if (text := _bare(line.text))}
+    texts = list(uncommented.values())
+    has_hash_line = any(text.startswith("#") for text in texts)
+    if has_columns or headings_line in uncommented or not has_hash_line:
+        return False
+    if re.search(r"\.([syzgh]\d+p|ts)$", source.name, re.I):
+        return True
+    # Every option has a default, so even a lone # is an option line if the rows follow it.
+    above_rows = list(takewhile(lambda text: not _is_row(text), texts))
+    if not above_rows or not above_rows[-1].startswith("#"):
+        return False
+    words = _option_words(above_rows[-1])
+    return _count_options(words) >= 0.75 * len(words)
 
 
 def read_touchstone(source: TextFile, options: ReadOptions) -> Readings:
@@ -92,15 +137,18 @@ def read_touchstone(source: TextFile, options: ReadOptions) -> Readings:
             "give frequency_unit='GHz' to agree, or another",
             UserWarning,
         )
-    references = _references(source, parts, resistances, options.reference)
-
-    rows, numbers = _whole_rows(source, parts)
     parameter = settings.get("parameter", "s")
+    references = _references(source, parts, parameter, resistances, options.reference)
+
+    delimiter = row_delimiter(parts.data[0].text)
+    if delimiter == "\t":
+        delimiter = " "  # tabs and spaces may be mixed
+    rows, numbers = _whole_rows(source, parts, delimiter)
     if parameter == "s":
         rows = [row[:3] for row in rows]  # S₁₁ comes first, and needs none of the others
     elif parameter in "gh" and len(rows[0]) == 3:
         raise source.refusal(number, "G and H parameters need two ports; for G + jB write Y")
-    values = parse_numbers(source, rows, numbers, options.decimal)
+    values = parse_numbers(source, rows, numbers, options.decimal, delimiter)
     values, line_numbers = usable_rows(source, values, np.array(numbers))
     form = settings.get("format", "ma")
     if form == "ma" and np.any(values[:, 1] < 0):
@@ -121,7 +169,9 @@ def read_touchstone(source: TextFile, options: ReadOptions) -> Readings:
 
 def _sorted_lines(source: TextFile) -> TouchstoneParts:
     parts = TouchstoneParts()
-    declared = next((line for line in source.lines if declares_touchstone(line)), source.lines[0])
+    declared = next((line for line in source.lines if _declares_touchstone(line)), None)
+    hashed = (line for line in source.lines if _bare(line.text).startswith("#"))
+    declared = declared or next(hashed)
     keyword = ""  # the last one met
     for number, whole in steps(source.lines, share=0.2):
         text = _bare(whole)
@@ -147,7 +197,7 @@ def _sorted_lines(source: TextFile) -> TouchstoneParts:
             parts.data.append(line)
         else:  # a description or headings, with no mark
             parts.comments.append(line)
-    while parts.data and parts.data[-1].text[0] not in "0123456789.+-":  # a footer
+    while parts.data and parts.data[-1].text[0] not in NUMBER_START:  # a footer
         parts.comments.append(parts.data.pop())
     return parts
 
@@ -157,7 +207,7 @@ def _take_hash_line(source: TextFile, parts: TouchstoneParts, line: TextLine) ->
     first = parts.option_line
     if first is None:
         parts.option_line = line
-    elif not declares_touchstone(line):
+    elif not _declares_touchstone(line):
         parts.comments.append(line)
     elif _option_words(line.text) != _option_words(first.text):
         reason = f"these options differ from line {first.number}'s; give each sweep its own file"
@@ -180,40 +230,74 @@ def _parsed_options(source: TextFile, line: TextLine) -> tuple[dict[str, str], l
     """The unit, parameter and format, in whatever order they come, and the resistances (ohm)."""
     settings: dict[str, str] = {}
     resistances = []
-    for word in _option_words(line.text):
+    words = _option_words(line.text)
+    expects_resistance = False
+    for index, word in enumerate(words):
+        is_last_without_r = index == len(words) - 1 and "r" not in words
         if word in OPTION_KINDS and OPTION_KINDS[word] not in settings:
             settings[OPTION_KINDS[word]] = word
-        elif word not in ("r", "ohm", "ohms"):
+            expects_resistance = False
+        elif word == "r":
+            expects_resistance = True
+        elif expects_resistance or is_last_without_r:
             resistances.append(_resistance(source, line.number, word))
+        else:
+            raise _unknown_option(source, line.number, word)
     return settings, resistances
 
 
+def _unknown_option(source: TextFile, number: int, word: str) -> ValueError:
+    reason = f"{word!r:.40} is no option or resistance that fits here; {OPTION_EXAMPLE}"
+    return source.refusal(number, reason)
+
+
 def _resistance(source: TextFile, number: int, word: str) -> float:
+    """A reference impedance (ohm), which may be written as a complex number but must be real."""
     try:
-        return float(word.replace(",", "."))
+        impedance = complex(word.replace(",", "."))
     except ValueError:
-        reason = f"{word!r:.40} is no option or resistance that fits here; {OPTION_EXAMPLE}"
-        raise source.refusal(number, reason) from None
+        raise _unknown_option(source, number, word) from None
+    if impedance.imag:
+        raise source.refusal(number, f"the reference, {impedance:g} ohm, is complex; {RENORMALISE}")
+    return impedance.real
 
 
 def _references(
-    source: TextFile, parts: TouchstoneParts, resistances: list[float], given: float | None
+    source: TextFile,
+    parts: TouchstoneParts,
+    parameter: str,
+    resistances: list[float],
+    given: float | None,
 ) -> list[float]:
     """The reference impedances (ohm) of ports 1 and 2."""
     number = parts.option_line.number if parts.option_line else 1
     if "reference" in parts.keywords:
         number, text = parts.keywords["reference"]
         resistances = [_resistance(source, number, word) for word in text.split()]
+    noted = _port_impedances(source, parts.comments)
+    if noted and not resistances and parameter == "s":
+        noted_at, impedance = noted[0]
+        if not impedance.imag:
+            number = noted_at
+            resistances = [impedance.real]
     first = agreed_reference(source, number, resistances[0] if resistances else None, given)
     second = agreed_reference(source, number, resistances[-1] if resistances else first, None)
 
-    # A field solver may note the true reference of each row in a comment.
-    for number, text in parts.comments:
-        noted = re.match(r"port impedance\s*([\d.e+-]+)\s+([\d.e+-]+)", text, re.I)
-        if noted and [_resistance(source, number, word) for word in noted.groups()] != [first, 0]:
-            reason = f"the port's impedance is not {first:g} ohm; export the data renormalised"
-            raise source.refusal(number, reason)
+    for noted_at, impedance in noted:
+        if impedance != first:
+            reason = f"the port's impedance is not {first:g} ohm, but {impedance:g}; {RENORMALISE}"
+            raise source.refusal(noted_at, reason)
     return [first, second]
+
+
+def _port_impedances(source: TextFile, comments: list[TextLine]) -> list[tuple[int, complex]]:
+    """The reference impedance (ohm) that a field solver notes after each row, with its line."""
+    impedances = []
+    for number, text in comments:
+        if noted := PORT_IMPEDANCE.match(text):
+            real, imaginary = (_resistance(source, number, word) for word in noted.groups())
+            impedances.append((number, complex(real, imaginary)))
+    return impedances
 
 
 def _row_width(source: TextFile, parts: TouchstoneParts, first_row: list[str]) -> int:
@@ -237,11 +321,10 @@ def _row_width(source: TextFile, parts: TouchstoneParts, first_row: list[str]) -
     return 7 if matrix_format in ("lower", "upper") else 9
 
 
-def _whole_rows(source: TextFile, parts: TouchstoneParts) -> tuple[list[list[str]], list[int]]:
+def _whole_rows(
+    source: TextFile, parts: TouchstoneParts, delimiter: str
+) -> tuple[list[list[str]], list[int]]:
     """The cells for each frequency, which may run over several lines, and the first of those."""
-    delimiter = row_delimiter(parts.data[0].text)
-    if delimiter == "\t":
-        delimiter = " "  # tabs and spaces may be mixed
     width = _row_width(source, parts, split_cells(parts.data[0].text, delimiter))
     rows: list[list[str]] = []
     numbers: list[int] = []

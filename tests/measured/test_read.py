@@ -1,6 +1,7 @@
 """Files as analysers write them and as people save them give the numbers that went in."""
 
 import io
+import json
 import pickle
 import re
 import subprocess
@@ -51,6 +52,9 @@ RX = table("Frequency (MHz),R (Ω),X (Ω)", MHZ, Z.real, Z.imag)
 S1P = touchstone("! Loop at 2 m\n# MHz S RI R 50", MHZ, S.real, S.imag)
 S2P = touchstone("# HZ S RI R 50", HZ, S.real, S.imag, ZEROS + 0.1, *[ZEROS] * 5)
 VERSION_2 = "[Version] 2.0\n# MHz {} R 50\n[Number of Ports] 1\n[Reference]\n75\n[Network Data]"
+POLAR_75 = abs(S75), np.angle(S75, deg=True)
+POINTS = [{"fq": f, "r": z.real, "x": z.imag} for f, z in zip(MHZ, Z, strict=True)]
+ANTSCOPE = json.dumps({"DotsNumber": 5, "Measurements": POINTS}, indent=4)
 FORMATS = {
     "R and X": RX,
     "S in RI": S1P,
@@ -76,7 +80,7 @@ FORMATS = {
         end=";",
     ),
     "Keysight": table("!CSV\nBEGIN CH1_DATA\nFreq(Hz),S11(DB),S11(DEG)", HZ, DB, DEG) + "END\n",
-    "FieldFox's preamble": table(
+    "the unit in a comment": table(
         "! FILETYPE CSV\n! DATA Freq,S11 Real,S11 Imag\n! FREQ UNIT Hz\nBEGIN", HZ, S.real, S.imag
     ),
     "return loss": table("Frequency(Hz),Return Loss(dB),Phase(deg)", HZ, -DB, DEG),
@@ -98,6 +102,26 @@ FORMATS = {
     "no unit under SWR": table(
         "Freq  SWR  R  X\nMHz        kohm  kohm", MHZ, MHZ, Z.real / 1e3, Z.imag / 1e3, between="  "
     ),
+    "a short option line": touchstone("# MHz R 75\n! f(MHz) magS11 angS11", MHZ, *POLAR_75),
+    "a title and a short option line": touchstone("Loop\n# R 75 MHz", MHZ, *POLAR_75),
+    "only a unit": touchstone("! f(GHz) ReS11 ImS11\n# MHz", MHZ, abs(S), DEG),
+    "a complex reference": touchstone("# MHz S RI R (75+0j)", MHZ, S75.real, S75.imag),
+    "a reference with its unit": touchstone("# MHz S RI R75Ω", MHZ, S75.real, S75.imag),
+    "port impedances": table(
+        "# MHz S MA", MHZ, *POLAR_75, between=" ", end="\n! Port Impedance75 0"
+    ),
+    "headings like options": table("# MHz Z deg", MHZ, abs(Z), np.angle(Z, deg=True), between=" "),
+    "a comment like options": "# R = 50 at 7 MHz\n#\n" + RX,
+    "AntScope's JSON": ANTSCOPE,
+    "AntScope's JSON on one line": ANTSCOPE.replace("\n", " " * 1000),
+    "Rohde & Schwarz ZVA": table("freq;reTrc2_S11;imTrc2_S11", HZ, S.real, S.imag, between=";"),
+    "a suffix": table("Frequency(Hz), R(Ohm)-data, X(Ohm)-data", HZ, Z.real, Z.imag),
+    "a prefix": table("Loop freq (MHz),Loop R (kΩ),Loop X (Ω)", MHZ, Z.real / 1e3, Z.imag),
+    "a subscript": table("MHz,Im(Z_ant),Re(Z_ant)", MHZ, Z.imag, Z.real),
+    "a number": table("MHz,R1,X1", MHZ, Z.real, Z.imag),
+    "a prefix and a bare phase": table("MHz,Garden S11 (dB),Phase (°)", MHZ, DB, DEG),
+    "a prefix to polar Z": table("MHz,Dry Z,Dry φ (rad)", MHZ, abs(Z), np.angle(Z)),
+    "words run together": table("FrequencyMHz,CH1S11Re,CH1S11Im", MHZ, S.real, S.imag),
     "words beside": table("MHz,R,X,a,b,c,d", MHZ, Z.real, Z.imag, end=',dry,"a, b",c,d'),
 }
 
@@ -259,11 +283,33 @@ def test_an_open_file_is_left_open(tmp_path):
 
 
 SMALL_PHASE = table("MHz,|Z|,phase", MHZ, abs(Z), np.angle(Z))
+RX_COLUMNS = {"columns": ["MHz", "R", "X"]}
 # The content, what the refusal says, and the keywords that settle it.
 SETTLED = [
     (RX.replace(" (MHz)", ""), "line 1: 'Frequency' has no unit", {"frequency_unit": "MHz"}),
     (table("", MHZ, ZEROS, Z.real, Z.imag), "line 1: no head", {"columns": ["MHz", "", "R", "X"]}),
     (RX.replace("(MHz)", "(x1e6 Hz)"), "line 1: none of", {"columns": ["MHz", "R", "X"]}),
+    *[
+        (
+            table(f"MHz,R {word},X {word}", MHZ, Z.real, Z.imag),
+            "line 1: .* may change what",
+            RX_COLUMNS,
+        )
+        for word in [
+            "x1000",
+            "(k)",
+            "/ Z0",
+            "(%)",
+            "error",
+            "(кОм)",
+            "(Ω/m)",
+            "shunt",
+            "1e3",
+            "log",
+        ]
+    ],
+    (RX.replace("R (Ω),X", "R wet,X dry"), "line 1: .*'R wet' and 'X dry .*different", RX_COLUMNS),
+    ("Frequency sweep\n" + table("a,b,c", MHZ, Z.real, Z.imag), "line 2: .*'a' is not", RX_COLUMNS),
     (RX.replace("R (Ω)", "R (MOHM)"), "line 1: .*do not name", {"columns": ["MHz", "R", "X"]}),
     (
         table("MHz,real,imag", MHZ, S.real, S.imag),
@@ -287,7 +333,7 @@ SETTLED = [
     ),
     (
         table("Freq  N  R  X\nMHz  ohm  ohm", MHZ, MHZ, Z.real, Z.imag, between="  "),
-        "line 2: .*do not name",
+        r"line 1: 'unit\?' in 'R \(unit\?\)' may change",
         {"columns": ["MHz", "", "R", "X"]},
     ),
     (SMALL_PHASE, "line 1: 'phase' has no unit", {"columns": ["MHz", "|Z|", "phase (rad)"]}),
@@ -325,6 +371,70 @@ def test_a_comma_that_may_part_thousands_is_asked_about():
         read(upload(content))
     assert read(upload(content), decimal=",").frequency == [7.1e3]
     assert read(upload(content), decimal=".").frequency == [7.1e6]
+
+
+@pytest.mark.parametrize("delimiter", ";\t, ")
+def test_a_dot_that_may_separate_thousands_is_asked_about(delimiter):
+    content = "kHz R X\n950 40 -30\n1.000 50 5\n1.050 62 41".replace(" ", delimiter)
+    with pytest.raises(ValueError, match="line 3: '1.000' may be 1.000 or 1000; give decimal="):
+        read(upload(content))
+    assert list(read(upload(content), decimal=",").frequency) == [950e3, 1000e3, 1050e3]
+    assert list(read(upload(content), decimal=".").frequency) == [1000, 1050, 950e3]
+
+
+def test_a_dot_is_decimal_if_another_number_or_the_delimiter_shows_it():
+    with pytest.raises(ValueError, match="line 2: '7.100' may be"):
+        read(upload("MHz;R;X\n7.100;50;-3"))
+    for content in "MHz;R;X\n7.100;50.5;-3", "MHz,R,X\n7.100,50,-3", "# MHz S MA\n7.100 0 0":
+        assert read(upload(content)).frequency == [7.1e6]
+
+
+def noisy_impedances(kind, points, noise):
+    """Seeded sweeps of capacitive and of inductive loads, none of which passes a resonance."""
+    rng = np.random.default_rng(points)
+    for _ in range(20):
+        x = np.linspace(1, rng.uniform(1.4, 2), points)
+        resistance = 10 ** rng.uniform(0, 1.7)
+        reactance = rng.uniform(40, 200)
+        if kind == "plain":
+            pair = resistance - 1j * reactance / x, resistance * x**2 + 1j * reactance * x
+        elif kind == "series resonance":
+            pair = [resistance + 1j * reactance * (x / x0 - x0 / x) for x0 in (2.4, 0.8)]
+        elif kind == "parallel resonance":  # X falls towards it from below, as an unsigned X does
+            pair = [4 * reactance / (1 + 1j * (x / x0 - x0 / x)) for x0 in (0.9, 2.2)]
+        else:
+            ends = resistance - 1j * reactance / x, resistance + 1j * reactance * x
+            cable = [network.Line(1, velocity_factor=0.66)]
+            pair = [1 / network.through(1 / z, 1e6 * x, cable) for z in ends]
+        s11 = sweeps.reflection(1 / np.array(pair))
+        s11 += rng.normal(0, noise, s11.shape) + 1j * rng.normal(0, noise, s11.shape)
+        yield x, *(50 * (1 + s11) / (1 - s11))
+
+
+@pytest.mark.parametrize(("points", "noise"), [(3, 0), (11, 3e-4), (201, 3e-3)])
+@pytest.mark.parametrize("kind", ["plain", "series resonance", "parallel resonance", "cable"])
+def test_a_capacitive_sweep_with_no_sign_is_told_from_an_inductive_one(kind, points, noise):
+    for megahertz, capacitive, inductive in noisy_impedances(kind, points, noise):
+        assert capacitive.imag.max() < 0 < inductive.imag.min()
+        with pytest.raises(ValueError, match=r"line \d+: 'X' seems to have no sign.*columns="):
+            read(upload(table("MHz,R,X", megahertz, capacitive.real, -capacitive.imag)))
+        sweep = read(upload(table("MHz,R,X", megahertz, inductive.real, inductive.imag)))
+        assert_allclose(1 / sweep.admittance, inductive, rtol=1e-9)
+
+
+def test_an_anticlockwise_sweep_in_other_forms():
+    megahertz = np.linspace(7, 7.3, 31)
+    z = 30 - 1400j / megahertz  # too short an arc to look curved
+    s11 = sweeps.reflection(1 / z)
+    with pytest.raises(ValueError, match="'phase' seems to have no sign.*anticlockwise"):
+        read(upload(table("MHz,|Z|,phase", megahertz, abs(z), -np.angle(z, deg=True))))
+    with pytest.warns(UserWarning, match="line 1: 'X' seems to have no sign"):
+        read(upload(table("", megahertz, z.real, -z.imag)), columns=["MHz", "R", "X"])
+    for content in (
+        table("MHz,R,-X", megahertz, z.real, -z.imag),
+        table("MHz,R,X,Re S11,Im S11", megahertz, z.real, -z.imag, s11.real, s11.imag),
+    ):
+        assert_allclose(1 / read(upload(content)).admittance, z, rtol=1e-9)
 
 
 @pytest.mark.parametrize("points", [6, 31, 3000])
@@ -412,6 +522,25 @@ def test_ohms_that_may_be_the_reference_are_pointed_out(comment):
         ("# MHz S RI\n7 0 0\n# Hz S RI\n8 0 0", "line 3: these options differ"),
         ("# MHz S RI\n7 0 0\n! Port Impedance 73 2", "line 3: the port's impedance is not 50"),
         ("[Version] 2.0\n# MHz S RI\n[Number of Ports] 4\n7 0 0", "line 3: it has 4 ports"),
+        ("# MHz S11 RI R 75\n7 0.1 0.2", "line 1: 's11' is no option"),
+        ("# MHz S 11 RI R 75\n7 0.1 0.2", "line 1: '11' is no option"),
+        ("# MHz S RI R (75+5j)\n7 0.1 0.2", r"line 1: the reference, 75\+5j ohm, is complex"),
+        (
+            "# MHz S RI\n7 0 0\n! Port Impedance 73 0\n8 0 0\n! Port Impedance 74 0",
+            "line 5: the port's impedance is not 73",
+        ),
+        ("MHz,Src,R,X\n7,1,50,3\n7,2,51,3\n8,1,50,4\n8,2,51,4", "line 3: .*2 sweeps.*'Src'"),
+        ("MHz,R,X,h\n7,50,3,1\n8,50,4,1\n7,51,3,2\n8,51,4,2", "line 4: .*2 sweeps.*column 4"),
+        ("! DATA Freq,S11\n! FREQ UNIT Hz\nBEGIN\n7e6,-9\nEND", "line 1: .*one value at each"),
+        ("MHz,S11 (dB),S11 Winkel\n7,-9,30", "line 1: .*'S11 Winkel' is not clear"),
+        ("MHz,Gain (dB),Phase (deg)\n7,-9,-30", "line 1: 'gain' in"),
+        ("MHz,S21 (dB),S21 (deg)\n7,-9,30", "line 1: .*but give S21"),
+        ("CITIFILE A.01.00\nVAR freq MAG 1\nBEGIN\n0.1,0.2\nEND", "line 1: .*CITIfile.*Touchstone"),
+        ('A\n"Frequency"\t"Data Trace Real"\t"Data Trace Imag"\n7\t5\t0', "line 2: .*4294A"),
+        ('<?xml version="1.0"?>\n<Workbook>', "line 1: .*save the sheet as CSV"),
+        ('{"f": [7, 8, 9]}', "line 1: this is JSON, but not"),
+        (ANTSCOPE[:90], "line 5: the JSON is faulty"),
+        (ANTSCOPE.replace("7.0", "-7.0"), "line 10: the frequency is negative"),
         ("7 0.1 0.2", "line 1: no headings.*columns="),
     ],
 )
@@ -432,7 +561,7 @@ def test_a_faulty_file_is_refused_at_its_line(content, words):
         (RX, {"decimal": ";"}, "decimal = ';'"),
         (RX, {"encoding": "ascii"}, "encoding = 'ascii' cannot read loop.dat"),
         (b"", {}, "loop.dat is empty"),
-        (b"PK\x03\x04", {}, "loop.dat is a workbook"),
+        (b"PK\x03\x04", {}, "loop.dat is a workbook.*save the sheet as CSV"),
     ],
 )
 def test_a_wrong_keyword_or_kind_of_file_is_named(content, keywords, words):
@@ -460,6 +589,23 @@ def test_two_readings_at_one_frequency_are_averaged():
     with pytest.warns(UserWarning, match="line 4: 7000000 Hz comes again"):
         sweep = read(upload("# MHz S RI\n7 0.30 0.2\n8 0.5 0\n7 0.32 0.1"))
     assert_allclose(sweeps.reflection(sweep.admittance), [0.31 + 0.15j, 0.5])
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2, 3], [2, 3, 0, 1]])
+def test_the_join_of_two_segments_needs_no_warning(order):
+    rows = ["7,1,0.1,-0.1", "8,1,0.30,-0.2", "8,2,0.32,-0.1", "9,2,0.5,-0.3"]
+    sweep = read(upload("\n".join(["MHz,Segment,Re S11,Im S11", *(rows[i] for i in order)])))
+    assert_allclose(sweeps.reflection(sweep.admittance), [0.1 - 0.1j, 0.31 - 0.15j, 0.5 - 0.3j])
+
+
+@pytest.mark.parametrize("name", ["", "loop.csv", "loop.s1p"])
+@pytest.mark.parametrize(
+    "options", ["# MHz S11 RI R 75", "# MHz S11 R 75", "# MHz S RI R 75 as it was saved by a tool"]
+)
+def test_a_faulty_option_line_does_not_make_a_table(options, name):
+    content = touchstone(f"{options}\n! f(MHz) ReS11 ImS11", MHZ, S75.real, S75.imag)
+    with pytest.raises(ValueError, match="line 1: .* is no option"):
+        read(upload(content, name))
 
 
 def test_the_rim_of_the_smith_chart_and_just_past_it():
