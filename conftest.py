@@ -4,6 +4,8 @@ import os
 
 # A progress bar shows only on a slow machine, and stored outputs must not depend on that.
 os.environ["LOOPCORE_PROGRESS"] = "0"
+# The notebooks must neither read nor write a developer's own my_solver.py.
+os.environ["LOOPCORE_SOLVER_FILE"] = "0"
 
 
 def pytest_collectstart(collector):

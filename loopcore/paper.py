@@ -138,9 +138,9 @@ def e_phi_amplitude(
 
 # The reflected field is the sum of (42) over all waves, (47). The integral over ψ gives Bessel
 # functions, (48)-(50), and leaves one integral over τ. Mode I_n returns to the wire as the field
-# 2π z_n I_n exp(jnφ), (51). With x = k₀bτ, equation (53) is the impedance
+# 2π z_n I_n exp(jnφ), (51). With ξ = k₀bτ, equation (53) is the impedance
 #
-#     4π²b z_n = πη₀ ∫ [(n J_n(x)/x)² s R∥ − J′_n(x)² R⊥/s] exp(−2jk₀ds) x dx,  from 0 to ∞.
+#     4π²b z_n = πη₀ ∫ [(n J_n(ξ)/ξ)² s R∥ − J′_n(ξ)² R⊥/s] exp(−2jk₀ds) ξ dξ,  from 0 to ∞.
 
 
 def round_trip(s: Numbers, kd: Numbers, R_perp: Numbers, R_par: Numbers) -> Pair:
@@ -150,19 +150,19 @@ def round_trip(s: Numbers, kd: Numbers, R_perp: Numbers, R_par: Numbers) -> Pair
 
 
 def bessel_factors(J_below: Array, J_above: Array) -> Pair:
-    """(n J_n/x)² and J′_n² of (53), from J_(n−1)(x) and J_(n+1)(x).
+    """(n J_n/ξ)² and J′_n² of (53), from J_(n−1)(ξ) and J_(n+1)(ξ).
 
     They say how strongly mode n launches and receives the TM and the TE wave.
     """
-    nJ_over_x = (J_below + J_above) / 2
+    nJ_over_xi = (J_below + J_above) / 2
     J_prime = (J_below - J_above) / 2
-    return nJ_over_x**2, J_prime**2
+    return nJ_over_xi**2, J_prime**2
 
 
 def contour(kb: Numbers, height: Numbers) -> Array:
-    """The vertices x of a path for (53) that serves every point of a sweep.
+    """The vertices ξ of a path for (53) that serves every point of a sweep.
 
-    The branch points and poles lie on or below the real axis, so the path climbs to Im x = 1 and
+    The branch points and poles lie on or below the real axis, so the path climbs to Im ξ = 1 and
     stays there. Any higher, the Bessel functions would grow and their sum would lose digits.
     """
     climb = [0j]
@@ -192,12 +192,12 @@ def reflected_impedance(
     n: int, kb: float, height: float, epsilon: complex, vertices: Array
 ) -> complex:
     """4π²b z_n of (53) in ohms, for one mode, along the path with these vertices."""
-    x, dx = path_rule(vertices)
-    tau = x / kb
+    xi, d_xi = path_rule(vertices)
+    tau = xi / kb
     R_perp, R_par = reflection(tau, epsilon)
     tm_wave, te_wave = round_trip(cosine(tau), kb * height, R_perp, R_par)
-    tm_bessel, te_bessel = bessel_factors(jv(n - 1, x), jv(n + 1, x))
-    return np.pi * ETA_0 * np.sum((tm_bessel * tm_wave - te_bessel * te_wave) * x * dx)
+    tm_bessel, te_bessel = bessel_factors(jv(n - 1, xi), jv(n + 1, xi))
+    return np.pi * ETA_0 * np.sum((tm_bessel * tm_wave - te_bessel * te_wave) * xi * d_xi)
 
 
 def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Array:
@@ -205,19 +205,19 @@ def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Arr
 
     The Bessel functions take most of the time, and are the same for every point.
     """
-    x, dx = path_rule(contour(kb, height))
-    J = jv(np.arange(-1, count + 1)[:, None], x)  # a row for each order, from −1 to count
+    xi, d_xi = path_rule(contour(kb, height))
+    J = jv(np.arange(-1, count + 1)[:, None], xi)  # a row for each order, from −1 to count
     tm_bessel, te_bessel = bessel_factors(J[:-2], J[2:])
 
     rows = []
     for i in range(len(kb)):
-        tau = x / kb[i]
+        tau = xi / kb[i]
         if callable(epsilon[i]):  # coefficients that the user supplies
             R_perp, R_par = epsilon[i](tau.copy(), kb[i])
         else:
             R_perp, R_par = reflection(tau, epsilon[i])
         tm_wave, te_wave = round_trip(cosine(tau), kb[i] * height[i], R_perp, R_par)
-        rows.append(tm_bessel @ (tm_wave * x * dx) - te_bessel @ (te_wave * x * dx))
+        rows.append(tm_bessel @ (tm_wave * xi * d_xi) - te_bessel @ (te_wave * xi * d_xi))
     return np.pi * ETA_0 * np.array(rows)
 
 
@@ -227,12 +227,12 @@ def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Arr
 def kernel_coefficients(count: int, kb: float, thickness: float) -> Array:
     """K_n of (77)-(78) for each n below `count`: the Fourier coefficients of the wire's kernel.
 
-    Two points on the surface of the wire are an angle 2χ apart along the loop and 2θ apart around
-    the wire. Their distance is 2br, with r² = sin²χ + (a/b)² sin²θ, and ::
+    Two points on the surface of the wire are an angle 2χ apart along the loop and 2ν apart around
+    the wire. Their distance is 2br, with r² = sin²χ + (a/b)² sin²ν, and ::
 
         K_n = (1/π) ∫ ⟨exp(−2jk₀br)/r⟩ cos 2nχ dχ,  from 0 to π/2,
 
-    where ⟨⟩ is the mean over θ. This function is accurate for k₀b up to about 20.
+    where ⟨⟩ is the mean over ν, which the paper calls θ. It is accurate for k₀b up to about 20.
     """
     # The segments shrink towards the logarithmic singularity at χ = 0.
     graded = np.geomspace(1e-8 * thickness, np.pi / 40, 16, endpoint=False)
@@ -243,9 +243,9 @@ def kernel_coefficients(count: int, kb: float, thickness: float) -> Array:
     r_max = np.hypot(np.sin(chi), thickness)
     static = 2 / np.pi * ellipkm1((np.sin(chi) / r_max) ** 2) / r_max
 
-    # The rest is finite everywhere, so a few values of θ give its mean.
-    theta = (np.arange(8) + 0.5) * np.pi / 16
-    r = np.hypot(np.sin(chi), thickness * np.sin(theta)[:, None])
+    # The rest is finite everywhere, so a few values of ν give its mean.
+    nu = (np.arange(8) + 0.5) * np.pi / 16
+    r = np.hypot(np.sin(chi), thickness * np.sin(nu)[:, None])
     dynamic = np.mean(np.expm1(-2j * kb * r) / r, axis=0)
 
     n = np.arange(count)
@@ -254,15 +254,15 @@ def kernel_coefficients(count: int, kb: float, thickness: float) -> Array:
 
     # A high mode varies so quickly that the wire acts as a straight tube, for which the integral
     # is a product of modified Bessel functions. The curvature changes it by about 1/(24πn²).
-    y = thickness * np.sqrt(high**2 - kb**2)
-    K_high = i0e(y) * k0e(y) / np.pi
+    xi = thickness * np.sqrt(high**2 - kb**2)  # very nearly na/b
+    K_high = i0e(xi) * k0e(xi) / np.pi
     return np.concatenate([K_low, K_high])
 
 
 def series_circuit(
     n: Array, K_n: Array, neighbours: Array, inductive: Numbers, capacitive: Numbers
 ) -> Array:
-    """The form of (79): a term from the mode's current, in series with a term from its charge.
+    """The form of (79): the vector-potential term, in series with the scalar-potential term.
 
     `neighbours` is (K_(n+1) + K_(n−1))/2. The last two arguments scale the two terms.
     """
@@ -415,9 +415,9 @@ def _check_coefficients(surface: Callable[[Array, float], Pair], kb: float, heig
     # By Cauchy's theorem, a path much closer to the real axis must give the same integral.
     vertices = contour(kb, height)
     integrals = []
-    for x, dx in path_rule(vertices), path_rule(vertices.real + 1j * vertices.imag / 16, 256):
-        tm_wave, te_wave = round_trip(cosine(x / kb), kb * height, *surface(x / kb, kb))
-        integrals.append([tm_wave @ (x * dx), te_wave @ (x * dx)])
+    for xi, d_xi in path_rule(vertices), path_rule(vertices.real + 1j * vertices.imag / 16, 256):
+        tm_wave, te_wave = round_trip(cosine(xi / kb), kb * height, *surface(xi / kb, kb))
+        integrals.append([tm_wave @ (xi * d_xi), te_wave @ (xi * d_xi)])
     if not np.allclose(integrals[0], integrals[1], rtol=1e-6, atol=1e-9 * kb):
         cause = "R⊥ and R∥ must be analytic in τ, with no pole or cut under the contour"
         raise ValueError(f"epsilon at kb = {kb:g}: {cause}")

@@ -43,6 +43,7 @@ def refresh(path):
 
 if __name__ == "__main__":
     os.environ["LOOPCORE_PROGRESS"] = "0"  # a bar would show only on a slow machine
+    os.environ["LOOPCORE_SOLVER_FILE"] = "0"  # store what a reader with no my_solver.py sees
     for path in [Path(name) for name in sys.argv[1:]] or sorted(FOLDER.glob("*.ipynb")):
         start = time.perf_counter()
         refresh(path)

@@ -1,7 +1,7 @@
 """The notebooks' checks: of the course's own claims, and of a reader's exercises."""
 
 from .capstone import Capstone, show_solution
-from .checks import agree, check
+from .comparisons import agree, check, checks
 from .paths import diagnose_path
 
-__all__ = ["Capstone", "agree", "check", "diagnose_path", "show_solution"]
+__all__ = ["Capstone", "agree", "check", "checks", "diagnose_path", "show_solution"]

@@ -10,7 +10,7 @@ from .. import C_0, EPSILON_0, Ground, Loop, reflected
 
 NODES_PER_PIECE = 16  # as in the course
 TOLERANCE = 1e-5  # of z_n, as in the course's checks
-SAFE_HEIGHT = 1.0  # of Im x: clear of the singularities, and the Bessel functions have not grown
+SAFE_HEIGHT = 1.0  # of Im ξ: clear of the singularities, and the Bessel functions have not grown
 
 
 def diagnose_path(
@@ -21,7 +21,7 @@ def diagnose_path(
     Parameters
     ----------
     corners : array_like
-        The path, in x = k₀bτ. Each straight piece gets a 16-point Gauss rule.
+        The path, in ξ = k₀bτ. Each straight piece gets a 16-point Gauss rule.
     kb, height : float or array_like
         k₀b and d/b. Arrays of one length are a sweep, all of which the path must serve.
     ground : Ground
@@ -37,20 +37,20 @@ def diagnose_path(
     Examples
     --------
     >>> print(diagnose_path([0, 1 - 1j, 40 - 1j], 1, 0.25, Ground(0.01, 15)))
-    Wrong side: the path goes under the real axis, to x = 1-1j. Pass above the singularities.
+    Wrong side: the path goes under the real axis, to ξ = 1-1j. Pass above the singularities.
     """
     path = np.asarray(corners, complex)
     if path.ndim != 1 or path.size < 2 or not np.isfinite(path).all():
         return "Not a path: give a flat list of two or more finite vertices."
     if path.real.min() < 0:
-        return "Wrong side: the path goes left of the imaginary axis. Keep Re x ≥ 0."
+        return "Wrong side: the path goes left of the imaginary axis. Keep Re ξ ≥ 0."
 
     integral = _Integral(kb, height, ground, n)
     error = integral.error(path)
     if error < TOLERANCE:
         return ""
     if path[0] != 0:
-        return f"Wrong start: the path begins at x = {path[0]:.3g}. The integral begins at 0."
+        return f"Wrong start: the path begins at ξ = {path[0]:.3g}. The integral begins at 0."
     misplaced = _wrong_side(path, integral) or _too_high(path, integral, error)
     return misplaced or _too_short_or_coarse(path, integral)
 
@@ -67,7 +67,7 @@ class _Integral:
         self.expected = reflected.z_n(self.loop, ground, self.frequency, n)
 
     def branch_points(self) -> np.ndarray:
-        """Those of the air and the earth, in x. A perfect conductor has none of its own."""
+        """Those of the air and the earth, in ξ. A perfect conductor has none of its own."""
         loss = self.ground.conductivity / (2 * np.pi * self.frequency * EPSILON_0)
         if np.isinf(loss).any():
             return self.kb + 0j
@@ -78,8 +78,8 @@ class _Integral:
         """What each piece adds to z_n (ohm/m), indexed by piece and then by point of the sweep."""
         nodes, weights = roots_legendre(NODES_PER_PIECE)
         half = np.diff(path)[:, None] / 2
-        x = path[:-1, None] + half * (1 + nodes)
-        tau = x[..., None] / self.kb
+        xi = path[:-1, None] + half * (1 + nodes)
+        tau = xi[..., None] / self.kb
         with np.errstate(all="ignore"):  # a very high path overflows
             values = reflected.integrand(self.loop, self.ground, self.frequency, self.n, tau)
             return np.sum((half * weights)[..., None] * values, axis=1) / self.kb
@@ -106,7 +106,7 @@ def _wrong_side(path: np.ndarray, integral: _Integral) -> str:
         if under_the_first or integral.error(mirrored) < integral.error(path) / 10:
             return (
                 "Wrong side: the path goes under the real axis, to "
-                f"x = {path[path.imag.argmin()]:.3g}. Pass above the singularities."
+                f"ξ = {path[path.imag.argmin()]:.3g}. Pass above the singularities."
             )
 
     branch_points = integral.branch_points()
@@ -115,7 +115,7 @@ def _wrong_side(path: np.ndarray, integral: _Integral) -> str:
         met = on_the_axis[(start.real <= on_the_axis) & (on_the_axis <= end.real)]
         if start.imag == 0 and end.imag == 0 and met.size:
             return (
-                f"Too low: the path runs through the branch point at x = {met[0]:.3g}. "
+                f"Too low: the path runs through the branch point at ξ = {met[0]:.3g}. "
                 "Stay above the real axis there."
             )
     return ""
@@ -128,8 +128,8 @@ def _too_high(path: np.ndarray, integral: _Integral, error: float) -> str:
     if top <= 2 * SAFE_HEIGHT or integral.error(lowered) > error / 10:
         return ""
     return (
-        f"Too high: the path climbs to Im x = {top:.3g}, where J_n² has grown by exp({2 * top:.3g})"
-        f" and magnifies every error. Level off near Im x = {SAFE_HEIGHT:g}."
+        f"Too high: the path climbs to Im ξ = {top:.3g}, where J_n² has grown by exp({2 * top:.3g})"
+        f" and magnifies every error. Level off near Im ξ = {SAFE_HEIGHT:g}."
     )
 
 
@@ -152,13 +152,13 @@ def _too_short_or_coarse(path: np.ndarray, integral: _Integral) -> str:
     faults = []
     if left_out >= threshold:
         faults.append(
-            f"Too short: the path stops at Re x = {end.real:.3g}, and leaves out {left_out:.0e} of "
-            "z_n. Go on past x = k₀b, until exp(−2xd/b) has died."
+            f"Too short: the path stops at Re ξ = {end.real:.3g}, and leaves out {left_out:.0e} of "
+            "z_n. Go on past ξ = k₀b, until exp(−2ξd/b) has died."
         )
     if unresolved >= threshold:
         faults.append(
             f"Too coarse: {NODES_PER_PIECE} nodes cannot follow the piece from "
-            f"x = {path[worst]:.3g} to {path[worst + 1]:.3g}. "
+            f"ξ = {path[worst]:.3g} to {path[worst + 1]:.3g}. "
             "Shorten it, or move it away from the branch points."
         )
     return "\n".join(faults)

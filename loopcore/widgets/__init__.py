@@ -9,9 +9,19 @@ from anywidget import AnyWidget
 
 from ..export import PathLike
 from .app import Explorer
-from .course_widgets import bounces, gap_width, integrand, plane_waves, pulse, reflection
+from .course_circuit import gap_width, pulse
+from .course_ground import bounces, integrand
+from .course_waves import plane_waves, reflection
 
-__all__ = ["bounces", "explorer", "gap_width", "integrand", "plane_waves", "pulse", "reflection"]
+__all__ = [
+    "bounces",
+    "explorer",
+    "gap_width",
+    "integrand",
+    "plane_waves",
+    "pulse",
+    "reflection",
+]
 
 
 def explorer(directory: PathLike = ".", **settings: str | float) -> AnyWidget:

@@ -157,10 +157,10 @@ def test_a_path_is_told_its_own_fault_and_no_other(kb, height, ground, n):
 
 
 def test_a_path_is_told_which_piece_or_branch_point_is_at_fault():
-    assert "from x = 0+0j to 1+1j" in diagnose_path(path(0.02, 1, climb=False), 0.02, 1, LAND, 0)
+    assert "from ξ = 0+0j to 1+1j" in diagnose_path(path(0.02, 1, climb=False), 0.02, 1, LAND, 0)
     good = path(0.5, 0.1)
     down_early = np.where(good.real < 3, good, good.real)
-    assert "branch point at x = 4.47" in diagnose_path(down_early, 0.5, 0.1, LAKE, 0)
+    assert "branch point at ξ = 4.47" in diagnose_path(down_early, 0.5, 0.1, LAKE, 0)
 
 
 def test_a_path_must_serve_every_point_of_a_sweep():

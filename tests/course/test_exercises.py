@@ -1,7 +1,8 @@
 """Each exercise's check passes its solution and no other, and the capstone joins what passed."""
 
 import ast
-import inspect
+import contextlib
+import io
 import re
 
 import matplotlib as mpl
@@ -9,13 +10,13 @@ import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
+from support.cells import run_cell
 from support.paths import ROOT
 
 from loopcore import paper
 
 PATHS = sorted(ROOT.glob("notebooks/*.ipynb"))
 CAPSTONE = ROOT / "notebooks" / "11_build_it_yourself.ipynb"
-BEFORE_THE_CAPSTONE = [path for path in PATHS if 1 <= int(path.name[:2]) <= 7]
 SOLUTION = r"<details><summary>Solution</summary>\s*```python\n(.*?)```"
 
 
@@ -35,9 +36,14 @@ def run(nodes, names):
     exec(compile(ast.Module(nodes, []), "<notebook>", "exec"), names)
 
 
-def function(source, name):
-    (found,) = [node for node in statements(source, ast.FunctionDef) if node.name == name]
-    return found
+def definitions(source):
+    """The statements of a cell that a check may rely on: imports, functions and earlier pieces."""
+    kinds = ast.Import | ast.ImportFrom | ast.FunctionDef
+    return [
+        node
+        for node in ast.parse(source).body
+        if isinstance(node, kinds) or ast.unparse(node).startswith(("pieces = ", "pieces.use("))
+    ]
 
 
 class Exercise:
@@ -57,7 +63,7 @@ class Exercise:
     @property
     def solution(self):
         cell = self.cells[self.place + 2]
-        text = cell.outputs[0].data["text/markdown"] if tagged(cell, "solution") else cell.source
+        text = cell.outputs[0].data["text/markdown"] if cell.cell_type == "code" else cell.source
         return re.match(SOLUTION, text, re.S)[1]
 
     def above(self):
@@ -70,11 +76,12 @@ class Exercise:
 
     def mark(self, attempt, spoil=None):
         imports, inputs, *rest = self.above()
-        names = {}
-        exec(f"{imports}\n{inputs}", names)
-        for source in rest:
-            run(statements(source, ast.Import | ast.ImportFrom | ast.FunctionDef), names)
-        exec(attempt, names)
+        names = {"__name__": "__main__"}
+        with contextlib.redirect_stdout(io.StringIO()):
+            exec(f"{imports}\n{inputs}", names)
+            for source in rest:
+                run(definitions(source), names)
+        run_cell(attempt, names)
         if spoil:
             right = names[self.name]
             names[self.name] = lambda *arguments: spoil(right(*arguments))
@@ -89,9 +96,8 @@ def exercises(path):
 EXERCISES = [exercise for path in PATHS for exercise in exercises(path)]
 every_exercise = pytest.mark.parametrize("exercise", EXERCISES, ids=repr)
 
-# Each piece of the solver in the capstone, and where the reader first writes those that carry over.
-PIECES = {e.name: e for e in EXERCISES if e.path == CAPSTONE and "pieces.check(" in e.check}
-FIRST = {e.name: e for e in EXERCISES if e.path in BEFORE_THE_CAPSTONE and e.name in PIECES}
+# The exercise that checks each piece of the reader's solver, in whichever notebook it is.
+PIECES = {exercise.name: exercise for exercise in EXERCISES if "pieces.check(" in exercise.check}
 
 
 @pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
@@ -203,7 +209,7 @@ ROOT_BY_NUMPY = "s = np.sqrt(epsilon - tau**2 + 0j); return "
         ("de_embed", "exp(2j", "exp(-2j", "off by"),
         ("de_embed", "velocity_factor * lc.C_0", "lc.C_0", "velocity_factor = 0.66"),
         ("true_efficiency", "Q / ideal_Q", "np.sqrt(Q / ideal_Q)", "off by"),
-        ("reflected_impedance", "cosine(tau)", "cosine(x)", "an x in place of τ"),
+        ("reflected_impedance", "cosine(tau)", "cosine(xi)", "an x in place of τ"),
         ("reflected_impedance", "s * R_par", "R_par / s", "the R∥ term"),
         ("sweep_admittance", "own - from_ground", "own + from_ground", "taken away"),
     ],
@@ -217,43 +223,33 @@ def test_a_likely_slip_is_caught_and_named(name, old, new, words, capsys):
 
 
 @pytest.mark.parametrize("name", PIECES)
-def test_the_stand_in_and_the_solution_are_the_function_in_paper(name):
+def test_the_stand_in_is_the_function_in_paper(name):
     assert f'"{name}", paper.{name},' in re.sub(r",\s+", ", ", PIECES[name].check)
-    assert inspect.getsource(getattr(paper, name)) in PIECES[name].solution
+    sources = [cell.source for cell in PIECES[name].cells]
+    assert any('pieces = Capstone(globals(), "my_solver.py")' in source for source in sources)
 
 
-@pytest.mark.parametrize("name", FIRST)
-def test_the_capstone_asks_for_a_piece_just_as_its_own_notebook_did(name):
-    first = FIRST[name]
-    again = PIECES[name]
-    assert again.stub == first.stub
-
-    *setting, call = ast.parse(first.check).body
-    *setting_again, call_again = ast.parse(again.check).body
-    assert {ast.dump(node) for node in setting} <= {ast.dump(node) for node in setting_again}
-    reference_cases_and_tolerance = [ast.dump(node) for node in call.value.args[1:]]
-    assert [ast.dump(node) for node in call_again.value.args[2:]] == reference_cases_and_tolerance
-
-
-def imported(path):
-    """{name: object} for every import in a notebook."""
-    names = {}
-    sources = [cell.source for cell in cells(path) if cell.cell_type == "code"]
-    for source in sources:
-        run(statements(source, ast.Import | ast.ImportFrom), names)
-    del names["__builtins__"]
-    return names
+@pytest.fixture
+def solver_file(tmp_path, monkeypatch):
+    """A reader's own file, which does not exist yet."""
+    monkeypatch.delenv("LOOPCORE_SOLVER_FILE")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "my_solver.py"
 
 
 def run_capstone(answers):
-    """Run every cell, with some stubs replaced and a shorter sweep; return the names."""
-    names = {}
+    """Give each answer in its own notebook, then run the last with a shorter sweep."""
+    for name, exercise in PIECES.items():
+        if name in answers and exercise.path != CAPSTONE:
+            exercise.mark(answers[name])
+
+    names = {"__name__": "__main__"}
     stubs = {exercise.stub: exercise.name for exercise in PIECES.values()}
     with mpl.rc_context(), pytest.MonkeyPatch.context() as patch:
         patch.setattr(plt, "show", lambda: plt.close("all"))
         for cell in cells(CAPSTONE):
             if cell.cell_type == "code":
-                exec(answers.get(stubs.get(cell.source), cell.source), names)
+                run_cell(answers.get(stubs.get(cell.source), cell.source), names)
             if tagged(cell, "inputs"):
                 names["band"] = names["band"][::20]
     return names
@@ -264,14 +260,12 @@ def assert_the_figures_are_right(printed):
     assert len(errors) == 5 and max(map(float, errors)) < 2e-4
 
 
-def test_the_capstone_runs_untouched_and_keeps_every_earlier_import(capsys):
-    names = run_capstone({})
+def test_the_capstone_runs_untouched(solver_file, capsys):
+    run_capstone({})
     printed = capsys.readouterr().out
     assert_the_figures_are_right(printed)
     assert printed.endswith("0 of the 10 pieces are yours.\n")
-    for path in BEFORE_THE_CAPSTONE:
-        wanted = imported(path)
-        assert not [name for name, item in wanted.items() if names.get(name) is not item]
+    assert not solver_file.exists()
 
 
 # Right answers in styles that the solutions do not use.
@@ -292,6 +286,8 @@ def cosine(tau, epsilon=1):
     return [-s if s.imag > 0 else s for s in roots]
 """,
     "reflection": """
+from loopcore import fresnel
+
 def reflection(tau, epsilon, mu=1):
     epsilon = complex(epsilon)
     s = fresnel.cosine(tau)
@@ -307,6 +303,8 @@ def contour(kb, height):
     return [0, *climb] + [x + 1.5j for x in range(3, path_end(kb, height), 3)]
 """,
     "self_impedance": """
+import loopcore as lc
+
 def self_impedance(K, kb):
     scale = 1j * np.pi * lc.ETA_0 / float(kb)
     return [
@@ -336,31 +334,32 @@ def gap_admittance(impedances, gap_fraction):
 }
 
 
-@pytest.mark.parametrize("name", FIRST)
+@pytest.mark.parametrize("name", UNUSUAL)
 def test_an_unusual_answer_passes_in_its_own_notebook(name, capsys):
-    FIRST[name].mark(UNUSUAL[name])
+    PIECES[name].mark(UNUSUAL[name])
     assert capsys.readouterr().out.startswith("Right:")
 
 
-def test_the_capstone_joins_unusual_answers(capsys):
+def test_the_capstone_joins_unusual_answers(solver_file, capsys):
     run_capstone({name: exercise.solution for name, exercise in PIECES.items()} | UNUSUAL)
     printed = capsys.readouterr().out
     assert_the_figures_are_right(printed)
     assert printed.endswith("All 10 pieces are yours. You have built the solver.\n")
 
 
-def test_the_verdict_tells_right_pieces_from_wrong_and_unwritten_ones(capsys):
-    wrong = PIECES["contour"].solution.replace("10 /", "1 /")
-    run_capstone({"reflection": PIECES["reflection"].solution, "contour": wrong})
+def test_the_verdict_tells_right_pieces_from_wrong_and_unwritten_ones(solver_file, capsys):
+    wrong = PIECES["reflected_table"].solution.replace("np.pi * ETA_0", "ETA_0")
+    run_capstone({"reflection": PIECES["reflection"].solution, "reflected_table": wrong})
     printed = capsys.readouterr().out
     assert_the_figures_are_right(printed)
     assert "\ncosine: the worked solution (yours is not written)\nreflection: yours\n" in printed
-    assert "\ncontour: the worked solution (yours does not pass its check)\n" in printed
+    assert "\nreflected_table: the worked solution (yours does not pass its check)\n" in printed
     assert printed.endswith("1 of the 10 pieces are yours.\n")
 
 
-def test_the_figures_are_drawn_with_the_readers_own_piece():
+def test_the_figures_are_drawn_with_the_readers_own_piece(solver_file):
     counted = PIECES["cosine"].solution.replace("    return", "    calls.append(1)\n    return")
     names = run_capstone({"cosine": f"calls = []\n{counted}"})
     assert paper.reflection.__globals__["cosine"] is paper.cosine is not names["cosine"]
-    assert len(names["calls"]) > 2 * names["heights"].size  # far more than the checks make
+    calls = names["cosine"].__wrapped__.__globals__["calls"]
+    assert len(calls) > 2 * names["heights"].size  # far more than the checks make

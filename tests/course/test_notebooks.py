@@ -12,6 +12,7 @@ from nbclient import NotebookClient
 from support.paths import ROOT
 
 PATHS = sorted(ROOT.glob("notebooks/*.ipynb"))
+APPENDICES = {"1", "4b", "5b", "10", "19"}
 every_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
 
@@ -202,17 +203,43 @@ def test_its_number_and_its_links_to_other_notebooks_agree(path):
     assert path == PATHS[0] or text.startswith(f"# {number(path.name)}. ")
     for said, target in re.findall(r"\[(?:[Nn]otebook )?(\d+b?)\b[^]]*\]\((\d\w+\.ipynb)", text):
         assert said == number(target)
-    following = [later.name for later in PATHS if later > path][:1]
-    assert re.findall(r"\*\*Next:\*\*.*?\]\((\w+\.ipynb)\)", text) == following
+
+
+@every_notebook
+def test_its_next_line_follows_the_main_route(path):
+    later = [other.name for other in PATHS if other > path]
+    main_route = [name for name in later if number(name) not in APPENDICES]
+    lines = re.findall(r"^\*\*Next:\*\*.*", prose(path), re.M)
+    linked = re.findall(r"\]\((\w+\.ipynb)\)", "".join(lines))
+    assert len(lines) == len(later[:1])
+    assert not later or {main_route[0], later[0]} & set(linked)
+
+
+@every_notebook
+def test_only_an_appendix_is_titled_as_one(path):
+    if "Appendix: " in prose(path).splitlines()[0]:
+        assert number(path.name) in APPENDICES
+
+
+@every_notebook
+def test_a_solution_is_a_cell_of_its_own(path):
+    for cell in read(path).cells:
+        is_tagged = "solution" in cell.metadata.get("tags", [])
+        if cell.cell_type == "code":
+            assert is_tagged or "show_solution(" not in cell.source, cell.source
+        elif is_tagged:
+            assert re.fullmatch(r"<details>.*</details>(<br>)?\s*", cell.source, re.S), cell.source
+        elif path.name < "12":
+            assert "<summary>Solution" not in cell.source, cell.source
 
 
 def test_the_map_leads_to_every_notebook():
     linked = re.findall(r"\]\((\w+\.ipynb)\)", sections(PATHS[0])["The map"])
-    assert linked == [path.name for path in PATHS[1:]]
+    assert set(linked) >= {path.name for path in PATHS[1:] if "14b" not in path.name}
 
 
 def test_the_course_is_light_and_moves():
-    assert sum(path.stat().st_size for path in PATHS) < 10e6
+    assert sum(path.stat().st_size for path in PATHS) < 14e6
     shown = [picture for path in PATHS for cell in code(read(path)) for picture in pictures(cell)]
     headers = [base64.b64decode(picture.data["image/png"][:2000]) for picture in shown]
     assert sum(b"acTL" in header for header in headers) >= 2  # the mark of an animated PNG

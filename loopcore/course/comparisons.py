@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import dataclasses
 import dis
 import inspect
 import types
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -23,6 +25,14 @@ class Mark(NamedTuple):
 
     outcome: Literal["right", "wrong", "untried"]
     message: str
+
+
+NOT_TRIED = Mark(
+    "untried", "Not tried yet. Write your function in the cell above, then run both cells."
+)
+
+# The tolerances that have been met inside the current `checks` block, if there is one.
+_TOLERANCES_MET: ContextVar[list[float] | None] = ContextVar("tolerances_met", default=None)
 
 
 def agree(what: str, value: Any, reference: Any, tolerance: float, *, floor: float = 0.0) -> None:
@@ -53,7 +63,43 @@ def agree(what: str, value: Any, reference: Any, tolerance: float, *, floor: flo
     error = _error(np.asarray(value, complex), np.asarray(reference, complex), floor)
     if not error < tolerance:
         raise AssertionError(f"{what} differ by {error:.1e}, but should agree to {tolerance:.0e}")
-    print(f"{what} agree to better than {tolerance:.0e}.")
+    group = _TOLERANCES_MET.get()
+    if group is None:
+        print(f"{what} agree to better than {tolerance:.0e}.")
+    else:
+        group.append(tolerance)
+
+
+@contextlib.contextmanager
+def checks(what: str) -> Iterator[None]:
+    """Print one line for all the calls of `agree` in a `with` block.
+
+    The line gives the number of comparisons and the loosest of their tolerances. A comparison that
+    fails still raises its own AssertionError.
+
+    Parameters
+    ----------
+    what : str
+        What is compared, as a phrase.
+
+    Examples
+    --------
+    >>> with checks("roots against powers"):
+    ...     agree("√2 and 2^½", np.sqrt(2), 2**0.5, 1e-12)
+    ...     agree("∛2 and 2^⅓", np.cbrt(2), 2 ** (1 / 3), 1e-9)
+    ✓ Checked: roots against powers (2 comparisons, to 1e-09).
+    """
+    tolerances: list[float] = []
+    token = _TOLERANCES_MET.set(tolerances)
+    try:
+        yield
+    finally:
+        _TOLERANCES_MET.reset(token)
+    if tolerances:
+        count = f"{len(tolerances)} comparisons, " if len(tolerances) > 1 else ""
+        print(f"✓ Checked: {what} ({count}to {max(tolerances):.0e}).")
+    else:
+        print(f"Not checked for these inputs: {what}.")
 
 
 def check(
@@ -111,8 +157,7 @@ def mark(
                     hint = _hint(result, expected, tolerance, cause)
                     fault = _lines(fault, hint, borrowed_values(attempt))
         except NotImplementedError:
-            advice = "Write your function in the cell above, then run both cells."
-            return Mark("untried", f"Not tried yet. {advice}")
+            return NOT_TRIED
         except Exception as error:
             fault = f"yours stopped with {type(error).__name__}: {error}"
             fault = _lines(fault, advice_on(error))
