@@ -1,6 +1,10 @@
 """The band in which the SWR stays low: an adaptive sweep, then the roots of a cubic spline.
 
 The sweep is `sweeps.resolve`, which closes in on every resonance, so that none is stepped over.
+
+A very narrow band cannot be swept in that way. Each call of the solver refines its own mesh and
+has its own rounding error, which can move a lossless resonance by more than its width. The solver
+is then called once, and the sweep runs on a rational function that is fitted to those samples.
 """
 
 from __future__ import annotations
@@ -16,16 +20,23 @@ from .._model.media import AnyGround
 from .._model.progress import reported
 from .._model.shapes import Loops
 from .._model.types import Array
+from .._numerics.rational import Interpolants
 from ..sweeps import resolve
 from .antenna import NotTunable, one_antenna
 
 SLOPE_STEP = 1e-5  # the relative step in frequency that gives a slope
 WIDEST_BAND = 4.0  # the furthest edge of a band, as a ratio to its frequency
 FIRST_REACH = 0.2  # in ln f: the most that the first sweep covers on each side
-# In a narrower band than this, in ln f, a sweep would see rounding error, and Z follows its slope.
-LINEAR_REACH = 1e-7
+# A band or a resonance that seems narrower than this, in ln f, may be far narrower than SLOPE_STEP.
+NARROW_WIDTH = 3 * SLOPE_STEP
 LEAST_REACH = 1e-13  # two edges any closer would give their difference to under three digits
 BAND_SAMPLES = 33  # in the first grid of each sweep
+
+# A narrow band is sampled at these offsets in ln f, on both sides, since its width is not known.
+NARROW_OFFSETS = np.geomspace(LEAST_REACH, 1e-4, 10)
+ROUNDING_ERROR = 3e-15  # relative, in the impedance and in its frequency, with a margin
+RATIONAL_TOLERANCE = 1e-5  # of the change in impedance from the centre
+TOO_NARROW = "the band is too narrow to tell its edges apart; give the wire its conductivity"
 
 
 class Band(NamedTuple):
@@ -102,31 +113,29 @@ def band_round(
 ) -> Band:
     """The `bandwidth` of any `impedance` (ohm), which is a function of the ratio to `frequency`."""
     limit = (swr - 1) / (swr + 1)  # of |S₁₁|
-    z, z_above = impedance(np.array([1, 1 + SLOPE_STEP]))
-    require(z.real > 0, "resistance", z.real, "no line matches that; use thinner wire")
-    if reference is None:
-        line = z.real
-        cancelled = z.imag  # the reactance that the matching coil or capacitor takes away
-    else:
-        line = single("reference", positive("reference", reference, "ohms"))
-        cancelled = 0.0
-        hint = f"the SWR is already above {swr:g}; leave reference out to match the loop first"
-        require(abs((z - line) / (z + line)) < limit, "reference", line, hint)
+    if reference is not None:
+        reference = single("reference", positive("reference", reference, "ohms"))
 
-    # A series circuit with this slope dZ/du has its edges where X = line·(swr − 1)/√swr.
-    slope = (z_above - z) / SLOPE_STEP + 1j * abs(cancelled)
-    edge_reactance = line * (swr - 1) / np.sqrt(swr)
-    reach = min(1.5 * edge_reactance / abs(slope), FIRST_REACH)  # with room to hold both edges
-    hint = "the band is too narrow to tell its edges apart; give the wire its conductivity"
-    require(reach > LEAST_REACH, "resistance", z.real, hint)
+    z, z_above = impedance(np.array([1, 1 + SLOPE_STEP]))
+    slope = (z_above - z) / SLOPE_STEP
+    line, cancelled, reach = _matching(z, slope, swr, reference)
+    narrow = None
+    if reach < NARROW_WIDTH or z.real < NARROW_WIDTH * abs(slope):
+        narrow = _NarrowBand(impedance)
+        z = narrow.centre
+        line, cancelled, reach = _matching(z, narrow.mean_slope(np.zeros(1))[0], swr, reference)
+    require(reach > LEAST_REACH, "resistance", z.real, TOO_NARROW)
+    matched = z - 1j * cancelled
+    hint = f"the SWR is already above {swr:g}; leave reference out to match the loop first"
+    require(abs((matched - line) / (matched + line)) < limit, "reference", line, hint)
 
     def tuned(u: Array) -> Array:
         """The impedance that the line sees at frequency·exp(u)."""
-        if reach < LINEAR_REACH:
-            return z - 1j * cancelled + slope * u
         # An inductive loop is matched by a capacitor, whose reactance falls with frequency.
-        series = cancelled * np.exp(-np.sign(cancelled) * u)
-        return impedance(np.exp(u)) - 1j * series
+        series_change = cancelled * np.expm1(-np.sign(cancelled) * u)
+        if narrow and abs(u).max() <= NARROW_OFFSETS[-1]:
+            return matched + u * narrow.mean_slope(u) - 1j * series_change
+        return impedance(np.exp(u)) - 1j * (cancelled + series_change)
 
     first_crossings = _limit_crossings(tuned, line, limit, -reach, reach)
 
@@ -147,6 +156,62 @@ def band_round(
         return float(frequency * np.exp(way * distances[distances > 0].min()))
 
     return Band(edge(-1), edge(1))
+
+
+class _Matching(NamedTuple):
+    """How the loop is fed, and the band that its slope predicts."""
+
+    line: float  # ohms
+    cancelled: float  # the reactance (ohm) that the matching coil or capacitor takes away
+    reach: float  # in ln f, to each side, with room to hold both edges
+
+
+def _matching(z: complex, slope: complex, swr: float, reference: float | None) -> _Matching:
+    """The feed for the impedance z (ohm), which has this `slope` against ln f."""
+    require(z.real > 0, "resistance", z.real, "no line matches that; use thinner wire")
+    line, cancelled = (z.real, z.imag) if reference is None else (reference, 0.0)
+    # A series circuit has its edges where X = line·(swr − 1)/√swr.
+    edge_reactance = line * (swr - 1) / np.sqrt(swr)
+    reach = 1.5 * edge_reactance / abs(slope + 1j * abs(cancelled))
+    return _Matching(line, cancelled, min(reach, FIRST_REACH))
+
+
+class _NarrowBand:
+    """The impedance close to the frequency, as Z(u) = centre + u·mean_slope(u) with u = ln(ratio).
+
+    The mean slope is a constant plus a pole for each resonance. It is fitted by the AAA algorithm,
+    with each sample weighted by its uncertainty, so that no pole is fitted to rounding error.
+    """
+
+    def __init__(self, impedance: Callable[[Array], Array]) -> None:
+        ratios = np.exp(np.append(-NARROW_OFFSETS, NARROW_OFFSETS))
+        z = impedance(np.append(1, ratios))
+        self.centre = z[0]
+        u = np.log(ratios)
+        slopes = (z[1:] - self.centre) / u
+        rounding = ROUNDING_ERROR * (abs(z[1:]) + abs(self.centre) + abs(slopes).max())
+        uncertainty = rounding / abs(u) + RATIONAL_TOLERANCE * abs(slopes)
+
+        # Each step makes the worst sample a support point, and fits the rest by least squares.
+        is_support = np.zeros(u.size, bool)
+        misfit = abs(slopes) / uncertainty
+        for _ in range(u.size // 2):
+            is_support[np.flatnonzero(~is_support)[misfit.argmax()]] = True
+            rest = ~is_support
+            rise = slopes[rest, None] - slopes[is_support]
+            run = u[rest, None] - u[is_support]
+            # The nearest support point dominates each row's denominator.
+            row_scale = abs(run).min(axis=1) / uncertainty[rest]
+            weights = np.linalg.svd(rise / run * row_scale[:, None]).Vh[-1].conj()
+            self.fit = Interpolants(u[None, is_support], slopes[None, is_support], weights[None])
+            misfit = abs(self.mean_slope(u[rest]) - slopes[rest]) / uncertainty[rest]
+            if misfit.max() <= 1:
+                return
+        raise ValueError(f"resistance = {self.centre.real:g}: {TOO_NARROW}")
+
+    def mean_slope(self, u: Array) -> Array:
+        """(Z(u) − centre)/u, in ohms."""
+        return self.fit.at(u[None])[0]
 
 
 def _limit_crossings(

@@ -8,6 +8,7 @@ from support.compare import close
 
 import loopcore as lc
 from loopcore import sweeps, tuning
+from loopcore.tuning.band import band_round
 
 SOIL, FREE, UPRIGHT = lc.GROUNDS["average"], lc.FREE_SPACE, np.pi / 2
 seeds = pytest.mark.parametrize("seed", range(6))
@@ -256,3 +257,45 @@ def test_a_lopsided_lobe_is_followed_over_the_zenith(monkeypatch, azimuth):
     monkeypatch.setattr(lc.Solution, "gain", gain)
     peak = tuning.peak_gain(lc.solve(lc.Loop(13.3, 0.001, 9), SOIL, 3.6e6, lc.Gap()))
     assert peak == pytest.approx((1, np.pi / 2 - off_zenith, azimuth), abs=1e-3)
+
+
+@pytest.mark.parametrize("frequency", [137e3, 250e3, 475e3])
+@pytest.mark.parametrize("shape", ["circle", "square"])
+def test_a_coupled_loop_of_perfect_wire_has_the_band_of_its_q(shape, frequency):
+    main = lc.TiltedLoop(0.5, 0.011, 2, UPRIGHT)
+    if shape == "square":
+        main = lc.PolygonLoop.regular(4, 4, 0.005, 2, UPRIGHT)
+    z = 1 / lc.admittance(main, FREE, frequency)  # its Q is 6e7 to 3e9
+    coupler = lc.TiltedLoop(0.06, 0.002, 1.62, UPRIGHT)
+
+    def loops(capacitance):
+        return [coupler, replace(main, loads=[lc.Load(np.pi, capacitance=capacitance)])]
+
+    best = tuning.matching_capacitance(loops(np.inf), FREE, frequency, on=1)
+    width = tuning.bandwidth(loops(best), FREE, frequency).width
+    close(width, frequency * z.real / z.imag / np.sqrt(2), 3e-3)
+
+
+@seeds
+def test_the_narrow_band_of_two_noisy_resonances_takes_two_calls(seed):
+    random = np.random.default_rng(seed)
+    q = 10 ** random.uniform(6, 10) * np.array([1, 0.3])
+    centres = random.normal(size=2) / q
+    couplings = 10 ** random.uniform(-4, -2, 2)
+    calls = []
+
+    def circuit(u):
+        coupled_in = couplings / (1 / q + 2j * np.sinh(u[:, None] - centres))
+        return 1j * np.exp(u) + coupled_in.sum(axis=1)
+
+    def with_rounding_error(ratios):
+        calls.append(ratios)
+        return circuit(np.log(ratios) + 5e-16 * random.normal(size=ratios.size))
+
+    line = abs(circuit(np.zeros(1))[0])
+    centre_swr = sweeps.swr(1 / circuit(np.zeros(1))[0], line)
+    band = band_round(1.0, with_rounding_error, 1.5 * centre_swr, line)
+    ratios = sweeps.swr(1 / circuit(np.linspace(*np.log(band), 1001)), line) / centre_swr
+    close(ratios[[0, -1]], [1.5, 1.5], 1e-4)
+    assert ratios[1:-1].max() < 1.5
+    assert len(calls) == 2
