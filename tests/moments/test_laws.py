@@ -81,6 +81,31 @@ def test_sending_and_receiving_are_reciprocal(seed):
     close(e_theta * sent[0] + e_phi * sent[1], -0.5j * frequency * lc.MU_0 * received, 3e-4)
 
 
+@pytest.mark.parametrize(
+    ("heights", "wire_radius", "ground", "frequency"),
+    [
+        ((-0.3, -0.5, -1), 0.001, lc.Ground(0.005, 13), 2e7),
+        ((-0.1, -0.1, -0.1), 0.001, lc.Ground(4, 80), 1e6),
+        ((2, 2, 3), 0.01, lc.Ground(0.005, 13), 6e7),
+    ],
+    ids=["in soil", "in the sea", "thick, in air"],
+)
+@pytest.mark.parametrize("radii_past_corner", [0, 3, -20])
+def test_reciprocity_holds_at_a_corner_and_near_it(
+    heights, wire_radius, ground, frequency, radii_past_corner
+):
+    loop = lc.PolygonLoop(np.column_stack([(0, 3, 1.2), (0, 0.3, 2.4), heights]), wire_radius)
+    wave = lc.PlaneWave(0.9, 0.7, 1, 0.6j)
+    received = lc.solve(loop, ground, frequency, wave)
+    radius_angle = 2 * np.pi * wire_radius / loop.perimeter
+    for phi in loop.corner_angles + radii_past_corner * radius_angle:
+        gap = lc.Gap(2 * wire_radius, phi=phi)
+        sent = lc.solve(loop, ground, frequency, gap).far_field(wave.theta, wave.phi)
+        mean_over_gap = received.current(phi + radius_angle * np.linspace(-0.95, 0.95, 20)).mean()
+        reaction = wave.e_theta * sent[0] + wave.e_phi * sent[1]
+        close(-0.5j * frequency * lc.MU_0 * mean_over_gap, reaction, 3e-4)
+
+
 @seeds
 def test_the_matrix_is_reciprocal_and_matches_each_feed(seed):
     loops, ground, frequency = random_loops(seed)

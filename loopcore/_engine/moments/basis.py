@@ -136,6 +136,13 @@ class Basis(ABC):
         [feed, frequency, function]. `diagonal` is its part of Z's, as [frequency, function].
         """
 
+    def point_errors(self, scene: Scene, indicators: Array) -> Array:
+        """The error (A) in the current at a point that each of indicators[frequency, i] implies.
+
+        It is zero where convergence is geometric, as on a circle: the reaction then bounds it.
+        """
+        return np.zeros(indicators.shape)
+
     @abstractmethod
     def refined(self, shares: Array) -> Self:
         """A finer basis, given each error indicator as a share of this loop's allowance."""

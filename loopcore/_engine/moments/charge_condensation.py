@@ -7,7 +7,8 @@ has the same Legendre moments Mᵀq on the coarse panels. By Lagrange multiplier
 
     q = P⁻¹M (MᵀP⁻¹M)⁻¹ Mᵀq₀,
 
-where P holds the coefficients of potential between the fine nodes: the static exact kernel.
+where P holds the coefficients of potential between the fine nodes: the static exact kernel. The
+current that is reported at a point is the integral of q, so it has the same fine structure.
 """
 
 from typing import NamedTuple
@@ -43,6 +44,8 @@ class StaticIntegrals(NamedTuple):
     sheath: SheathIntegrals | None
     # [fine panel, function]: the root of the energy in the highest degree of the condensed charge.
     top_degree: Array
+    # [fine function, function]: the current that carries the condensed charge, on the fine panels.
+    fine_currents: Array
 
 
 def condense(
@@ -69,7 +72,8 @@ def condense(
         energies = wanted_moments @ multipliers  # this is qᵀP q, since P q = M λ
         energies = (energies + energies.T) / 2  # but for rounding, it is symmetric
         top_degree = _top_degree(fine, potentials, charges)
-        return StaticIntegrals(exact_currents, energies, None, top_degree)
+        fine_currents = _fine_currents(fine, charges)
+        return StaticIntegrals(exact_currents, energies, None, top_degree, fine_currents)
 
     # A sheath is a coaxial layer, in series with the field outside it.
     wire_radius = float(loop.wire_radius)
@@ -97,6 +101,7 @@ def condense(
         condensed_charges=quadratic_form(outside, charges),
         sheath=sheath,
         top_degree=_top_degree(fine, potentials, charges),
+        fine_currents=_fine_currents(fine, charges),
     )
 
 
@@ -118,6 +123,19 @@ def _least_energy_charges(potentials: Array, moments: Array, wanted: Array) -> t
 def quadratic_form(kernel: Array, columns: Array | sparse.sparray) -> Array:
     """columnsᵀ · kernel · columns, for a symmetric kernel."""
     return columns.T @ (columns.T @ kernel).T
+
+
+def _fine_currents(fine: Panels, charges: Array) -> Array:
+    """The integrals of charges[node, function] from φ = 0, as [fine function, function].
+
+    The fine functions are those of `sample_polynomials`, with a degree of `fine.order`.
+    """
+    x, _ = unit_rule(fine.order)
+    by_panel = charges.reshape(fine.count, fine.order, -1)
+    moments = np.tensordot(legvander(x, fine.order - 1).T, by_panel, (1, 1))  # [degree, panel, f]
+    moments[0] = np.cumsum(moments[0], axis=0) - moments[0]  # the current at each panel's start
+    moments[1:] *= np.arange(1.5, fine.order)[:, None, None]  # each bubble's slope is one P_n
+    return moments.reshape(len(charges), -1)
 
 
 def _top_degree(fine: Panels, potentials: Array, charges: Array) -> Array:

@@ -13,7 +13,6 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from ..._model.geometry import dot
@@ -42,6 +41,9 @@ from .wire_kernel import near_correction
 # Empirical weights of the error indicators. Larger ones refine sooner.
 NEXT_DEGREE_WEIGHT = 0.02  # of the energy in the second highest degree
 FINE_PANEL_WEIGHT = 3  # of the energy in a fine panel's highest degree
+# The error in the current at a point, over the estimate in `point_errors`. On 18 loops in air and
+# in soil, against far finer meshes, the ratio lay between 0.007 and 0.1.
+POINT_ERROR_WEIGHT = 0.05
 
 
 class SeparableTerm(NamedTuple):
@@ -72,20 +74,25 @@ class PanelBasis(Basis):
         phi = panels.places * panels.radians_per_metre
         super().__init__(mesh.loop, phi, panels.weights, functions.values, functions.slopes)
 
-    def sample(self, phi: Array) -> sparse.csr_array:
-        """The basis functions at these angles (rad), as sparse [angle, function]."""
-        places = phi % (2 * np.pi) / self.panels.radians_per_metre
-        where = self.panels.locate(places)
-        return sample_polynomials(self.panels, self.discretisation.degree, where).values
+    @cached_property
+    def fine_panels(self) -> Panels:
+        """The panels on which the charge is condensed."""
+        mesh = self.discretisation
+        return Panels(self.loop, mesh.fine_edges, mesh.order)
+
+    def sample(self, phi: Array) -> Array:
+        """The current of each function's condensed charge, as [angle, function], at φ (rad)."""
+        fine = self.fine_panels
+        where = fine.locate(phi % (2 * np.pi) / fine.radians_per_metre)
+        return sample_polynomials(fine, fine.order, where).values @ self._static.fine_currents
 
     @cached_property
     def _static(self) -> StaticIntegrals:
-        mesh = self.discretisation
-        fine = Panels(self.loop, mesh.fine_edges, mesh.order)
+        degree = self.discretisation.degree
         contrast = 0.0
         if self.loop.insulation:
             contrast = self.permittivity / float(np.abs(sheath_permittivity(self.loop.insulation)))
-        return condense(self.loop, self.panels, fine, mesh.degree, contrast)
+        return condense(self.loop, self.panels, self.fine_panels, degree, contrast)
 
     @cached_property
     def near_correction(self) -> Array:
@@ -212,6 +219,14 @@ class PanelBasis(Basis):
         lengths = 2 * self.radius * (mesh.secants - 1) ** 2 / mesh.secants
         return capacitive * (lengths * ~mesh.resolved) * corner_slopes**2
 
+    def point_errors(self, scene: Scene, indicators: Array) -> Array:
+        # A current δI that varies within a length h has a reaction of about δI²/(4πjωεh).
+        coarse = 2 * self.panels.half_lengths
+        fine = 2 * self.fine_panels.half_lengths
+        lengths = np.concatenate(MeshIndicators(coarse=coarse, corners=coarse, fine=fine))
+        squares = abs(indicators / scene.media.capacitive[:, None]) * lengths
+        return POINT_ERROR_WEIGHT * np.sqrt(squares)
+
     def refined(self, shares: Array) -> Self:
         return type(self)(refine_mesh(self.discretisation, shares), self.permittivity)
 
@@ -230,15 +245,14 @@ class PanelCurrent:
     coefficients: Array  # [frequency, function], amperes
 
     def varying(self, phi: Array, rows: Array | slice = slice(None)) -> Array:
-        coefficients = self.coefficients[rows, 1:]
-        values = self.basis.sample(phi.ravel())[:, 1:]
+        coefficients = self.coefficients[rows]
+        values = self.basis.sample(phi.ravel())  # zero for the uniform current, which has no charge
         if len(phi) == 1:  # every row has the same angles
-            return coefficients @ values.T
-        for_each_angle = np.repeat(coefficients, phi.shape[1], axis=0)
-        return (values * for_each_angle).sum(axis=1).reshape(phi.shape)
+            return product(values, coefficients.T).T
+        return dot(values.reshape(*phi.shape, -1), coefficients[:, None])
 
     def filament(self) -> list[Current]:
-        panels = self.basis.panels
+        panels = self.basis.fine_panels
         edge_angles = panels.edges * panels.radians_per_metre
         fitted = fit_current(lambda phi: self.varying(phi[None]), edge_angles)
         uniform = self.coefficients[:, :1]

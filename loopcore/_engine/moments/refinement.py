@@ -52,7 +52,7 @@ class _Trial(NamedTuple):
 
     by_feed: list[FeedSolution]
     indicators: list[Array]  # for each loop, [row, indicator]
-    basis_error: Array  # [row], the sum of all those
+    basis_error: Array  # [row], their sum; or the greatest, for the current at a point
     interpolation_error: Array  # [row]
 
 
@@ -131,20 +131,40 @@ def _solve_and_estimate(
     volts = np.array([solution.excitation for solution in by_feed])
     tolerances = _tolerances(system.bases, scene)
     shares = []
+    point_errors = []
     for basis, own, tolerance in zip(system.bases, system.matrix.slices, tolerances, strict=True):
         indicators = basis.error_indicators(
             scene, coefficients[..., own], volts[..., own], diagonal[:, own]
         )
         shares.append(relative(indicators) / (BASIS_ALLOWANCE * tolerance))
+        point_errors.append(basis.point_errors(scene, indicators[0]))
+    basis_error = np.hstack(shares).sum(axis=1)
+
+    # An applied field is solved for its current at a point. That is not stationary, as the reaction
+    # is, so it is checked too once the reaction has converged. A transient has its own tolerance.
+    if excitation.generator is None and not scene.tolerance and basis_error.max() <= 1:
+        allowed_amperes = BASIS_ALLOWANCE * max(tolerances) * _largest_current(system, by_feed[0])
+        relative_to_allowed = [_ratio(errors, allowed_amperes) for errors in point_errors]
+        shares = [np.where(errors > 1, errors, 0) for errors in relative_to_allowed]
+        basis_error = np.hstack(shares).max(axis=1)
 
     last_terms = np.array([swept.error_indicators(scene.omega, c) for c in coefficients])
     allowed = INTERPOLATION_ALLOWANCE * max(tolerances)
     return _Trial(
         by_feed=by_feed,
         indicators=shares,
-        basis_error=np.hstack(shares).sum(axis=1),
+        basis_error=basis_error,
         interpolation_error=relative(last_terms).max(axis=1) / allowed,
     )
+
+
+def _largest_current(system: GalerkinSystem, solution: FeedSolution) -> Array:
+    """The greatest magnitude (A) of the current at any node of any loop, at each point."""
+    largest = [
+        abs(basis.values @ solution.coefficients[:, own].T).max(axis=0)
+        for basis, own in zip(system.bases, system.matrix.slices, strict=True)
+    ]
+    return np.max(largest, axis=0)
 
 
 def _solve_each_point(
