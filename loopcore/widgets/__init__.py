@@ -10,16 +10,18 @@ from anywidget import AnyWidget
 from ..export import PathLike
 from .app import Explorer
 from .course_circuit import gap_width, pulse
-from .course_ground import bounces, integrand
+from .course_ground import bounces, image_loop, integrand, reflected_field
 from .course_waves import plane_waves, reflection
 
 __all__ = [
     "bounces",
     "explorer",
     "gap_width",
+    "image_loop",
     "integrand",
     "plane_waves",
     "pulse",
+    "reflected_field",
     "reflection",
 ]
 
