@@ -129,7 +129,7 @@ def _too_high(path: np.ndarray, integral: _Integral, error: float) -> str:
         return ""
     return (
         f"Too high: the path climbs to Im ξ = {top:.3g}, where J_n² has grown by exp({2 * top:.3g})"
-        f" and magnifies every error. Level off near Im ξ = {SAFE_HEIGHT:g}."
+        f" and magnifies every error. Stay near Im ξ = {SAFE_HEIGHT:g}."
     )
 
 
@@ -153,11 +153,11 @@ def _too_short_or_coarse(path: np.ndarray, integral: _Integral) -> str:
     if left_out >= threshold:
         faults.append(
             f"Too short: the path stops at Re ξ = {end.real:.3g}, and leaves out {left_out:.0e} of "
-            "z_n. Go on past ξ = k₀b, until exp(−2ξd/b) has died."
+            "z_n. Continue past ξ = k₀b, until exp(−2ξd/b) has decayed."
         )
     if unresolved >= threshold:
         faults.append(
-            f"Too coarse: {NODES_PER_PIECE} nodes cannot follow the piece from "
+            f"Too coarse: {NODES_PER_PIECE} nodes cannot resolve the segment from "
             f"ξ = {path[worst]:.3g} to {path[worst + 1]:.3g}. "
             "Shorten it, or move it away from the branch points."
         )
