@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import peers
 import skrf
-from skrf.media import DefinedGammaZ0
+from skrf.media import DistributedCircuit
 
 import loopcore as lc
 
@@ -21,16 +21,17 @@ SEGMENTS = 288
 STRAY = 6e-12  # F, across the feed
 CABLE_LENGTH = 9.3  # m, of 50 ohms
 VELOCITY_FACTOR = 0.66
-CABLE_LOSS = 4.6  # dB per 100 m at 10 MHz, growing as √f
+CABLE_LOSS = 4.6  # dB per 100 m at 10 MHz, growing as √f, all in the conductors
 NOISE = 0.003  # rms, in S₁₁
 
 
 def simulated_s11():
     admittance = peers.nec_admittance(LOOP, SOIL, FREQUENCY, SEGMENTS)
     nepers_per_metre = CABLE_LOSS / 100 * np.sqrt(FREQUENCY / 10e6) * np.log(10) / 20
-    wavenumber = 2 * np.pi * FREQUENCY / (VELOCITY_FACTOR * lc.C_0)
+    speed = VELOCITY_FACTOR * lc.C_0
     band = skrf.Frequency.from_f(FREQUENCY, unit="Hz")
-    coax = DefinedGammaZ0(band, z0=50, gamma=nepers_per_metre + 1j * wavenumber)
+    per_metre = {"R": 2 * 50 * nepers_per_metre, "L": 50 / speed, "G": 0, "C": 1 / (50 * speed)}
+    coax = DistributedCircuit(band, z0_port=50, **per_metre)
     loop = coax.load((1 - 50 * admittance) / (1 + 50 * admittance))
     seen = coax.line(CABLE_LENGTH, "m") ** coax.shunt_capacitor(STRAY) ** loop
     noise = np.random.default_rng(0).normal(0, NOISE / np.sqrt(2), (FREQUENCY.size, 2))

@@ -64,7 +64,7 @@ def through(
     >>> balun = network.Transformer(2)
     >>> coax = network.Line(20, velocity_factor=0.66, loss=4.6)
     >>> print(f"{1 / network.through(1 / (120 + 90j), 7e6, [balun, coax]):.0f} ohm")
-    39-28j ohm
+    38-30j ohm
     """
     plane = _far_plane(finite_admittance(admittance), frequency, parts)
     ratio = finite_ratio(plane.current, plane.voltage)
@@ -117,7 +117,7 @@ def efficiency(
     >>> from loopcore import network
     >>> coax = network.Line(25, loss=4, at=7e6)
     >>> print(network.efficiency([1 / 50, 1 / 500], 7e6, [coax]).round(2))
-    [0.79 0.45]
+    [0.79 0.48]
     """
     load = finite_admittance(admittance)
     hint = "give a passive load, whose real part is not negative"

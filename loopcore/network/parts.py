@@ -66,15 +66,21 @@ def across_part(part: FeedPart, plane: ReferencePlane, frequency: Reals) -> Refe
 class Line(FeedPart):
     """A uniform transmission line, such as coaxial cable or ladder line.
 
-    A wave on it varies as exp(−γz), with γ = α + jω/v and α in proportion to √f. Any argument may
-    be an array, and broadcasts with the rest of a sweep.
+    The line has a series impedance R + jωL and a shunt admittance jωC per metre, with L = Z₀/v and
+    C = 1/(Z₀v). All its loss is in the conductors, as it nearly is in cable at HF. The resistance
+    R is such that the attenuation α equals the matched loss, which grows as √f. Then
+
+        γ = α + j√(α² + ω²/v²),    Z_c = γ/(jωC) ≈ Z₀ (1 − jαv/ω)
+
+    are the propagation constant and the characteristic impedance. Any argument may be an array,
+    and broadcasts with the rest of a sweep.
 
     Parameters
     ----------
     length : float or array_like
         The physical length, in metres. It may be zero.
     impedance : float or array_like, default 50
-        The characteristic impedance Z₀, in ohms.
+        The nominal characteristic impedance Z₀ = √(L/C), in ohms.
     velocity_factor : float or array_like, default 1
         v/c: about 0.66 for solid polyethylene.
     loss : float or array_like, default 0
@@ -89,9 +95,9 @@ class Line(FeedPart):
 
     Notes
     -----
-    Z₀ is real, which shares the loss equally between conductors and dielectric. In real cable the
-    conductors take most of it. That matters on a mismatched line well under a quarter wave long:
-    the true loss is up to twice this one into a low impedance, and less than it into a high one.
+    A short line loses more than its matched loss into a low impedance, where its current is large,
+    and less into a high one. Dielectric loss, which matters at UHF and in wet ladder line, is not
+    modelled separately. Neither is the conductors' internal inductance.
 
     Examples
     --------
@@ -133,21 +139,27 @@ class Line(FeedPart):
 
     def _cross(self, plane: ReferencePlane, frequency: Reals) -> ReferencePlane:
         alpha = self.loss / 100 / DECIBELS_PER_NEPER * np.sqrt(frequency / self.at)
-        beta = 2 * np.pi * frequency / (self.velocity_factor * C_0)
-        z0 = self.impedance
+        lossless_beta = 2 * np.pi * frequency / (self.velocity_factor * C_0)
+        beta = np.hypot(alpha, lossless_beta)
+        z_c = self.impedance * (beta - 1j * alpha) / lossless_beta
 
         # cosh γl and sinh γl, each times exp(−γl), so that no loss is too great to hold.
         sinh = -np.expm1(-2 * (alpha + 1j * beta) * self.length) / 2
         cosh = 1 - sinh
-        voltage = cosh * plane.voltage + sinh * plane.current * z0
-        current = cosh * plane.current + sinh * plane.voltage / z0
+        voltage = cosh * plane.voltage + sinh * plane.current * z_c
+        current = cosh * plane.current + sinh * plane.voltage / z_c
 
-        # Powers take the square of that scale, which is also the share of a wave that gets through.
+        # Powers take the square of that scale, which is also the fraction of a wave that passes.
         passed = np.exp(-2 * alpha * self.length)
         absorbed = -np.expm1(-2 * alpha * self.length)
-        forward = np.abs(plane.voltage + z0 * plane.current) ** 2 / (4 * z0)
-        backward = np.abs(plane.voltage - z0 * plane.current) ** 2 / (4 * z0)
-        heat = absorbed * (forward + passed * backward)
+
+        # The heat is ∫ R|I|² dz, with R = 2α Re Z_c and I = forward exp(γz) + backward exp(−γz).
+        forward = (plane.current + plane.voltage / z_c) / 2
+        backward = (plane.current - plane.voltage / z_c) / 2
+        travelling = absorbed * (np.abs(forward) ** 2 + passed * np.abs(backward) ** 2)
+        interference = forward * np.conj(backward) * np.expm1(2j * beta * self.length)
+        standing = 2 * alpha / beta * passed * np.imag(interference)
+        heat = np.real(z_c) * np.maximum(travelling + standing, 0)  # they may cancel to rounding
         delivered = passed * plane.delivered
         lost = passed * plane.lost + heat
         return ReferencePlane(voltage, current, delivered, lost)

@@ -1,10 +1,13 @@
 """The feed against scikit-rf, against closed forms, and at its edges."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import skrf
 from numpy.testing import assert_allclose
-from skrf.media import DefinedGammaZ0
+from scipy.optimize import newton
+from skrf.media import DefinedGammaZ0, DistributedCircuit
 
 import loopcore as lc
 from loopcore import sweeps
@@ -20,11 +23,23 @@ def band(frequency):
     return skrf.Frequency.from_f(frequency, unit="Hz")
 
 
+def scikit_line(line, f):
+    """scikit-rf's RLGC line, with G = 0 and the R that gives it the stated attenuation."""
+    speed = line.velocity_factor * lc.C_0
+    reactive = {"L": line.impedance / speed, "C": 1 / (line.impedance * speed), "G": 0}
+    nepers = np.log(10 ** (line.loss / 20)) / 100 * np.sqrt(f / line.at)
+
+    def medium(resistance):
+        return DistributedCircuit(band(f), z0_port=50, R=resistance, **reactive)
+
+    guess = 2 * nepers * line.impedance
+    resistance = newton(lambda r: medium(r).gamma.real - nepers, guess, tol=1e-12)
+    return medium(resistance).line(line.length, "m")
+
+
 def scikit_chain(f=F):
     """PARTS, built of scikit-rf's own elements, from the radio to the loop."""
-    alpha = np.log(10 ** (4.6 / 20)) / 100 * np.sqrt(f / 7e6)
-    gamma = alpha + 2j * np.pi * f / (0.66 * lc.C_0)
-    line = DefinedGammaZ0(band(f), z0_port=50, z0=75, gamma=gamma).line(13.7, "m")
+    line = scikit_line(COAX, f)
     lumped = DefinedGammaZ0(band(f), z0=50)
     series = lumped.resistor(1.5) ** lumped.inductor(2e-6) ** lumped.capacitor(300e-12)
     # An ideal transformer is a match between two unequal references.
@@ -45,11 +60,37 @@ def test_its_efficiency_agrees_with_scikit_rfs_chain_matrix():
     assert_allclose(efficiency(Y, F, PARTS), Y.real / (voltage * current.conj()).real, rtol=1e-7)
 
 
-def test_a_mismatched_line_loses_what_the_textbook_says():
-    matched = 10 ** (4.6 * 0.137 * np.sqrt(F / 7e6) / 10)
-    rho = abs(sweeps.reflection(Y, 75))
-    total = (matched**2 - rho**2) / (matched * (1 - rho**2))
-    assert_allclose(efficiency(Y, F, [COAX]), 1 / total, rtol=1e-12)
+@pytest.mark.parametrize("load", [3000, 2, 600 - 7800j, 5 + 40j])
+@pytest.mark.parametrize("line", [Line(3, 50, 0.66, 4.6), Line(41, 450, 0.91, 0.5, 3e6)])
+def test_a_mismatched_line_agrees_with_scikit_rfs_rlgc_line(line, load):
+    f = np.geomspace(1e3, 1e8, 31)  # at the lowest, the coax has R > ωL
+    a = scikit_line(line, f).a
+    voltage = a[:, 0, 0] * load + a[:, 0, 1]
+    current = a[:, 1, 0] * load + a[:, 1, 1]
+    assert_allclose(through(1 / load, f, [line]), current / voltage, rtol=1e-7)
+    entering = (voltage * current.conj()).real
+    assert_allclose(efficiency(1 / load, f, [line]), np.real(load) / entering, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("length", "f", "load", "expected"),
+    [(3, 3.6e6, 3000, 0.958), (10, 1.8e6, 600 - 7800j, 0.094), (3, 1.8e6, 2, 0.750)],
+)
+def test_a_short_line_loses_power_where_its_current_is_large(length, f, load, expected):
+    line = Line(length, 50, 0.66, loss=4.6)
+    assert efficiency(1 / load, f, [line]) == pytest.approx(expected, abs=5e-4)
+
+
+def test_a_matched_line_has_the_stated_loss():
+    f = np.geomspace(1e3, 1e9, 13)
+    matched = through(0, f, [replace(COAX, length=1e7)])
+    decibels = -10 * np.log10(efficiency(matched, f, [COAX]))
+    assert_allclose(decibels, 4.6 * 0.137 * np.sqrt(f / 7e6), rtol=1e-10)
+
+
+def test_a_very_short_open_line_stays_passive():
+    line = Line(np.geomspace(1e-12, 1, 200), loss=4.6)
+    assert through(0, 1e5, [line]).real.min() >= 0
 
 
 def test_shorted_and_open_stubs():
@@ -82,7 +123,10 @@ def test_an_exact_series_resonance_is_a_short():
 
 def test_an_endless_lossy_line_shows_its_own_impedance():
     endless = [Line(1e7, impedance=75, loss=10)]
-    assert_allclose(through(Y, F, endless), 1 / 75, rtol=1e-12)
+    characteristic = 1 / through(Y, F, endless)
+    # Z_c² = (R + jωL)/(jωC), so its real part is L/C.
+    assert_allclose((characteristic**2).real, 75**2, rtol=1e-12)
+    assert np.all(characteristic.imag < 0)
     assert not efficiency(Y, F, endless).any()
 
 

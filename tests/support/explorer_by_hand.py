@@ -138,9 +138,15 @@ def at_radio(given, y):
     at_loop = given.get("balun_place") == "at the loop"
     load = (y + 2j * np.pi * f * given.get("stray", 0)) * (ratio if at_loop else 1)
     nepers = given["feeder_loss"] / 100 / 8.685889638 * np.sqrt(f / 1e7)
-    angle = (nepers + 2j * np.pi * f / lc.C_0 / given["velocity_factor"]) * given["feeder"]
-    volts = np.cosh(angle) + load * given["feeder_impedance"] * np.sinh(angle)
-    amperes = load * np.cosh(angle) + np.sinh(angle) / given["feeder_impedance"]
+    speed = lc.C_0 * given["velocity_factor"]
+    shunt = 2j * np.pi * f / (given["feeder_impedance"] * speed)
+    reactance = 2 * np.pi * f * given["feeder_impedance"] / speed
+    # The resistance for which Re √(series · shunt) is the stated attenuation.
+    resistance = 2 * nepers * np.sqrt(nepers**2 + reactance * shunt.imag) / shunt.imag
+    characteristic = np.sqrt((resistance + 1j * reactance) / shunt)
+    angle = characteristic * shunt * given["feeder"]
+    volts = np.cosh(angle) + load * characteristic * np.sinh(angle)
+    amperes = load * np.cosh(angle) + np.sinh(angle) / characteristic
     passed = load.real / (volts * amperes.conjugate()).real
     return amperes / volts * (1 if at_loop else ratio), passed
 
