@@ -13,7 +13,7 @@ from ..paper import C_0 as C_0
 from ..paper import ETA_0 as ETA_0
 from ..paper import MU_0 as MU_0
 from .checks import number, positive, require, require_type
-from .records import Record, catalogue, store
+from .records import Catalogue, Record, store
 from .types import Array, Numbers, RealLike, Reals
 
 EPSILON_0 = 1 / (MU_0 * C_0**2)  # F/m
@@ -250,7 +250,7 @@ PERFECT_CONDUCTOR = Ground(conductivity=np.inf)
 
 # The first seven are attributed to ITU-R P.368 in public code, where we read them. "average" is
 # the NEC users' ground, after L. B. Cebik; "moist earth" is the paper's (§VI).
-GROUNDS = catalogue(
+GROUNDS = Catalogue(
     "GROUNDS",
     {
         "sea water": Ground(5, 70),

@@ -5,9 +5,8 @@ Each is a frozen dataclass with an `__init__` of its own, which checks the argum
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
-from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -108,16 +107,27 @@ def store(item: Record, **checked: object) -> None:
     common_shape(numeric_fields(item))
 
 
-def catalogue(title: str, entries: Mapping[str, Entry], **aliases: str) -> Mapping[str, Entry]:
-    """A read-only table that forgives capitals, and lists its names when it lacks one."""
+class Catalogue(Mapping[str, Entry]):
+    """A read-only table that ignores capitals, and lists its names when it lacks one."""
 
-    class Catalogue(dict[str, Any]):
-        def __missing__(self, key: object) -> Any:
-            words = str(key).lower().replace("_", " ").split()
-            name = " ".join(words)
-            name = aliases.get(name, name)
-            if name not in entries:
-                raise KeyError(f"{title} has no {key!r}: choose from {', '.join(entries)}")
-            return entries[name]
+    def __init__(self, title: str, entries: Mapping[str, Entry], **aliases: str) -> None:
+        self._title = title
+        self._entries = dict(entries)
+        self._aliases = aliases
 
-    return MappingProxyType(Catalogue(entries))
+    def __getitem__(self, key: str) -> Entry:
+        words = str(key).lower().replace("_", " ").split()
+        name = " ".join(words)
+        name = self._aliases.get(name, name)
+        if name not in self._entries:
+            raise KeyError(f"{self._title} has no {key!r}: choose from {', '.join(self)}")
+        return self._entries[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return repr(self._entries)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .checks import at_least, azimuth, number, positive, require, require_type
-from .records import Record, catalogue, store
+from .records import Catalogue, Record, store
 from .types import RealLike, Reals
 
 # S/m, nominal values at room temperature; alloys vary by tens of per cent.
-METALS = catalogue(
+METALS = Catalogue(
     "METALS", {"copper": 5.8e7, "aluminium": 3.5e7, "brass": 1.5e7}, aluminum="aluminium"
 )
 DEFAULT_GAP = 8  # wire radii: the width of a gap that is given none

@@ -1,5 +1,6 @@
 """Loops, grounds and solutions as Python objects, and the slips that people make with them."""
 
+import copy
 import inspect
 import pickle
 
@@ -34,8 +35,28 @@ def test_the_source_of_a_public_class_can_be_seen(name):
     assert f"class {name}" in inspect.getsource(getattr(lc, name))
 
 
-def test_a_loop_can_be_pickled():
-    assert pickle.loads(pickle.dumps(LOOP)) == LOOP
+CONSTANTS = [name for name in lc.__all__ if name.isupper()]
+COPIERS = pytest.mark.parametrize(
+    "duplicate", [copy.deepcopy, lambda item: pickle.loads(pickle.dumps(item))]
+)
+
+
+@COPIERS
+def test_every_constant_can_be_pickled_and_copied(duplicate):
+    for name in CONSTANTS:
+        assert duplicate(getattr(lc, name)) == getattr(lc, name)
+    metals = duplicate(lc.METALS)
+    assert metals["Aluminum"] == lc.METALS["aluminium"]
+    with pytest.raises(TypeError):
+        metals["gold"] = 4.1e7
+
+
+@COPIERS
+@pytest.mark.parametrize("loop", [LOOP, lc.PolygonLoop.regular(4, 20, 0.001, 2)])
+def test_a_loop_and_its_solution_can_be_pickled_and_copied(duplicate, loop):
+    assert duplicate(loop) == loop
+    solution = lc.solve(loop, EARTH, F, lc.Gap())
+    assert duplicate(solution).current(0.3) == solution.current(0.3)
 
 
 def test_a_level_loop_has_the_geometry_of_any_other():
