@@ -125,8 +125,10 @@ def show(figure: int) -> None:
     import matplotlib.pyplot as plt  # only here, so that `write` needs no display
 
     figure = single("figure", whole("figure", figure, 1, 5))
+    # The first figure loads the backend, whose own settings must outlast the context below.
+    canvas = plt.figure(figsize=_SIZES[figure], dpi=96, layout="constrained")
     with mpl.rc_context(plots.STYLE):
-        _DRAW[figure](plt.figure(figsize=_SIZES[figure], dpi=96, layout="constrained"))
+        _DRAW[figure](canvas)
         plt.show()
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
@@ -16,7 +15,7 @@ from .._model.checks import require_type
 from .._model.types import Array
 from ..measured.fitting.fitter import Fit
 from ..measured.sweep import s11_from_admittance
-from .style import COLOURS, STYLE, add_legend, draw_lines, label_axes
+from .style import COLOURS, StyledAxes, add_legend, draw_lines, label_axes, new_figure
 
 
 def curves(
@@ -134,18 +133,15 @@ def residuals(found: Fit, *, title: str = "") -> tuple[Axes, Axes]:
     Above are the measured and the fitted S₁₁, and below is their difference. If the model is right,
     that has no pattern, and 95 % of it lies in the grey band of the noise.
     """
-    import matplotlib.pyplot as plt  # only here, so that figures and widgets need no display
-
     require_type("found", found, Fit, "what measured.fit returns")
     megahertz = found.sweep.frequency / 1e6
     data = s11_from_admittance(found.sweep.admittance, found.sweep.reference)
     model = s11_from_admittance(found.admittance, found.sweep.reference)
 
-    mpl.rcParams.update(STYLE)
-    _, axes = plt.subplots(
-        2, sharex=True, height_ratios=[2, 1], figsize=(7.4, 5), dpi=96, layout="constrained"
+    figure = new_figure(7.4, 5)
+    above, below = figure.subplots(
+        2, sharex=True, height_ratios=[2, 1], subplot_kw={"axes_class": StyledAxes}
     )
-    above, below = axes
     size = 3.5 if megahertz.size <= MOST_DOTS else 2
     parts: dict[str, Any] = {"Re": np.real, "Im": np.imag, "magnitude": np.abs}
     for (name, part), colour, marker in zip(parts.items(), COLOURS, "os^", strict=False):
@@ -161,5 +157,5 @@ def residuals(found: Fit, *, title: str = "") -> tuple[Axes, Axes]:
         below.axhspan(-reach, reach, color="grey", alpha=0.3, linewidth=0, label="noise")
     label_axes(above, "", "S₁₁", title=title)
     label_axes(below, "frequency (MHz)", "data − model")
-    above.figure.legend(loc="outside lower center", ncols=5)
+    figure.legend(loc="outside lower center", ncols=5)
     return above, below

@@ -8,8 +8,10 @@ from itertools import cycle
 from typing import Any, Literal, overload
 
 import matplotlib as mpl
+import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
@@ -50,6 +52,52 @@ GROUND_COLOURS = {
 }
 
 
+# matplotlib reads most of its settings when it creates an artist. The classes below apply STYLE for
+# the duration of each method that reads one of its keys. Later calls on the course's axes then keep
+# its look, while the global rcParams remain the user's own.
+_in_style = mpl.rc_context(STYLE)
+
+
+class StyledAxes(Axes):
+    """Axes whose lines, legend and title follow `STYLE`."""
+
+    axhline = _in_style(Axes.axhline)
+    axline = _in_style(Axes.axline)
+    axvline = _in_style(Axes.axvline)
+    clear = _in_style(Axes.clear)
+    contour = _in_style(Axes.contour)
+    errorbar = _in_style(Axes.errorbar)
+    hlines = _in_style(Axes.hlines)
+    legend = _in_style(Axes.legend)
+    plot = _in_style(Axes.plot)
+    scatter = _in_style(Axes.scatter)
+    set_title = _in_style(Axes.set_title)
+    set_xscale = _in_style(Axes.set_xscale)
+    set_yscale = _in_style(Axes.set_yscale)
+    streamplot = _in_style(Axes.streamplot)
+    vlines = _in_style(Axes.vlines)
+
+
+class StyledPolarAxes(PolarAxes, StyledAxes):
+    """The same in polar coordinates."""
+
+
+class Figure(matplotlib.figure.Figure):
+    """A figure whose axes, colour bars and legend follow `STYLE`. Notebooks print its name."""
+
+    add_subplot = _in_style(matplotlib.figure.Figure.add_subplot)
+    colorbar = _in_style(matplotlib.figure.Figure.colorbar)
+    draw = _in_style(matplotlib.figure.Figure.draw)  # which resolves colours such as "C0"
+    legend = _in_style(matplotlib.figure.Figure.legend)
+
+
+def new_figure(width: float, height: float) -> matplotlib.figure.Figure:
+    """An empty pyplot figure in the course's style, of this size in inches."""
+    import matplotlib.pyplot as plt  # only here, so that figures and widgets need no display
+
+    return plt.figure(figsize=(width, height), dpi=96, layout="constrained", FigureClass=Figure)
+
+
 @overload
 def panels(count: Literal[1] = 1, *, height: float = 3.3, polar: bool = False) -> Axes: ...  # type: ignore[overload-overlap]
 @overload
@@ -57,14 +105,12 @@ def panels(count: int, *, height: float = 3.3, polar: bool = False) -> Array: ..
 def panels(count: int = 1, *, height: float = 3.3, polar: bool = False) -> Axes | Array:
     """A new pyplot figure: one set of axes, or an array of `count` side by side.
 
-    This also makes the course's style matplotlib's current one.
+    Whatever is drawn on these axes follows the course's style. matplotlib's global settings are
+    not changed; to use the style elsewhere, call `plt.style.use(plots.STYLE)`.
     """
-    import matplotlib.pyplot as plt  # only here, so that figures and widgets need no display
-
-    mpl.rcParams.update(STYLE)
-    size = (6.4 if count == 1 else 9.2, height)
-    kind = {"polar": polar}
-    return plt.subplots(1, count, figsize=size, dpi=96, layout="constrained", subplot_kw=kind)[1]
+    figure = new_figure(6.4 if count == 1 else 9.2, height)
+    kind = StyledPolarAxes if polar else StyledAxes
+    return figure.subplots(1, count, subplot_kw={"axes_class": kind})
 
 
 def _power_of_ten(value: float, _: object = None) -> str:

@@ -11,7 +11,7 @@ from .. import Solution
 from .._model.checks import require_type
 from .._model.shapes import Loops, as_shapes
 from ..sources import Gap
-from .style import COLOURS, STYLE
+from .style import COLOURS, STYLE, new_figure
 
 GROUND = "#E9DFCB"
 SHADOW = "#BDB092"
@@ -25,7 +25,6 @@ def wires(
     With their `solution` at one frequency, colour shows the size of the current. A square marks
     each load, and a dot the `feed`, which by default is `Gap()`: φ = 0 on the first loop.
     """
-    import matplotlib.pyplot as plt  # only here, so that figures and widgets need no display
     from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection  # type: ignore
 
     require_type("solution", solution, Solution | None, "what solve returns for these loops")
@@ -50,8 +49,7 @@ def wires(
         unit, factor = ("A", 1) if amperes.max() >= 1 else ("mA", 1e3)
         lines.set(array=factor * amperes, cmap="viridis", clim=(0, factor * amperes.max() or 1))
 
-    mpl.rcParams.update(STYLE)
-    figure = plt.figure(figsize=(5.6, 4.2), dpi=96, layout="constrained")
+    figure = new_figure(5.6, 4.2)
     ax: Any = figure.add_subplot(projection="3d", computed_zorder=False)
     low = pieces.min(axis=(0, 1))
     high = pieces.max(axis=(0, 1))
@@ -70,7 +68,8 @@ def wires(
         ax.plot(*loop.points(places), "s", color="white", markeredgecolor="black", zorder=4)
     gap = shapes[feed.loop].points(np.ravel(feed.phi))
     ax.plot(*gap, "o", color=COLOURS[1], markersize=5, zorder=5)
-    ax.set(xlim=(x0, x1), ylim=(y0, y1), zlim=(bottom, top), title=title)
+    ax.set(xlim=(x0, x1), ylim=(y0, y1), zlim=(bottom, top))
+    ax.set_title(title, size=STYLE["axes.titlesize"])
     ax.set(xlabel="x (m)", ylabel="y (m)", zlabel="height (m)")
     ax.set_box_aspect(sides := np.array([x1 - x0, y1 - y0, top - bottom]), zoom=0.86)
     for axis, side in zip((ax.xaxis, ax.yaxis, ax.zaxis), sides, strict=True):

@@ -1,7 +1,9 @@
 """The plots' colours, scales and animations, and the vectors of Fig. 3."""
 
+import pickle
 from io import BytesIO
 
+import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from PIL import Image, ImageSequence
 from support.compare import close
 
 import loopcore as lc
-from loopcore import plots
+from loopcore import figures, measured, plots
 from loopcore.figures import diagrams
 
 
@@ -86,6 +88,64 @@ def test_only_the_feed_gets_a_dot(feed, place):
     close(np.ravel(dot.get_data_3d()), place, 1e-12, atol=1e-12)
 
 
+def pixels(figure):
+    figure.canvas.draw()
+    picture = np.array(figure.canvas.buffer_rgba())
+    plt.close(figure)
+    return picture
+
+
+def draw_by_hand(ax):
+    """Plain matplotlib calls, as a notebook makes them after `panels`."""
+    x = np.linspace(0.1, 1.4, 6)
+    ax.plot(x, 2e4 * x, label="plot")
+    ax.errorbar(x, 1e4 * x, 2e3, label="errorbar")
+    ax.axhline(3e3)
+    ax.axvline(0.3)
+    ax.hlines(5e3, 0.2, 0.9)
+    ax.text(0.5, 2e4, "text")
+    dots = ax.scatter(x, 1.5e4 * x, c=1e5 * x, marker="x")
+    ax.figure.colorbar(dots, label="colour bar")
+    ax.set(title="title", xlabel="x")
+    ax.legend()
+    return ax.figure
+
+
+@pytest.mark.parametrize("cleared", [False, True])
+@pytest.mark.parametrize("polar", [False, True])
+def test_plain_calls_on_a_panel_look_as_if_the_style_were_global(polar, cleared):
+    with mpl.rc_context(plots.STYLE):
+        figure = plt.figure(figsize=(6.4, 3.3), dpi=96, layout="constrained")
+        expected = pixels(draw_by_hand(figure.add_subplot(polar=polar)))
+    ax = plots.panels(polar=polar)
+    if cleared:
+        ax.clear()
+    assert np.array_equal(pixels(draw_by_hand(ax)), expected)
+
+
+def draw_a_fit():
+    sweep = measured.Sweep(np.linspace(1e6, 2e6, 11), np.full(11, 1 / 75))
+    plots.residuals(measured.fit(lambda frequency, ohms: 1 / ohms, sweep, ohms=(10, 99)))
+
+
+@pytest.mark.parametrize(
+    "draw", [plots.panels, lambda: plots.wires(PAIR), draw_a_fit, lambda: figures.show(1)]
+)
+def test_drawing_leaves_the_users_settings_alone(draw, monkeypatch):
+    monkeypatch.setattr(plt, "show", lambda: None)
+    plt.get_backend()  # which is itself a setting, chosen at first use
+    with mpl.rc_context({"lines.linewidth": 4, "axes.grid": False}):
+        before = dict(mpl.rcParams)
+        draw()
+        plt.close()
+        assert dict(mpl.rcParams) == before
+
+
+def test_a_styled_figure_can_be_pickled():
+    figure = draw_by_hand(plots.panels())
+    assert np.array_equal(pixels(pickle.loads(pickle.dumps(figure))), pixels(figure))
+
+
 def test_a_feed_on_no_loop_is_refused():
     with pytest.raises(ValueError, match="feed.loop = 2"):
         plots.wires(PAIR, feed=lc.Gap(loop=2))
@@ -93,7 +153,6 @@ def test_a_feed_on_no_loop_is_refused():
 
 def test_an_animation_holds_each_frame_in_turn_and_loops():
     ax = Figure(figsize=(1, 1), dpi=40).subplots()
-    ax.grid(False)  # an earlier plot may have set the course's style, whose grid crosses the middle
     picture = plots.animate(ax.figure, ax.set_facecolor, ["red", "lime", "blue"], seconds=1.5)
     film = Image.open(BytesIO(picture.data))
     middles = [frame.convert("RGB").getpixel((20, 20)) for frame in ImageSequence.Iterator(film)]
