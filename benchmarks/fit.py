@@ -1,7 +1,7 @@
 """Fits: the time to find a soil, and how often the truth lies within the stated errors.
 
-run.py gives the times. The trials of the errors take five minutes, and run only with
-python benchmarks/fit.py
+run.py gives the times. The trials of the errors, and of the note that a model is wrong, take about
+ten minutes, and run only with python benchmarks/fit.py
 """
 
 import time
@@ -19,7 +19,8 @@ NOISE = 0.003  # rms, in S₁₁
 CIRCLE = lc.Loop(6.4, 0.001, 0.8)
 SQUARE = lc.PolygonLoop.regular(4, 40, 0.001, 0.8)
 GARDEN = {"conductivity": 0.012, "permittivity": 22, "stray": 6e-12}
-SOIL_RANGES = {"conductivity": (1e-4, 1), "permittivity": (1, 80), "stray": (0, 50e-12)}
+SOIL = {"conductivity": (1e-4, 1), "permittivity": (1, 80)}
+SOIL_RANGES = SOIL | {"stray": (0, 50e-12)}
 TRIALS = 200
 
 
@@ -108,8 +109,7 @@ def report_coverage(name, draw):
         random = np.random.default_rng(seed)
         model, frequency, truth, ranges, noise = draw(random)
         sweep = noisy(model, frequency, truth, random, noise)
-        with warnings.catch_warnings(action="ignore", category=measured.FitWarning):
-            found = measured.fit(model, sweep, **ranges)
+        found = measured.fit(model, sweep, **ranges)
         within.append([abs(found.values[k] - truth[k]) < 2 * found.errors[k] for k in truth])
         calls.append(found.calls)
         # The rms of N complex samples of noise has a relative standard deviation of 1/(2√N).
@@ -122,12 +122,58 @@ def report_coverage(name, draw):
     report("Of those, searches that missed the best fit", words, "0", not missed)
 
 
+def wrong_models(frequency):
+    """A quick model of a loop on a cable, and the true admittance under each of two faults."""
+    layers = lc.Layers([(0.3, lc.Ground(0.02, 25))], below=lc.Ground(0.002, 8))
+    layered = lc.admittance(CIRCLE, layers, frequency)
+    sweep = measured.Sweep(frequency, layered)
+    uniform = measured.fit(partial(over_soil, CIRCLE, stray=0), sweep, **SOIL).admittance
+
+    def model(frequency, ohms, length, loop=uniform, loss=4.6):
+        parts = [network.Series(ohms), network.Line(length, velocity_factor=0.66, loss=loss)]
+        return network.through(loop, frequency, parts)
+
+    truths = {
+        "a cable's loss": partial(model, loss=5),
+        "a layered soil": partial(model, loop=layered),
+    }
+    return model, truths
+
+
+def report_misfit_note(points):
+    """How often the note on the residual appears, for a right model and for two wrong ones."""
+    frequency = np.linspace(3e6, 16e6, points)
+    model, truths = wrong_models(frequency)
+    values = {"ohms": 5, "length": 9.3}
+    ranges = {"ohms": (0, 20), "length": (9, 9.6)}
+
+    def noted(truth, noise, trials):
+        count = 0
+        for seed in range(trials):
+            sweep = noisy(truth, frequency, values, np.random.default_rng(seed), noise)
+            notes = measured.fit(model, sweep, **ranges).notes
+            count += any(note.startswith("the residual") for note in notes)
+        return count / trials
+
+    false_alarms = noted(model, NOISE, 1000)
+    report(f"False alarms at {points} points", f"{false_alarms:.1%}", "1 %", false_alarms <= 0.01)
+    for fault, truth in truths.items():
+        clean = measured.Sweep(frequency, truth(frequency, **values))
+        misfit = measured.fit(model, clean, **ranges).rms
+        rates = [noted(truth, misfit / np.sqrt(ratio**2 - 1), 100) for ratio in (1.2, 1.5, 1.9)]
+        words = ", ".join(f"{rate:.0%}" for rate in rates)
+        print(f"| Notes for {fault}, at 1.2, 1.5 and 1.9 times the noise | {words} | | |")
+
+
 def run():
     report_time("a circle", CIRCLE, 3)
     report_time("a square", SQUARE, 30)
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", measured.FitWarning)
     report_coverage("soils", random_soil)
     report_coverage("soils in a narrow band", random_narrow_band)
     report_coverage("magnetic loops", random_magnetic_loop)
+    for points in 21, 51, 101, 401:
+        report_misfit_note(points)

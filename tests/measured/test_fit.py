@@ -334,6 +334,51 @@ def test_a_model_that_does_not_explain_the_sweep_is_told_so():
     assert found.noise == pytest.approx(0.003, rel=0.3)
 
 
+def count_misfit_notes(points, fault, trials):
+    """In how many noisy sweeps of a load on a cable the fit remarks on the residual.
+
+    `fault(position, s11)` is added to S₁₁, in units of the noise, for a position from −1 to 1.
+    """
+    frequency = np.linspace(3e6, 16e6, points)
+
+    def model(frequency, ohms):
+        return network.through(1 / ohms, frequency, [network.Line(25, velocity_factor=0.66)])
+
+    s11 = reflection(model(frequency, 200))
+    s11 = s11 + 0.003 * fault(np.linspace(-1, 1, points), s11)
+    count = 0
+    for seed in range(trials):
+        sweep = noisy(frequency, (1 - s11) / (1 + s11) / 50, seed=seed)
+        with warnings.catch_warnings(action="ignore", category=measured.FitWarning):
+            notes = measured.fit(model, sweep, ohms=(150, 250)).notes
+        count += any(note.startswith("the residual") for note in notes)
+    return count
+
+
+FAULTS = {  # each makes the residual about 1.5 times the noise
+    "at the analyser": lambda position, s11: 1.1 * np.exp(2j * position),
+    "at the load": lambda position, s11: 1.1 * np.exp(2j * position + 1j) * s11 / abs(s11),
+}
+
+
+@pytest.mark.parametrize("points", [21, 51, 101])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_smooth_fault_as_large_as_the_noise_is_noted_at_any_number_of_points(fault, points):
+    assert count_misfit_notes(points, FAULTS[fault], trials=10) >= 8
+
+
+@pytest.mark.parametrize("points", [21, 101])
+def test_noise_alone_is_seldom_noted(points):
+    assert count_misfit_notes(points, lambda position, s11: 0, trials=100) <= 2
+
+
+def test_a_layered_soil_is_noted_when_the_height_is_known():
+    frequency = np.linspace(6.5e6, 8e6, 51)
+    layers = lc.Layers([(0.3, lc.Ground(0.02, 25))], below=lc.Ground(0.002, 8))
+    sweep = noisy(frequency, lc.admittance(lc.Loop(6.4, 0.001, 0.8), layers, frequency))
+    doubted("has a pattern", low_circle, sweep, **SOIL)
+
+
 def test_a_second_fit_that_is_as_good_is_named_and_covered():
     def model(frequency, x):
         return 1 / (20 + x**2)

@@ -158,7 +158,7 @@ def fit(
     -----
     FitWarning
         If an unknown is at its bound or is not fixed by the sweep, if some cannot be told apart, if
-        another fit is as good, or if the residual is far above the noise.
+        another fit is as good, or if the residual is far above the noise or has a pattern.
 
     Examples
     --------
@@ -196,7 +196,7 @@ def fit(
         rms = float(np.sqrt(best.cost / best.residual.size))
         noise = estimate_noise(objective.data, best.residual)
         notes = (
-            *misfit_notes(best, rms, noise),
+            *misfit_notes(objective.data, best, rms, noise),
             *bound_notes(objective, best, uncertainty),
             *looseness_notes(unknowns, best, uncertainty),
             *rival_notes(unknowns, best, uncertainty.errors, others),

@@ -1,7 +1,8 @@
-"""Noise and pattern in a sweep: third differences, autocorrelation, and Fisher's periodogram test.
+"""The noise in a sweep, and whether a residual holds anything else.
 
-Differences give the noise's size, the integrated autocorrelation counts the independent points, and
-the periodogram shows whether a residual is white. Sizes are root mean squares of complex S₁₁.
+Third differences estimate the noise, as a root mean square of complex S₁₁. The autocorrelation of a
+residual counts its independent points, and tests whether the model has left a pattern in it. The
+search uses Fisher's periodogram test to decide when no better fit remains to be found.
 """
 
 import numpy as np
@@ -14,6 +15,7 @@ LOUDEST_NOISE = 0.1  # no working analyser scatters more: such a sweep is too co
 WITHIN_NOISE = 1.5  # rms over noise, which allows for the error of the noise's own estimate
 PEAK_MARGIN = 5  # white noise passes ln N + this, times its mean power, once in e⁵ ≈ 150 sweeps
 FEWEST_FOR_NOISE = 10  # frequencies
+PATTERN_SCORE = 3.3  # standard deviations: white noise exceeds it in under 1 % of sweeps
 NOISE_BLOCK = 24  # neighbouring frequencies, over which the noise is taken to be even
 
 
@@ -41,10 +43,22 @@ def point_scatter(values: Array) -> float:
     return float(min(estimates))
 
 
-def without_delay(s11: Array) -> Array:
-    """S₁₁ less the steady turning from one frequency to the next that a cable gives it."""
+def _undo_delay(s11: Array) -> Array:
+    """The phase factors that cancel the steady rotation which a cable gives to S₁₁."""
     turn = np.median(np.angle(s11[1:] * s11[:-1].conj())) if s11.size > 1 else 0.0
-    return s11 * np.exp(-1j * turn * np.arange(s11.size))
+    return np.exp(-1j * turn * np.arange(s11.size))
+
+
+def without_delay(s11: Array) -> Array:
+    """S₁₁ without the steady rotation from one frequency to the next that a cable gives it."""
+    return s11 * _undo_delay(s11)
+
+
+def _autocorrelation(residual: Array) -> Array:
+    """ρ_l = Re Σ r_(k+l) r_k* / Σ|r_k|², for the lags l = 1, 2, ..., N − 1."""
+    power = np.abs(np.fft.fft(residual, 2 * residual.size)) ** 2
+    products = np.fft.ifft(power).real[: residual.size]
+    return products[1:] / (products[0] or 1)  # an exact fit has no correlation
 
 
 def correlation_length(residual: Array) -> float:
@@ -52,20 +66,49 @@ def correlation_length(residual: Array) -> float:
 
     It is the integrated autocorrelation, 1 + 2Σρ, up to the first lag at which ρ could be chance.
     """
+    rho = _autocorrelation(residual)
+    chance = 2 / np.sqrt(2 * residual.size)
+    lags = int(np.cumprod(rho > chance).sum())
+    return 1 + 2 * float(rho[:lags].sum())
+
+
+def has_pattern(data: Array, residual: Array) -> bool:
+    """Whether neighbouring residuals are more alike than white noise would make them.
+
+    This is a kernel test for lack of fit, which needs no estimate of the noise. Its statistic is
+    Σ w_l ρ_l, with Bartlett's weights w_l = 1 − l/(h + 1) over h lags. For h = 1 it is the
+    Durbin-Watson test, and wider windows detect broad patterns that are weaker than the noise. For
+    N complex samples of white noise the ρ_l are uncorrelated, with variance (N − l)/(2N(N + 1)).
+
+    A fault at the loop rotates with the cable's phase and a fault at the analyser does not, so the
+    residual is tested both with and without that rotation.
+    """
+    if _is_solver_noise(residual):
+        return False
     size = residual.size
-    power = np.abs(np.fft.fft(residual, 2 * size)) ** 2
-    products = np.fft.ifft(power).real[:size]
-    chance = 2 / np.sqrt(2 * size)
-    significant = products[1:] > chance * products[0]
-    lags = int(np.cumprod(significant).sum())
-    return 1 + 2 * float(products[1 : 1 + lags].sum() / products[0]) if lags else 1.0
+    for curve in residual, residual * _undo_delay(data):
+        rho = _autocorrelation(curve)
+        window = 1
+        while window**2 <= size:
+            lags = np.arange(1, window + 1)
+            weights = 1 - lags / (window + 1)
+            variance = weights**2 @ (size - lags) / (2 * size * (size + 1))
+            if weights @ rho[:window] > PATTERN_SCORE * np.sqrt(variance):
+                return True
+            window *= 2
+    return False
+
+
+def _is_solver_noise(residual: Array) -> bool:
+    """Whether a residual is so small that the solvers' own error could account for it."""
+    return bool(np.mean(np.abs(residual) ** 2) < (3 * NOISE_FLOOR) ** 2)
 
 
 def is_only_noise(data: Array, residual: Array) -> bool:
     """Whether a residual holds nothing that another fit could explain."""
-    power = np.abs(residual) ** 2
-    if power.mean() < (3 * NOISE_FLOOR) ** 2:
+    if _is_solver_noise(residual):
         return True
+    power = np.abs(residual) ** 2
     noise = estimate_noise(data, residual)
     if noise is None or noise > LOUDEST_NOISE or power.mean() > (WITHIN_NOISE * noise) ** 2:
         return False

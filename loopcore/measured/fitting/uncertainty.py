@@ -13,7 +13,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtr, stdtrit
 
 from ..._model.types import Array
-from .noise import FAR_ABOVE_NOISE, LOUDEST_NOISE, correlation_length, residual_variance
+from .noise import (
+    FAR_ABOVE_NOISE,
+    LOUDEST_NOISE,
+    correlation_length,
+    has_pattern,
+    residual_variance,
+)
 from .objective import Objective, Ranges, as_reals, find_jacobian
 from .search import Minimum, chi_squared_above, fits_as_well, gauss_newton_step
 
@@ -81,8 +87,6 @@ def widened_errors(
 
 # --------------------------------------------------------------------------------------------------
 # The notes give each reason to doubt a fit. Their thresholds change no value and no error.
-PATTERN_OVER_NOISE = 1.2  # rms over noise: at 100 frequencies, four deviations of the noise's rms
-PATTERN_LENGTH = 3  # neighbouring points that count as one, which white noise all but never gives
 COLLINEAR = 10.0  # the root of the variance inflation factor: for a pair, a correlation of 0.995
 LINKED = 0.3  # the correlation at which two collinear unknowns are named in one note
 BLURRED = 0.05  # an error, over its value, that costs the second digit
@@ -93,7 +97,7 @@ def _in_words(names: Sequence[str]) -> str:
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
 
 
-def misfit_notes(best: Minimum, rms: float, noise: float | None) -> Iterator[str]:
+def misfit_notes(data: Array, best: Minimum, rms: float, noise: float | None) -> Iterator[str]:
     """Whether the model explains the sweep."""
     if noise is None:
         yield (
@@ -110,10 +114,10 @@ def misfit_notes(best: Minimum, rms: float, noise: float | None) -> Iterator[str
             f"the residual, {rms:.2g}, is too large to be an analyser's noise, so the errors "
             "mean little: check the model, and that the frequencies are close enough to follow S11"
         )
-    elif rms > PATTERN_OVER_NOISE * noise and correlation_length(best.residual) > PATTERN_LENGTH:
+    elif has_pattern(data, best.residual):
         yield (
-            f"the residual, {rms:.2g}, is above the noise, {noise:.2g}, and has a pattern: "
-            "the model leaves something out, so the values may be off by many errors"
+            f"the residual, {rms:.2g}, has a pattern that noise gives in under 1 % of sweeps: "
+            "the model probably leaves something out, so the values may be off by many errors"
         )
     if not best.converged:
         yield "the search stopped before it converged: narrow the ranges, or fit fewer unknowns"
