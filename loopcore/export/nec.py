@@ -19,7 +19,16 @@ import numpy as np
 from .._model.checks import require, require_type, single, whole
 from .._model.geometry import all_pairs
 from .._model.loop import Loop
-from .._model.media import C_0, FREE_SPACE, Ground, Layers
+from .._model.media import (
+    C_0,
+    EPSILON_0,
+    FREE_SPACE,
+    Ground,
+    Layers,
+    Medium,
+    complex_permittivity,
+    require_media,
+)
 from .._model.messages import AccuracyWarning, warn
 from .._model.records import numeric_fields
 from .._model.shapes import Loops, Shape, as_shapes, outline
@@ -37,12 +46,15 @@ from .wires import (
 
 NEC_OPEN_CIRCUIT = 1e15  # ohm: NEC has no infinity, and this is far above any gap's own reactance
 NARROW_BAND = 1.05  # its top over its middle: in such a band a capacitor's loss is right to 5 %
+# Nearer than these, nec2c's error grows quickly. docs/files.md has the measurements.
+LEAST_HEIGHT_IN_RADII = 5
+LEAST_SPACING_IN_SEGMENTS = 1  # between the axes of two loops' wires
 
 
 def write_nec(
     path: PathLike,
     loop: Loops,
-    ground: Ground,
+    ground: Medium,
     frequency: RealLike,
     *,
     segments: int | Literal["auto"] = 72,
@@ -61,8 +73,9 @@ def write_nec(
         The file to write. Its folder must exist.
     loop : Loop, TiltedLoop or PolygonLoop, or a sequence of them
         Bare wire above the ground, with no arrays among its numbers.
-    ground : Ground
+    ground : Ground or LongmireSmith
         Uniform and not magnetic, with no arrays. `FREE_SPACE` and `PERFECT_CONDUCTOR` will do.
+        A dispersive soil gets a run for each frequency, with its constants at that frequency.
     frequency : float or array_like, shape (n,)
         In hertz, and increasing. Even steps make one sweep, and uneven ones a run for each.
     segments : int or "auto", default 72
@@ -87,15 +100,16 @@ def write_nec(
         magnetic ground, or a sweep of anything but frequency. Also if the frequencies are not a
         flat, increasing list, or `segments` is out of its range.
     TypeError
-        If an argument is the wrong kind of object, as a dispersive soil is for `ground`.
+        If an argument is the wrong kind of object.
     FileExistsError
         If the file exists, and `overwrite` is false.
 
     Warns
     -----
     AccuracyWarning
-        If a segment is outside 0.001 to 0.1 wavelengths or under 8 wire radii, or if a lossy
-        capacitor is swept over more than 10 %. The deck is still written.
+        If a segment is outside 0.001 to 0.1 wavelengths or under 8 wire radii, if a wire is within
+        5 radii of the ground or within a segment's length of another loop, or if a lossy capacitor
+        is swept over more than 10 %. The deck is still written.
 
     Examples
     --------
@@ -120,27 +134,31 @@ def write_nec(
     require_type("pattern", pattern, bool | np.bool_, "True or False")
     shapes = _deck_shapes(loop)
     hertz = frequency_list(frequency)
-    ground_cards = _ground_cards(ground)
+    spacings = _spacings(shapes)
+    _require_deck_ground(ground)
     if ground != FREE_SPACE:
-        _require_above_ground(shapes)
+        _check_heights(shapes)
 
     wire_cards = []
     load_cards = []
     feeds = []
+    longest_segments = []
     first = 1  # the number, in the whole deck, of a loop's first segment
     for shape in shapes:
         segmented = _segment_and_warn(shape, segments, C_0 / hertz, first)
         wire_cards += segmented.cards
         load_cards += _load_cards(shape, segmented, first, hertz)
         feeds.append(segmented.nearest(0))
+        longest_segments.append(segmented.lengths.max())
         first += segmented.lengths.size
+    _warn_of_close_loops(spacings, longest_segments)
 
     title = "Horizontal circular loop" if isinstance(loop, Loop) else "Closed wire loops"
     cards = [
         *comment_lines("CM", comment or title),
         "CE",
         *wire_cards,
-        *ground_cards,
+        *_ground_cards(ground, hertz[0]),
         "KH 0 0 0 0 1000",  # or NEC approximates all interactions beyond one wavelength
         *load_cards,
         f"EX 0 {feeds[0].tag} {feeds[0].place} 0 1 0",  # a generator of 1 + j0 volts
@@ -159,20 +177,47 @@ def _deck_shapes(loops: Loops) -> tuple[Shape, ...]:
         if shape.insulation:
             hint = "NEC-2 cannot hold insulated wire; leave it out"
             raise ValueError(f"insulation = {shape.insulation}: {hint}")
-    for (i, one), (j, other) in combinations(enumerate(shapes), 2):
-        sides = all_pairs(outline(one), outline(other))
-        if sides.distance().min() <= one.wire_radius + other.wire_radius:
-            raise ValueError(f"loop[{i}] and loop[{j}] cross or touch: move them apart")
     return shapes
 
 
-def _require_above_ground(shapes: tuple[Shape, ...]) -> None:
+def _spacings(shapes: tuple[Shape, ...]) -> dict[tuple[int, int], float]:
+    """The least distance (m) between the wire axes of each pair of loops, which must not touch."""
+    spacings = {}
+    for (i, one), (j, other) in combinations(enumerate(shapes), 2):
+        spacings[i, j] = all_pairs(outline(one), outline(other)).distance().min()
+        if spacings[i, j] <= one.wire_radius + other.wire_radius:
+            raise ValueError(f"loop[{i}] and loop[{j}] cross or touch: move them apart")
+    return spacings
+
+
+def _warn_of_close_loops(spacings: dict[tuple[int, int], float], longest: list[float]) -> None:
+    """NEC matches the field only at the centres of segments, and misses what varies between."""
+    for (i, j), spacing in spacings.items():
+        segment = max(longest[i], longest[j])
+        if spacing < LEAST_SPACING_IN_SEGMENTS * segment:
+            warn(
+                f"loop[{i}] and loop[{j}] pass within {spacing:.2g} m, which is less than a "
+                f"segment of {segment:.2g} m, so NEC's coupling between them may be far wrong: "
+                "use more segments, or move the loops apart",
+                AccuracyWarning,
+            )
+
+
+def _check_heights(shapes: tuple[Shape, ...]) -> None:
+    """Refuse a wire that is not above the ground, and warn of one that is nearly on it."""
     for shape in shapes:
         top = outline(shape)[:, 2].max()
         hint = "NEC-2 cannot hold a buried wire; give a height above zero"
         require(top > -shape.wire_radius, "height", top, hint)
         hint = "the wire touches or cuts the ground; keep it more than wire_radius above"
         require(shape.lowest > shape.wire_radius, "the loop's lowest point", shape.lowest, hint)
+        radii = shape.lowest / shape.wire_radius
+        if radii < LEAST_HEIGHT_IN_RADII:
+            warn(
+                f"the loop's lowest point is {radii:.3g} wire radii above the ground, and NEC's "
+                f"thin-wire kernel may be far wrong under {LEAST_HEIGHT_IN_RADII}: raise the loop",
+                AccuracyWarning,
+            )
 
 
 def _segment_and_warn(
@@ -199,21 +244,30 @@ def _segment_and_warn(
     return segments
 
 
-def _ground_cards(ground: Ground) -> list[str]:
-    """GE ends the wires, and GN names the ground: 1 is perfect, and 2 is Sommerfeld's method."""
+def _require_deck_ground(ground: Medium) -> None:
     if isinstance(ground, Layers):
         raise ValueError("ground is in Layers, which NEC-2 cannot hold; give one uniform Ground")
-    require_type("ground", ground, Ground, "a Ground; NEC-2 has no dispersive soil")
-    conductivity = single("conductivity", ground.conductivity)
-    permittivity = single("permittivity", ground.permittivity)
-    permeability = single("permeability", ground.permeability)
+    require_media(ground=ground)
+    for name, value in numeric_fields(ground).items():
+        single(name, value)
     hint = "NEC-2 has no magnetic ground; make it 1"
-    require(permeability == 1, "permeability", permeability, hint)
-    if np.isinf(conductivity):
+    require(ground.permeability == 1, "permeability", ground.permeability, hint)
+
+
+def _ground_cards(ground: Medium, frequency: float) -> list[str]:
+    """GE ends the wires, and GN names the ground: 1 is perfect, and 2 is Sommerfeld's method."""
+    if np.isinf(ground.conductivity):
         return ["GE -1", "GN 1"]
     if ground == FREE_SPACE:
         return ["GE 0"]
-    return ["GE -1", card("GN 2 0 0 0", permittivity, conductivity)]
+    return ["GE -1", _soil_card(ground, frequency)]
+
+
+def _soil_card(ground: Medium, frequency: float) -> str:
+    """GN 2, with the real ε_r and σ that give the soil's complex permittivity at this frequency."""
+    omega = 2 * np.pi * frequency
+    epsilon = complex(complex_permittivity(ground, omega))
+    return card("GN 2 0 0 0", epsilon.real, -epsilon.imag * omega * EPSILON_0)
 
 
 def _fixed_resistance(load: Load, frequency: Array) -> float:
@@ -247,24 +301,34 @@ def _load_cards(loop: Shape, segments: SegmentedLoop, first: int, frequency: Arr
     return cards
 
 
-def _run_cards(frequency: Array, ground: Ground, *, pattern: bool) -> list[str]:
-    """One sweep if the frequencies have one step or one ratio, and otherwise a run for each."""
+def _run_cards(frequency: Array, ground: Medium, *, pattern: bool) -> list[str]:
+    """One sweep if one FR card and one GN card can state it, and otherwise a run at a time."""
     run = "XQ"
     if pattern:
         # Every 5°: θ runs to 180°, or only to the horizon over a ground, and φ to 360°.
         thetas = 37 if ground == FREE_SPACE else 19
         run = f"RP 0 {thetas} 73 1000 0 0 5 5"
 
-    megahertz = frequency / 1e6
+    is_dispersive = not isinstance(ground, Ground)
+    sweep = _sweep_card(frequency / 1e6)
+    if sweep and not is_dispersive:
+        return [sweep, run]
+    cards = []
+    for index, hertz in enumerate(frequency):
+        if is_dispersive and index > 0:  # the first GN card follows the wires
+            cards.append(_soil_card(ground, hertz))
+        cards += [card("FR 0 1 0 0", hertz / 1e6, 0), run]
+    return cards
+
+
+def _sweep_card(megahertz: Array) -> str | None:
+    """The FR card for frequencies that have one step or one ratio; None for any others."""
     steps = np.diff(megahertz)
     if steps.size and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
-        return [card(f"FR 0 {megahertz.size} 0 0", megahertz[0], steps[0]), run]
+        return card(f"FR 0 {megahertz.size} 0 0", megahertz[0], steps[0])
     ratios = megahertz[1:] / megahertz[:-1]
     if ratios.size and np.allclose(ratios, ratios[0], rtol=1e-11, atol=0):
         # NEC multiplies again and again, so the ratio needs all the digits that a card can hold.
         ratio = (megahertz[-1] / megahertz[0]) ** (1 / ratios.size)
-        return [card(f"FR 1 {megahertz.size} 0 0", megahertz[0], ratio, digits=16), run]
-    cards = []
-    for value in megahertz:
-        cards += [card("FR 0 1 0 0", value, 0), run]
-    return cards
+        return card(f"FR 1 {megahertz.size} 0 0", megahertz[0], ratio, digits=16)
+    return None

@@ -71,6 +71,49 @@ def test_wire_loss_and_loads_match_nec2cs_load_cards(change):
 
 
 @needs_nec2c
+@pytest.mark.parametrize("f", [[9e6], [5e6, 9e6, 13e6], [5e6, 9e6, 19e6]])
+def test_nec2c_follows_a_dispersive_soil(deck, f):
+    loop = lc.Loop(4.775, 0.00955, 0.3)
+    soil = lc.LongmireSmith(1e-3)
+    text = deck(loop, soil, f)
+    assert len(fields(text, "GN")) == len(f)
+    theirs = peers.read_admittance(peers.run_deck(text))
+    close(theirs.real, lc.admittance(loop, soil, f, GAP).real, 0.01)
+
+
+def coupled(spacing):
+    """A coupling loop inside a tuned loop, whose 72 segments are each 0.044 m long."""
+    load = lc.Load(np.pi, 0.3, capacitance=4e-12, width=np.pi / 72)
+    tuned = lc.TiltedLoop(0.5, 0.002, 5, 0, loads=[load])
+    return [lc.TiltedLoop(0.1, 0.001, 5, 0, x=0.4 - spacing), tuned]
+
+
+@needs_nec2c
+def test_the_warning_on_a_coupling_loop_marks_where_nec2c_goes_wrong(deck):
+    def error(loops):
+        text = deck(loops, lc.FREE_SPACE, 36e6)
+        theirs = 1 / peers.read_admittance(peers.run_deck(text)).item()
+        return abs(theirs.real / (1 / lc.admittance(loops, lc.FREE_SPACE, 36e6)).real - 1)
+
+    assert error(coupled(0.05)) < 0.05
+    with pytest.warns(lc.AccuracyWarning, match=r"loop\[0\] and loop\[1\] pass within 0.02 m"):
+        assert error(coupled(0.02)) > 0.2
+
+
+@needs_nec2c
+@pytest.mark.filterwarnings("ignore::loopcore.ThinWireWarning")
+def test_the_warning_on_a_low_wire_marks_where_nec2c_goes_wrong(deck):
+    def error(radii):
+        loop = replace(LOOP, height=radii * LOOP.wire_radius)
+        theirs = peers.read_admittance(peers.run_deck(deck(loop, EARTH, 9e6))).item()
+        return abs(theirs / lc.admittance(loop, EARTH, 9e6, GAP) - 1)
+
+    assert error(5.5) < 0.02
+    with pytest.warns(lc.AccuracyWarning, match="1.5 wire radii above the ground"):
+        assert error(1.5) > 0.05
+
+
+@needs_nec2c
 def test_gain_matches_nec2c():
     gain = lc.solve(LOOP, EARTH, 12e6, lc.Gap(GAP)).gain(1.2, 2.0)
     close(peers.nec_gain(LOOP, EARTH, 12e6, 1.2, 2.0), gain, 0.005)
@@ -206,7 +249,7 @@ def test_the_automatic_count_keeps_the_rules_on_a_polygon(deck, f):
         ([LOOP, replace(LOOP, height=-1)], EARTH, "buried"),
         (replace(LOOP, insulation=lc.Insulation(0.02)), EARTH, "NEC-2 cannot hold insulated"),
         (LOOP, lc.Layers([(1, EARTH)], EARTH), "Layers, which NEC-2 cannot hold"),
-        (LOOP, lc.LongmireSmith(0.01), "NEC-2 has no dispersive"),
+        (LOOP, lc.LongmireSmith([0.01, 0.02]), "conductivity has shape"),
         (lc.TiltedLoop(1, 0.001, 2, [0, 1]), EARTH, "tilt has shape"),
         ([LOOP, lc.TiltedLoop(LOOP.radius, 0.01, LOOP.height, 0, x=1)], EARTH, "cross or touch"),
         ([], EARTH, "len.loop. = 0"),
