@@ -24,27 +24,30 @@ def reflected_field() -> AnyWidget:
     ) -> str:
         loop = paper_loop(height)
         earth = Ground(sigma, epsilon)
-
-        def magnitude(ground: Ground, rho: RealLike, z: RealLike) -> Array:
-            """|E_φ| in V/m, at a position in loop radii."""
-            rho = PAPER_RADIUS * np.asarray(rho)
-            z = PAPER_RADIUS * np.asarray(z)
-            return np.abs(reflected.e_phi(loop, ground, frequency, {n: 1}, rho, 0, z))
-
-        left, right = canvas.box.columns()
         radial = Axis("ρ/b", 0, 2)
         vertical = Axis("z/b", 0, height + 0.5)
-        field = magnitude(earth, radial.grid(41), vertical.grid(21)[:, None])
+        rho = radial.grid(41)
+
+        def magnitude(ground: Ground, z: RealLike) -> Array:
+            """|E_φ| in V/m, at each ρ/b and at the heights z/b."""
+            place = (PAPER_RADIUS * rho, 0, PAPER_RADIUS * np.asarray(z))
+            return np.abs(reflected.e_phi(loop, ground, frequency, {n: 1}, *place))
+
+        # The heights share their Bessel functions, so one call serves the map and the curve.
+        rows = magnitude(earth, np.append(vertical.grid(21), height)[:, None])
+        field = rows[:-1]
+        over_earth = rows[-1]
+        over_metal = magnitude(PERFECT_CONDUCTOR, height)
+
+        left, right = canvas.box.columns()
         scale = Axis("reflected |Eφ| (V/m)", 0, field.max() or 1)  # free space reflects nothing
         chart = plot_map(canvas, left, radial, vertical, scale, field)
         canvas.dots(*chart.place(1, height), **canvas.key("wire", fill="white"))
 
-        rho = radial.grid(81)
-        grounds = {"this ground": earth, "perfect ground": PERFECT_CONDUCTOR}
-        lines = {name: (rho, magnitude(ground, rho, height)) for name, ground in grounds.items()}
+        lines = {"this ground": (rho, over_earth), "perfect ground": (rho, over_metal)}
         chart = plot(canvas, right, radial, scale.label, lines, "at the height of the wire")
         chart.guide(x=1)
-        fraction = magnitude(earth, 1, height) / magnitude(PERFECT_CONDUCTOR, 1, height)
+        fraction = np.interp(1, rho, over_earth) / np.interp(1, rho, over_metal)
         return f"On the wire, the field is {100 * fraction:.0f} % of that over perfect ground."
 
     controls: dict[str, Control] = {
