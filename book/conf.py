@@ -25,7 +25,7 @@ include_patterns = ["*.md", "notebooks/*.ipynb", "docs/*.md", "data/README.md", 
 
 nb_execution_mode = "off"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
-myst_enable_extensions = ["dollarmath", "html_image"]
+myst_enable_extensions = ["attrs_block", "dollarmath", "html_image"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
 mathjax3_config = {"chtml": {"matchFontHeight": False, "scale": 1.1}}  # the same size everywhere
@@ -45,6 +45,7 @@ html_theme = "sphinx_book_theme"
 html_title = "A loop over the earth"
 html_static_path = ["static"]
 html_css_files = ["book.css"]
+html_js_files = ["book.js"]
 html_copy_source = False
 html_domain_indices = False  # the contents list the modules
 html_show_copyright = False

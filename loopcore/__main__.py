@@ -7,30 +7,14 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from . import __version__
+from .course.files import course_files
 
 __all__: list[str] = []
 
 
-def _course_files() -> dict[Path, bytes]:
-    """The course and all that it reads or links to, by relative path."""
-    package = Path(__file__).parent
-    root = package / "_course" if (package / "_course").is_dir() else package.parent  # a checkout
-    patterns = [
-        "notebooks/*.ipynb",
-        "data/*.csv",
-        "data/*.md",
-        "data/*.py",
-        "docs/*.md",
-        "docs/*.png",
-    ]
-    return {
-        path.relative_to(root): path.read_bytes() for p in patterns for path in sorted(root.glob(p))
-    }
-
-
-def _lay_out(directory: Path) -> None:
+def _lay_out(directory: Path, solutions: bool) -> None:
     """Copy the course to `directory`; if that would change any file there, write nothing."""
-    files = {directory / name: content for name, content in _course_files().items()}
+    files = {directory / name: content for name, content in course_files(solutions).items()}
     present = {path for path in files if path.exists() or path.is_symlink()}
     edited = sorted(
         str(path) for path in present if not path.is_file() or path.read_bytes() != files[path]
@@ -79,6 +63,9 @@ def _main(arguments: list[str] | None = None) -> int:
     )
     notebooks = commands.add_parser("notebooks", help="lay out the course, ready to run")
     notebooks.add_argument("directory", type=Path, help="where notebooks/, data/ and docs/ go")
+    notebooks.add_argument(
+        "--no-solutions", action="store_true", help="leave out the exercises' answers and solutions"
+    )
     explore = commands.add_parser(
         "explore", help="open the explorer in a browser, with no notebook"
     )
@@ -92,7 +79,7 @@ def _main(arguments: list[str] | None = None) -> int:
         if options.command == "explore":
             return _explore(options.directory, options.port, not options.no_browser)
         if options.command == "notebooks":
-            _lay_out(options.directory)
+            _lay_out(options.directory, not options.no_solutions)
         else:
             from .figures import write  # matplotlib is slow to load, and only this needs it
 

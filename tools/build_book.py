@@ -60,7 +60,7 @@ def offer_download(notebook, name):
     offer = f"{link} to run it in [JupyterLab](../README.md). If it opens as text, save that page."
     opening = next(cell for cell in notebook.cells if cell.cell_type == "markdown")
     title, _, rest = opening.source.partition("\n")
-    opening.source = f"{title}\n\n{offer}\n\n{rest}"
+    opening.source = f"{title}\n\n{{.download-offer}}\n{offer}\n\n{rest}"
 
 
 def reference(module):
@@ -85,14 +85,23 @@ def reference(module):
     return "\n".join(lines)
 
 
+def is_appendix(path):
+    """Whether a notebook has a title like "4b. Appendix: the contour"."""
+    opening = nbformat.read(path, as_version=4).cells[0].source
+    return bool(re.match(r"# \w+\. Appendix: ", opening))
+
+
 def contents(source):
     """{caption: pages}, in the order of reading."""
     # A name starts with two digits. "_" sorts before the letters, so 04b_x follows 04_y.
     course = sorted(path.stem for path in source.glob("notebooks/*.ipynb"))
+    appendices = [name for name in course if is_appendix(source / "notebooks" / f"{name}.ipynb")]
+    chapters = [name for name in course if name not in appendices]
     parts = {
-        caption: [f"notebooks/{name}" for name in course if int(name[:2]) in numbers]
+        caption: [f"notebooks/{name}" for name in chapters if int(name[:2]) in numbers]
         for caption, numbers in PARTS.items()
     }
+    parts["Appendices"] = [f"notebooks/{name}" for name in appendices]
     found = {path.stem for path in source.glob("docs/*.md")}
     order = [*FIRST, *sorted(found - {*FIRST, *LAST}), *LAST]
     manual = [f"docs/{name}" for name in order if name in found]
@@ -103,7 +112,7 @@ def contents(source):
 
 def gather(source):
     """Lay the book's sources out as the repository is, so that their links hold."""
-    litter = shutil.ignore_patterns(".*", "__pycache__", "saved")
+    litter = shutil.ignore_patterns(".*", "__pycache__", "saved", "my_solver.py")
     for name in FOLDERS:
         shutil.copytree(ROOT / name, source / name, ignore=litter)
     for name in FILES:

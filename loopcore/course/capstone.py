@@ -267,8 +267,6 @@ class Capstone:
         file = self._open()
         if file is None:
             return
-        if inspect.unwrap(piece.written).__module__ == file.path.stem:
-            return  # it was loaded from the file
         try:
             if not file.save(name, piece.written, self._pieces):
                 return

@@ -21,7 +21,7 @@ Cases = Sequence[tuple[Any, ...]]
 
 
 class Mark(NamedTuple):
-    """How an attempt did, and the words for its writer."""
+    """The outcome of checking an attempt, and the message for the reader."""
 
     outcome: Literal["right", "wrong", "untried"]
     message: str
@@ -36,24 +36,25 @@ _TOLERANCES_MET: ContextVar[list[float] | None] = ContextVar("tolerances_met", d
 
 
 def agree(what: str, value: Any, reference: Any, tolerance: float, *, floor: float = 0.0) -> None:
-    """Print that two routes to one result agree, or stop the notebook.
+    """Print that two methods give the same result, or stop the notebook if they do not.
 
     Parameters
     ----------
     what : str
-        The two routes, as the subject of a sentence.
+        The two methods, as the subject of a sentence.
     value, reference : array_like
         Their results.
     tolerance : float
-        The limit on their largest difference, as a share of the largest size of `reference`.
+        The limit on their largest difference, as a fraction of the largest magnitude in
+        `reference`.
     floor : float, optional
-        A size to measure against if `reference` is smaller. It suits a result that is a small
-        remainder of larger terms.
+        A magnitude to use in place of that one, if it is larger. It suits a result that is a small
+        difference between large terms.
 
     Raises
     ------
     AssertionError
-        If they differ. It says by how much.
+        If the results differ. The message gives the difference.
 
     Examples
     --------
@@ -110,21 +111,21 @@ def check(
     *,
     explain: Callable[..., str] | None = None,
 ) -> None:
-    """Try a reader's function on some cases, and print how it did.
+    """Test a reader's function on some cases, and print the outcome.
 
-    No fault of the attempt stops the notebook.
+    An error in the reader's function is reported, and never stops the notebook.
 
     Parameters
     ----------
     attempt : callable
         The reader's function. It counts as not yet written while it raises NotImplementedError.
     reference : callable
-        Gives the right results. The message shows the arguments that it names. So let it take as
-        starred arguments any that belong to the check alone, and never reach the reader's function.
+        Returns the correct results. The message shows its named arguments, so collect in a starred
+        parameter any arguments that the check uses but the reader's function does not.
     cases : sequence of tuple
         The arguments of each call. Only the first that fails is reported, so put easy ones first.
     tolerance : float
-        The limit on a case's largest error, as a share of its largest right value.
+        The limit on a case's largest error, as a fraction of its largest correct magnitude.
     explain : callable, optional
         Takes the arguments of a case whose result is wrong, and returns the cause in words.
 
@@ -145,7 +146,7 @@ def mark(
     tolerance: float,
     explain: Callable[..., str] | None = None,
 ) -> Mark:
-    """What `check` prints, with the outcome."""
+    """Run the cases of `check`, and return the outcome with its message."""
     for case in cases:
         expected = np.asarray(reference(*case), complex)
         try:
@@ -168,12 +169,12 @@ def mark(
 
 def _error(value: np.ndarray, reference: np.ndarray, floor: float = 0.0) -> float:
     difference = float(abs(value - reference).max())
-    size = max(float(abs(reference).max()), floor, 1e-300)
-    return difference / size
+    magnitude = max(float(abs(reference).max()), floor, 1e-300)
+    return difference / magnitude
 
 
 def _fault(result: Any, expected: np.ndarray, tolerance: float) -> str:
-    """What is wrong with a result, in words; nothing if it is right."""
+    """Describe what is wrong with a result. The description is empty if it is correct."""
     if result is None:
         return f"yours returns nothing. {MISSING_RETURN}"
     value = np.asarray(result, complex)
@@ -193,22 +194,22 @@ def _fault(result: Any, expected: np.ndarray, tolerance: float) -> str:
     if value.size == 1:
         return f"yours is off by {100 * error:.3g} %: {pair}"
     index = ", ".join(map(str, worst))
-    return f"yours is off by {100 * error:.3g} % of the largest right value.\nAt [{index}] {pair}"
+    return f"yours is off by {100 * error:.3g} % of the largest correct value.\nAt [{index}] {pair}"
 
 
 def _hint(result: Any, expected: np.ndarray, tolerance: float, cause: str) -> str:
-    """The surest lead: a common factor, or else the exercise's own `cause`, or else a guess."""
+    """The most reliable hint: a common factor, or the exercise's own `cause`, or a likely error."""
     if result is None:
         return ""
     value = np.asarray(result, complex)
     if value.shape != expected.shape:
         return cause
     if not np.isfinite(value).all():
-        return cause or "Look for a division by zero, or a real root of a negative."
+        return cause or "Look for a division by zero, or the square root of a negative real."
     if _error(-value, expected) < tolerance:
         return "Check the sign."
     if _error(value.conj(), expected) < tolerance:
-        return cause or "Check the sign of j: time goes as exp(+jωt)."
+        return cause or "Check the sign of j: the time factor is exp(+jωt)."
     factor = common_factor(value, expected, tolerance)
     if factor is not None and value.size > 1:
         return f"Every value is {_brief(factor, noise=tolerance)} times what it should be."
@@ -228,7 +229,7 @@ def _arguments(reference: Routine, case: tuple[Any, ...]) -> str:
 
 
 def _brief(value: Any, digits: int = 4, noise: float = 1e-12) -> str:
-    """A value in few characters. A real or imaginary part under `noise` of the whole is dropped."""
+    """Format a value briefly, dropping a real or imaginary part below `noise` of its magnitude."""
     if isinstance(value, np.ndarray | list):
         entries = np.ravel(value)
         if entries.size > 3:
@@ -242,7 +243,7 @@ def _brief(value: Any, digits: int = 4, noise: float = 1e-12) -> str:
             return f"{number.imag:.{digits}g}j"
         return f"{number:.{digits}g}"
     if dataclasses.is_dataclass(value):
-        # A loop or a ground, as one would write it: without what is left at its default.
+        # A loop or a ground, is shown without the fields that have their default values.
         given = [
             f"{field.name}={_brief(getattr(value, field.name))}"
             for field in dataclasses.fields(value)
@@ -255,17 +256,17 @@ def _brief(value: Any, digits: int = 4, noise: float = 1e-12) -> str:
 PHYSICAL_CONSTANTS = np.array([C_0, EPSILON_0, ETA_0, MU_0, np.pi])
 MISSING_RETURN = "Is a `return` missing?"
 
-# Words in an error's message, and what a newcomer should do about that error.
+# Phrases that identify common errors, and advice for a newcomer on each.
 ADVICE_ON_ERRORS = {
-    # A check that goes on to use a result of None meets one of these three.
+    # A check that uses a result of None raises one of these three errors.
     "NoneType": MISSING_RETURN,
     "iteration over a 0-d array": MISSING_RETURN,
     "at least one dimensional": MISSING_RETURN,
-    "slice indices must be integers": "A count must be a whole number: make it one with `int`.",
+    "slice indices must be integers": "A count must be a whole number. Convert it with `int`.",
     "is not defined": "If that name comes from elsewhere, import it or copy its definition here.",
     "truth value of an array": (
         "`if` tests one number at a time. To choose for each entry of an array, use "
-        "np.where(condition, this, that). For its least or greatest, use np.min or np.max."
+        "np.where(condition, this, that). For the extreme values, use np.min or np.max."
     ),
     "must have different signs": (
         "brentq found no change of sign between its two bounds. Are they in the units that your "
@@ -275,7 +276,7 @@ ADVICE_ON_ERRORS = {
 
 
 def advice_on(error: Exception) -> str:
-    """What to do about an error whose own message assumes too much; nothing for the rest."""
+    """Advice on an error whose own message would puzzle a newcomer, or an empty string."""
     found = [advice for words, advice in ADVICE_ON_ERRORS.items() if words in str(error)]
     return " ".join(found)
 
@@ -287,13 +288,13 @@ def common_factor(value: np.ndarray, expected: np.ndarray, tolerance: float) -> 
     factor = complex(np.vdot(expected, value) / np.vdot(expected, expected))
     if abs(factor - 1) < 0.01:
         return None
-    # Compare entry by entry, or one large entry would pass for them all.
+    # Compare entry by entry, because one large entry could hide errors in the others.
     noise = 1e-9 * abs(value).max()
     return factor if np.allclose(value, factor * expected, rtol=tolerance, atol=noise) else None
 
 
 def borrowed_values(attempt: Callable[..., Any]) -> str:
-    """A question about any loop, ground, measure or array that is read from the notebook."""
+    """Point out any loop, ground, number or array that an attempt reads from the notebook."""
     if not isinstance(attempt, types.FunctionType):
         return ""
     notebook = attempt.__globals__
@@ -302,7 +303,7 @@ def borrowed_values(attempt: Callable[..., Any]) -> str:
         return ""
     listed = ", ".join(f"`{name}`" for name in borrowed)
     return (
-        f"Your function reads {listed} from the notebook, but the check brings values of its own. "
+        f"Your function reads {listed} from the notebook, but the check supplies its own values. "
         "Should it use its arguments?"
     )
 
@@ -315,7 +316,7 @@ def _is_a_setting(value: object) -> bool:
 
 
 def _globals_read(function: types.FunctionType) -> set[str]:
-    """The notebook's names that a function reads, itself or through others in that notebook."""
+    """The notebook's names that a function reads, directly or through its helpers."""
     notebook = function.__globals__
     names: set[str] = set()
     waiting = [function]

@@ -1,4 +1,4 @@
-"""Why a reader's contour gives the wrong z_n, found by mending it in one way at a time."""
+"""Diagnose why a reader's contour gives the wrong z_n, by trying one correction at a time."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from scipy.special import roots_legendre
 
 from .. import C_0, EPSILON_0, Ground, Loop, reflected
 
-NODES_PER_PIECE = 16  # as in the course
+NODES_PER_SEGMENT = 16  # as in the course
 TOLERANCE = 1e-5  # of z_n, as in the course's checks
 SAFE_HEIGHT = 1.0  # of Im ξ: clear of the singularities, and the Bessel functions have not grown
 
@@ -21,9 +21,9 @@ def diagnose_path(
     Parameters
     ----------
     corners : array_like
-        The path, in ξ = k₀bτ. Each straight piece gets a 16-point Gauss rule.
+        The vertices of the path, in ξ = k₀bτ. Each straight segment gets a 16-point Gauss rule.
     kb, height : float or array_like
-        k₀b and d/b. Arrays of one length are a sweep, all of which the path must serve.
+        k₀b and d/b. Arrays of equal length describe a sweep, and the path must suit every point.
     ground : Ground
         A uniform earth, under a loop of radius 1 m.
     n : int, optional
@@ -32,7 +32,7 @@ def diagnose_path(
     Returns
     -------
     str
-        A line for each fault, with its mend. It is empty if the path gives every z_n to 1e-5.
+        A line for each fault, with its remedy. It is empty if the path gives every z_n to 1e-5.
 
     Examples
     --------
@@ -67,16 +67,16 @@ class _Integral:
         self.expected = reflected.z_n(self.loop, ground, self.frequency, n)
 
     def branch_points(self) -> np.ndarray:
-        """Those of the air and the earth, in ξ. A perfect conductor has none of its own."""
+        """The branch points of the air and the earth, in ξ. A perfect conductor has none."""
         loss = self.ground.conductivity / (2 * np.pi * self.frequency * EPSILON_0)
         if np.isinf(loss).any():
             return self.kb + 0j
         index = np.sqrt((self.ground.permittivity - 1j * loss) * self.ground.permeability)
         return np.concatenate([self.kb, self.kb * index])
 
-    def by_piece(self, path: np.ndarray) -> np.ndarray:
-        """What each piece adds to z_n (ohm/m), indexed by piece and then by point of the sweep."""
-        nodes, weights = roots_legendre(NODES_PER_PIECE)
+    def by_segment(self, path: np.ndarray) -> np.ndarray:
+        """The contributions to z_n (ohm/m), indexed by segment and then by point of the sweep."""
+        nodes, weights = roots_legendre(NODES_PER_SEGMENT)
         half = np.diff(path)[:, None] / 2
         xi = path[:-1, None] + half * (1 + nodes)
         tau = xi[..., None] / self.kb
@@ -84,15 +84,15 @@ class _Integral:
             values = reflected.integrand(self.loop, self.ground, self.frequency, self.n, tau)
             return np.sum((half * weights)[..., None] * values, axis=1) / self.kb
 
-    def share(self, values: np.ndarray) -> np.ndarray:
-        """The largest of some values over the sweep, each as a share of its own z_n."""
+    def fraction(self, values: np.ndarray) -> np.ndarray:
+        """The largest of some values over the sweep, each as a fraction of its own z_n."""
         # Over free space z_n is zero, and so is the integral along any path.
         return (abs(values) / np.maximum(abs(self.expected), 1e-300)).max(axis=-1)
 
     def error(self, path: np.ndarray) -> float:
         """The path's relative error; infinite if the integrand is."""
         try:
-            error = float(self.share(self.by_piece(path).sum(axis=0) - self.expected))
+            error = float(self.fraction(self.by_segment(path).sum(axis=0) - self.expected))
         except (ValueError, ArithmeticError):
             return np.inf
         return error if np.isfinite(error) else np.inf
@@ -122,7 +122,7 @@ def _wrong_side(path: np.ndarray, integral: _Integral) -> str:
 
 
 def _too_high(path: np.ndarray, integral: _Integral, error: float) -> str:
-    """Would the same path do much better if it were pressed down?"""
+    """Would the same path be much more accurate if it were lowered?"""
     top = path.imag.max()
     lowered = path.real + 1j * np.minimum(path.imag, SAFE_HEIGHT)
     if top <= 2 * SAFE_HEIGHT or integral.error(lowered) > error / 10:
@@ -134,20 +134,20 @@ def _too_high(path: np.ndarray, integral: _Integral, error: float) -> str:
 
 
 def _too_short_or_coarse(path: np.ndarray, integral: _Integral) -> str:
-    """Measure what lies beyond the path's end, and what shorter pieces would change."""
+    """Measure what lies beyond the path's end, and what shorter segments would change."""
     end = path[-1]
     far = max(end.real, integral.kb.max()) + 12 / integral.height.min()
     onward = np.arange(end.real, far, 2) + 1j * SAFE_HEIGHT
-    left_out = integral.share(integral.by_piece(np.append(end, onward + 1)).sum(axis=0))
+    left_out = integral.fraction(integral.by_segment(np.append(end, onward + 1)).sum(axis=0))
 
     places = np.arange(path.size)
     quartered = np.interp(np.arange(4 * places[-1] + 1) / 4, places, path)
-    refined = integral.by_piece(quartered).reshape(path.size - 1, 4, -1).sum(axis=1)
-    changes = refined - integral.by_piece(path)
-    unresolved = integral.share(changes.sum(axis=0))
-    worst = integral.share(changes).argmax()
+    refined = integral.by_segment(quartered).reshape(path.size - 1, 4, -1).sum(axis=1)
+    changes = refined - integral.by_segment(path)
+    unresolved = integral.fraction(changes.sum(axis=0))
+    worst = integral.fraction(changes).argmax()
 
-    # Name each fault that matters alone, and always the greater.
+    # Report the larger fault, and the other too if it exceeds the tolerance.
     threshold = min(TOLERANCE, max(left_out, unresolved))
     faults = []
     if left_out >= threshold:
@@ -157,7 +157,7 @@ def _too_short_or_coarse(path: np.ndarray, integral: _Integral) -> str:
         )
     if unresolved >= threshold:
         faults.append(
-            f"Too coarse: {NODES_PER_PIECE} nodes cannot resolve the segment from "
+            f"Too coarse: {NODES_PER_SEGMENT} nodes cannot resolve the segment from "
             f"ξ = {path[worst]:.3g} to {path[worst + 1]:.3g}. "
             "Shorten it, or move it away from the branch points."
         )

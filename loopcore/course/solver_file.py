@@ -113,7 +113,8 @@ class SolverFile:
         seen.add(name)
         function = inspect.unwrap(value) if callable(value) else value
         is_worked = _is_from_paper(function)
-        if name in self.definitions and (name in pieces or is_worked):
+        is_from_file = getattr(function, "__module__", None) == self.path.stem
+        if name in self.definitions and (name in pieces or is_worked or is_from_file):
             return
         if not is_worked and not _is_from_notebook(function):
             found[name] = _import(name, value) or f"{name} = {_literal(name, value)}"

@@ -1,141 +1,123 @@
-"""Figs. 1-5 of the paper. The printed plots were not available: these come from its text."""
+"""Figs. 1-5 of the paper, recreated from its text, since the printed figures were not available.
+
+`diagrams` draws the geometry in Figs. 1-3. `results` computes and plots Figs. 4 and 5, for the
+paper's loop and ground or for any others.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.figure import Figure
 
 from .. import plots
 from .._model.checks import single, whole
 from .._model.loop import Loop
-from .._model.media import C_0, FREE_SPACE, GROUNDS, PERFECT_CONDUCTOR
-from .._model.types import Array, Reals
+from .._model.media import AnyGround
+from .._model.types import Array
 from ..export import PathLike, write_csv
-from ..feed import admittance
-from ..sweeps import resolve
-from . import diagrams
+from ..plots import style
+from . import diagrams, results
+from .results import PAPER_GROUNDS as PAPER_GROUNDS
+from .results import PAPER_RADIUS as PAPER_RADIUS
+from .results import paper_loop as paper_loop
 
-__all__ = ["numbers", "show", "write"]
+__all__ = ["draw", "numbers", "show", "write"]
 
-_CIRCUMFERENCE = 30.0  # metres, §VI
-PAPER_RADIUS = _CIRCUMFERENCE / (2 * np.pi)
-_GAP = _CIRCUMFERENCE / 72
-PAPER_GROUNDS = {
-    "free space": FREE_SPACE,
-    "moist earth": GROUNDS["moist earth"],
-    "perfect ground": PERFECT_CONDUCTOR,
-}
-_CREDIT = (
-    "Recomputed from the parameters in Moorthy (1970), §VI. Feed: a uniform gap of 5° (0.417 m)."
-)
 _SIZES = {1: (6.0, 3.9), 2: (9.2, 3.8), 3: (9.2, 3.5), 4: (7.0, 6.6), 5: (7.0, 5.8)}  # inches
+_DIAGRAMS = {1: diagrams.draw_geometry, 2: diagrams.draw_filament, 3: diagrams.draw_local_frame}
+_PLOTS = {4: results.plot_against_frequency, 5: results.plot_against_height}
 
 
-def paper_loop(height_over_radius: Reals) -> Loop:
-    """The loop of §VI, at a height of so many radii."""
-    return Loop(PAPER_RADIUS, 0.002 * PAPER_RADIUS, height_over_radius * PAPER_RADIUS)
+def numbers(
+    figure: int, loop: Loop | None = None, ground: AnyGround | None = None, gap: float | None = None
+) -> dict[str, Array]:
+    """The columns that Fig. 4 or 5 plots, under names that include their units.
+
+    The arguments are those of `draw`.
+    """
+    figure = single("figure", whole("figure", figure, 4, 5))
+    case = results.Case(loop, ground, gap)
+    return results.against_frequency(case) if figure == 4 else results.against_height(case)
 
 
-def numbers(figure: int) -> dict[str, Array]:
-    """The columns plotted in Fig. 4 or 5, under names that give their units."""
-    columns: dict[str, Array]
-    if single("figure", whole("figure", figure, 4, 5)) == 4:
-        loop = paper_loop(0.25)
-        f, _ = resolve(lambda f: admittance(loop, PERFECT_CONDUCTOR, f, _GAP), 5e6, 13e6, 321)
-        columns = {"frequency (MHz)": f / 1e6, "k0 b": f * _CIRCUMFERENCE / C_0}
-        curves = {name: admittance(loop, ground, f, _GAP) for name, ground in PAPER_GROUNDS.items()}
-    else:
-        resonant = C_0 / _CIRCUMFERENCE
-        heights = np.geomspace(0.25, 5, 301)
-        columns = {"d/b": heights}
-        curves = {
-            name: admittance(paper_loop(heights), PAPER_GROUNDS[name], resonant, _GAP)
-            for name in ("perfect ground", "free space")
-        }
-    for name, y in curves.items():
-        columns |= {f"G {name} (mS)": 1e3 * y.real, f"B {name} (mS)": 1e3 * y.imag}
-    return columns
+def draw(
+    figure: int, loop: Loop | None = None, ground: AnyGround | None = None, gap: float | None = None
+) -> Figure:
+    """One of Figs. 1-5 as a matplotlib figure, to edit or to save. It needs no display.
+
+    Parameters
+    ----------
+    figure : int
+        From 1 to 5. Only Figs. 4 and 5 take the other arguments.
+    loop : Loop, optional
+        One loop; the paper's by default. Fig. 4 covers k₀b from 0.5 to 1.3. Fig. 5 holds k₀b at 1
+        and varies d/b from 0.25 to 5, or further if that is needed to include the loop's height.
+    ground : Ground, LongmireSmith or Layers, optional
+        One ground. It replaces the moist earth of Fig. 4, and adds a curve to Fig. 5.
+    gap : float, optional
+        The width of the feed gap in metres; 1/72 of the circumference by default.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Its first two axes, in Figs. 4 and 5, hold the conductance and the susceptance.
+
+    Examples
+    --------
+    >>> import loopcore as lc
+    >>> from loopcore import figures
+    >>> picture = figures.draw(5, lc.Loop(2, 0.001, 0.5), lc.GROUNDS["sea water"])
+    >>> [line.get_label() for line in picture.axes[0].lines]
+    ['perfect ground', 'free space', 'sea water']
+    """
+    return _draw_on(_detached_figure, figure, loop, ground, gap)
 
 
-def _against_frequency(figure: Figure) -> None:
-    table = numbers(4)
-    f = table["frequency (MHz)"]
-    names = {
-        f"{numeral}: {name}": name
-        for numeral, name in zip(("I", "II", "III"), PAPER_GROUNDS, strict=True)
-    }
-    g, b = ({label: table[f"{part} {name} (mS)"] for label, name in names.items()} for part in "GB")
-    upper, lower = figure.subplots(2, sharex=True)
-    plots.curves(upper, f, g, "", "conductance $G$ (mS)", log="y")
-    plots.curves(lower, f, b, "frequency (MHz)", "susceptance $B$ (mS)")
-    lower.get_legend().remove()
-    lower.set(xlim=(5, 13), ylim=(-10, 10), yticks=range(-10, 11, 5))
-    per_megahertz = table["k0 b"][0] / f[0]
-    scales = (lambda x: x * per_megahertz, lambda x: x / per_megahertz)
-    upper.secondary_xaxis("top", functions=scales).set_xlabel("$k_0 b$")
-    inset = lower.inset_axes((0.11, 0.1, 0.33, 0.3))
-    inset.plot(
-        f,
-        b["III: perfect ground"],
-        color=plots.GROUND_COLOURS["perfect ground"],
-        linestyle="-.",
-        linewidth=1.3,
-    )
-    inset.set(xlim=(9.9, 10.14), xticks=[9.9, 10.0, 10.1], yticks=[-60, 0, 60])
-    inset.text(0.97, 0.92, "III in full", transform=inset.transAxes, ha="right", va="top", size=8)
-    inset.tick_params(labelsize=8)
-    figure.suptitle(
-        "$2πb$ = 30 m, $a/b$ = 0.002, $d/b$ = 0.25; moist earth: 5 mS/m, $ε_r$ = 15", size=10
-    )
-    figure.supxlabel(_CREDIT, size=8, color="#555555")
+def show(
+    figure: int, loop: Loop | None = None, ground: AnyGround | None = None, gap: float | None = None
+) -> None:
+    """Show one of Figs. 1-5 with pyplot. The arguments are those of `draw`."""
+    import matplotlib.pyplot as plt  # imported here, so that the other functions need no display
+
+    _draw_on(style.new_figure, figure, loop, ground, gap)
+    plt.show()
 
 
-def _against_height(figure: Figure) -> None:
-    table = numbers(5)
-    upper, lower = figure.subplots(2, sharex=True)
-    for ax, part, name, xlabel, log in [
-        (upper, "G", "conductance", "", "y"),
-        (lower, "B", "susceptance", "height over radius, $d/b$", ""),
-    ]:
-        lines = {
-            "over perfect ground": table[f"{part} perfect ground (mS)"],
-            "free-space limit": table[f"{part} free space (mS)"],
-        }
-        plots.curves(ax, table["d/b"], lines, xlabel, f"{name} ${part}$ (mS)", log=log)
-    lower.set(xlim=(0.2, 5), xticks=[0.25, 1, 2, 3, 4, 5])
-    lower.xaxis.set_major_formatter("{x:g}")
-    figure.suptitle("$k_0 b$ = 1, $a/b$ = 0.002", size=10)
-    figure.supxlabel(_CREDIT, size=8, color="#555555")
+def _detached_figure(width: float, height: float) -> Figure:
+    """An empty figure in the course's style, which pyplot does not manage."""
+    return style.Figure(figsize=(width, height), dpi=96, layout="constrained")
 
 
-_DRAW = {
-    1: diagrams.draw_geometry,
-    2: diagrams.draw_filament,
-    3: diagrams.draw_local_frame,
-    4: _against_frequency,
-    5: _against_height,
-}
-
-
-def show(figure: int) -> None:
-    """Show one of Figs. 1-5 with pyplot."""
-    import matplotlib.pyplot as plt  # only here, so that `write` needs no display
-
-    figure = single("figure", whole("figure", figure, 1, 5))
-    # The first figure loads the backend, whose own settings must outlast the context below.
-    canvas = plt.figure(figsize=_SIZES[figure], dpi=96, layout="constrained")
+def _draw_on(
+    new_figure: Callable[[float, float], Figure],
+    number: int,
+    loop: Loop | None,
+    ground: AnyGround | None,
+    gap: float | None,
+) -> Figure:
+    number = single("figure", whole("figure", number, 1, 5))
+    if number in _DIAGRAMS and any(item is not None for item in (loop, ground, gap)):
+        raise ValueError(f"figure = {number}: only Figs. 4 and 5 take a loop, a ground or a gap")
+    # Compute first, so that a refusal leaves no empty figure open.
+    table = numbers(number, loop, ground, gap) if number in _PLOTS else {}
+    # The first pyplot figure loads the backend, whose own settings must outlast the context below.
+    figure = new_figure(*_SIZES[number])
     with mpl.rc_context(plots.STYLE):
-        _DRAW[figure](canvas)
-        plt.show()
+        if number in _PLOTS:
+            _PLOTS[number](figure, results.Case(loop, ground, gap), table)
+        else:
+            _DIAGRAMS[number](figure)
+    return figure
 
 
 def write(directory: PathLike, data: PathLike | None = None) -> list[Path]:
     """Write figure_1 to figure_5 as PNG and PDF, and the numbers of Figs. 4 and 5 as CSV.
 
-    The CSV files go to `data`, or else beside the figures. Files of those names are replaced.
+    The CSV files go to `data` if it is given, and otherwise to `directory`. Existing files of the
+    same names are replaced.
     """
     pictures = Path(directory)
     tables = Path(directory if data is None else data)
@@ -143,14 +125,13 @@ def write(directory: PathLike, data: PathLike | None = None) -> list[Path]:
         folder.mkdir(parents=True, exist_ok=True)
     written = []
     with mpl.rc_context(plots.STYLE | {"pdf.fonttype": 42}):
-        for index, draw in _DRAW.items():
-            figure = Figure(figsize=_SIZES[index], layout="constrained")
-            draw(figure)
-            png = pictures / f"figure_{index}.png"
-            pdf = pictures / f"figure_{index}.pdf"
+        for number in _SIZES:
+            figure = draw(number)
+            png = pictures / f"figure_{number}.png"
+            pdf = pictures / f"figure_{number}.pdf"
             figure.savefig(png, dpi=200)
             figure.savefig(pdf, metadata={"CreationDate": None})  # so that reruns leave no diff
             written += [png, pdf]
     return written + [
-        write_csv(tables / f"figure_{i}.csv", numbers(i), overwrite=True) for i in (4, 5)
+        write_csv(tables / f"figure_{i}.csv", numbers(i), overwrite=True) for i in _PLOTS
     ]

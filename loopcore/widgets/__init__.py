@@ -10,10 +10,12 @@ from anywidget import AnyWidget
 from ..export import PathLike
 from .app import Explorer
 from .course_circuit import gap_width, pulse
+from .course_figures import admittance_curves
 from .course_ground import bounces, image_loop, integrand, reflected_field
 from .course_waves import plane_waves, reflection
 
 __all__ = [
+    "admittance_curves",
     "bounces",
     "explorer",
     "gap_width",

@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import unquote, urldefrag, urlparse
 from urllib.request import url2pathname
 
+import nbformat
 import pytest
 from playwright.sync_api import sync_playwright
 from support import jupyterlab
@@ -230,6 +231,27 @@ def test_the_reference_and_its_sources_fit_a_phone(site, browser):
     assert not {name: width for name, width in widths.items() if width > PHONE}
 
 
+# For each formula, whether any of it is out of sight, and the label that it shows.
+SCROLLING = """async () => {
+  document.querySelectorAll('article details').forEach(fold => fold.open = true);
+  await MathJax.startup.promise;
+  await document.fonts.ready;
+  for (let i = 0; i < 5; i++) await new Promise(requestAnimationFrame);
+  return [...document.querySelectorAll('article div.math')].map(box => [
+    box.scrollWidth > box.clientWidth + 2, getComputedStyle(box, '::after').content]);
+}"""
+
+
+def test_on_a_phone_a_long_formula_says_that_it_scrolls(site, browser):
+    phone = browser.new_context(viewport={"width": PHONE, "height": 700}, offline=True).new_page()
+    phone.goto((site / "notebooks" / "04_reflected_field.html").as_uri())
+    formulas = phone.evaluate(SCROLLING)
+    assert {scrolls for scrolls, _ in formulas} == {True, False}
+    assert all(scrolls == ("Scroll sideways" in label) for scrolls, label in formulas)
+    phone.set_viewport_size({"width": 1280, "height": 900})
+    assert all(label == "none" for _, label in phone.evaluate(SCROLLING))
+
+
 def test_the_first_page_says_how_to_serve_the_book(site, page):
     page.goto((site / "index.html").as_uri())
     assert SERVE in page.locator("article pre").inner_text()
@@ -258,6 +280,16 @@ def test_search_shows_excerpts_when_the_book_is_served(served):
     assert "brewster" in served.locator("#search-results p.context").first.inner_text().lower()
 
 
+@pytest.mark.parametrize("word", ["errata", "reflected", "loopcore"])
+def test_search_excerpts_hold_no_menu_text(served, word):
+    served.goto(f"/search.html?q={word}", wait_until="networkidle")
+    served.get_by_text("Search finished").wait_for()
+    served.wait_for_load_state("networkidle")
+    excerpts = served.locator("#search-results p.context").all_inner_texts()
+    menus = r"\bContents\b|Download this|Show the code|\[source\]|\bprevious\s+\d"
+    assert excerpts and not [text for text in excerpts if re.search(menus, text)]
+
+
 def test_a_click_downloads_the_notebook_when_the_book_is_served(served):
     served.goto("/notebooks/04_reflected_field.html")
     with served.expect_download() as started:
@@ -267,13 +299,23 @@ def test_a_click_downloads_the_notebook_when_the_book_is_served(served):
 
 
 def test_new_pages_take_their_places(tmp_path):
-    course = ["04_reflected", "04b_contour", "05_free", "11_build", "11b_more", "12_medium"]
+    titles = {
+        "04_reflected": "# 4. The reflected field",
+        "04b_contour": "# 4b. Appendix: the contour",
+        "11b_more": "# 11b. More",
+        "12_medium": "# 12. Another medium",
+        "19_validation": "# 19. Appendix: validation",
+    }
     manual = ["library", "a_new_topic", "development", "glossary", "bibliography"]
-    for folder, names, suffix in [("notebooks", course, ".ipynb"), ("docs", manual, ".md")]:
+    for folder in ("notebooks", "docs"):
         (tmp_path / folder).mkdir()
-        for name in names:
-            (tmp_path / folder / f"{name}{suffix}").touch()
+    for name, title in titles.items():
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(title)])
+        nbformat.write(notebook, tmp_path / "notebooks" / f"{name}.ipynb")
+    for name in manual:
+        (tmp_path / "docs" / f"{name}.md").touch()
     parts = runpy.run_path(ROOT / "tools" / "build_book.py")["contents"](tmp_path)
-    assert parts["Part I. The paper"] == [f"notebooks/{name}" for name in course[:-1]]
+    assert parts["Part I. The paper"] == ["notebooks/04_reflected", "notebooks/11b_more"]
     assert parts["Part II. Beyond the paper"] == ["notebooks/12_medium"]
+    assert parts["Appendices"] == ["notebooks/04b_contour", "notebooks/19_validation"]
     assert parts["Manual"][1:-1] == [f"docs/{name}" for name in manual]

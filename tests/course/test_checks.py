@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import loopcore as lc
-from loopcore.course import Capstone, agree, check, diagnose_path
+from loopcore.course import Capstone, agree, check, checks, data_file, diagnose_path
 
 
 @pytest.mark.parametrize("value", [[1, 2.1], [1, np.nan], [np.inf, 2]])
@@ -22,6 +22,29 @@ def test_nothing_agrees_with_zero_but_zero_or_what_is_under_the_floor(capsys):
     assert capsys.readouterr().out.count("agree to better than 1e-09.") == 2
     with pytest.raises(AssertionError):
         agree("Remainders", 1e-12, 0, 1e-9)
+
+
+def test_a_block_of_checks_prints_one_line_and_still_stops_at_a_false_claim(capsys):
+    with checks("two sums"):
+        agree("The first pair", 1, 1, 1e-3)
+        agree("The second pair", 2, 2, 1e-9)
+    with pytest.raises(AssertionError, match="The third pair differ"), checks("another sum"):
+        agree("The third pair", 1, 2, 1e-9)
+    with checks("a sum that does not apply"):
+        pass
+    agree("Two more", 1, 1, 1e-9)
+    assert capsys.readouterr().out.splitlines() == [
+        "✓ Checked: two sums (2 comparisons, to 1e-03).",
+        "Not checked for these inputs: a sum that does not apply.",
+        "Two more agree to better than 1e-09.",
+    ]
+
+
+def test_data_are_found_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert data_file("nec2c_divergent.csv").read_text("utf-8").count("\n") > 1
+    with pytest.raises(FileNotFoundError, match="name = 'nonesuch.csv': choose from .*shapes.csv"):
+        data_file("nonesuch.csv")
 
 
 def wave(x):

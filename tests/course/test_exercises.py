@@ -4,6 +4,8 @@ import ast
 import contextlib
 import io
 import re
+import subprocess
+import sys
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -13,6 +15,7 @@ import pytest
 from support.cells import run_cell
 from support.paths import ROOT
 
+import loopcore as lc
 from loopcore import paper
 
 PATHS = sorted(ROOT.glob("notebooks/*.ipynb"))
@@ -22,6 +25,10 @@ SOLUTION = r"<details><summary>Solution</summary>\s*```python\n(.*?)```"
 
 def cells(path):
     return nbformat.read(path, as_version=4).cells
+
+
+def prose(path):
+    return "\n".join(cell.source for cell in cells(path) if cell.cell_type == "markdown")
 
 
 def tagged(cell, tag):
@@ -182,7 +189,7 @@ ROOT_BY_NUMPY = "s = np.sqrt(epsilon - tau**2 + 0j); return "
         ("first_peak", "0.7 * f_1, 1.3 * f_1", "0.7, 1.3", "in the units"),
         ("first_peak", "return 2 /", "return 1 /", "in parallel"),
         ("lost_inductance", "d / b", "d / 2 / b", "2d away"),
-        ("mended_square", "64, endpoint=False", "1000", "endpoint=False"),
+        ("corrected_square", "64, endpoint=False", "1000", "endpoint=False"),
         ("sweep_admittance", "count = int(", "count = (", "whole number"),
         (
             "sweep_admittance",
@@ -214,9 +221,10 @@ ROOT_BY_NUMPY = "s = np.sqrt(epsilon - tau**2 + 0j); return "
         ("de_embed", "exp(2j", "exp(-2j", "off by"),
         ("de_embed", "velocity_factor * lc.C_0", "lc.C_0", "velocity_factor = 0.66"),
         ("true_efficiency", "Q / ideal_Q", "np.sqrt(Q / ideal_Q)", "off by"),
-        ("reflected_impedance", "cosine(tau)", "cosine(xi)", "an x in place of τ"),
-        ("reflected_impedance", "s * R_par", "R_par / s", "the R∥ term"),
-        ("sweep_admittance", "own - from_ground", "own + from_ground", "taken away"),
+        ("reflected_impedance", "cosine(tau)", "cosine(xi)", "ξ in place of τ"),
+        ("reflected_impedance", "s * R_par", "R_par / s", "the TM term"),
+        ("reflected_impedance", "-2j * kd", "-1j * kd", "the distance 2d"),
+        ("sweep_admittance", "own - from_ground", "own + from_ground", "subtracted"),
     ],
 )
 def test_a_likely_slip_is_caught_and_named(name, old, new, words, capsys):
@@ -350,6 +358,19 @@ def test_the_capstone_joins_unusual_answers(solver_file, capsys):
     printed = capsys.readouterr().out
     assert_the_figures_are_right(printed)
     assert printed.endswith("All 10 pieces are yours. You have built the solver.\n")
+
+
+@pytest.mark.parametrize("written", [list(PIECES), ["sweep_admittance"]])
+def test_the_readers_file_is_a_whole_solver(written, solver_file):
+    """It runs the capstone's own example, in a process that cannot import loopcore."""
+    run_capstone({name: PIECES[name].solution for name in written})
+    (example,) = re.findall(r"```python\n([^`]*from my_solver [^`]*)```", prose(CAPSTONE))
+    program = f"import sys; sys.modules['loopcore'] = None\n{example}"
+    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
+    loop = lc.Loop(1, 0.002, 0.25)
+    ground = lc.Ground(9 * lc.C_0 * lc.EPSILON_0, 15)
+    expected = lc.admittance(loop, ground, lc.C_0 / (2 * np.pi), 2 * np.pi / 72)
+    assert complex(printed.strip("[]\n")) == pytest.approx(expected, rel=1e-4)
 
 
 def test_the_verdict_tells_right_pieces_from_wrong_and_unwritten_ones(solver_file, capsys):

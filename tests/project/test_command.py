@@ -2,10 +2,12 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 
 import matplotlib.image
+import nbformat
 import numpy as np
 import pytest
 from support.compare import close
@@ -40,6 +42,19 @@ def test_notebooks_are_laid_out_but_never_over_an_edit(tmp_path, capsys):
     assert _main(["notebooks", str(tmp_path)]) == 1
     assert str(edited) in capsys.readouterr().err
     assert edited.read_text() == "mine" and not removed.exists()
+
+
+def test_a_copy_for_a_class_has_every_exercise_and_no_solution(tmp_path):
+    assert _main(["notebooks", str(tmp_path), "--no-solutions"]) == 0
+    for original in ROOT.glob("notebooks/*.ipynb"):
+        copy = nbformat.read(tmp_path / "notebooks" / original.name, as_version=4)
+        nbformat.validate(copy)
+        cells = nbformat.read(original, as_version=4).cells
+        assert copy.cells == [c for c in cells if "solution" not in c.metadata.get("tags", [])]
+        text = nbformat.writes(copy)
+        assert original.name > "12" or not re.findall(
+            r"<summary>Solution|show_solution\(|# Solution", text
+        ), original.name
 
 
 @pytest.mark.parametrize("command", ["figures", "notebooks"])

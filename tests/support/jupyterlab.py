@@ -45,7 +45,9 @@ def _server(home):
     """The address of a JupyterLab that serves a copy of the course and keeps to `home`."""
     for folder in ("notebooks", "data", "docs"):
         shutil.copytree(
-            ROOT / folder, home / "course" / folder, ignore=shutil.ignore_patterns("saved")
+            ROOT / folder,
+            home / "course" / folder,
+            ignore=shutil.ignore_patterns("saved", "my_solver.py"),
         )
     for name, values in SETTINGS.items():
         path = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
