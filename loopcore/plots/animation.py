@@ -24,10 +24,10 @@ def animate(
     *,
     seconds: float = 4.0,
 ) -> IPython.display.Image:
-    """Call `update(frame)` to change a figure for each frame, and play them in a loop of `seconds`.
+    """Call `update(frame)` to draw each frame, and repeat the animation every `seconds`.
 
-    Make this a cell's last line. It closes the figure and returns an animated PNG, whose bytes are
-    its `data`. A viewer that cannot play one shows the first frame.
+    Make this call the last line of a cell. It closes the figure and returns an animated PNG, whose
+    `data` attribute holds the file's bytes. A viewer that cannot play it shows the first frame.
     """
     import matplotlib.pyplot as plt  # only here, so that figures and widgets need no display
     from IPython.display import Image as Picture
@@ -40,15 +40,16 @@ def animate(
         raise ValueError("frames is empty: give at least one value to pass to update")
     plt.close(figure)
     canvas = FigureCanvasAgg(figure)
-    shots = []
+    snapshots = []
     for frame in frames:
         update(frame)
         canvas.draw()
-        figure.set_layout_engine("none")  # or the axes would shift as their labels change
-        shots.append(np.array(canvas.buffer_rgba())[..., :3])
-    # One palette for all frames keeps the file light and the colours steady.
-    film = Image.fromarray(np.vstack(shots)).quantize(256, Image.Quantize.MAXCOVERAGE)
-    height, width, _ = shots[0].shape
+        figure.set_layout_engine("none")  # otherwise the axes would shift as labels change
+        snapshots.append(np.array(canvas.buffer_rgba())[..., :3])
+    # One palette for all frames keeps the file small and the colours steady. The median cut
+    # preserves the colours that cover large areas, such as the bands of a colour map.
+    film = Image.fromarray(np.vstack(snapshots)).quantize(256, Image.Quantize.MEDIANCUT)
+    height, width, _ = snapshots[0].shape
     first, *rest = (film.crop((0, y, width, y + height)) for y in range(0, film.height, height))
     file = BytesIO()
     step = round(1e3 * seconds / len(frames))

@@ -12,11 +12,12 @@ from .app import Explorer
 from .course_circuit import gap_width, pulse
 from .course_figures import admittance_curves
 from .course_ground import bounces, image_loop, integrand, reflected_field
-from .course_waves import plane_waves, reflection
+from .course_waves import evanescent_reflection, plane_waves, reflection, wave_sum
 
 __all__ = [
     "admittance_curves",
     "bounces",
+    "evanescent_reflection",
     "explorer",
     "gap_width",
     "image_loop",
@@ -25,6 +26,7 @@ __all__ = [
     "pulse",
     "reflected_field",
     "reflection",
+    "wave_sum",
 ]
 
 

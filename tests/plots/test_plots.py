@@ -160,6 +160,18 @@ def test_an_animation_holds_each_frame_in_turn_and_loops():
     assert (film.format, film.info["duration"], film.info["loop"]) == ("PNG", 500, 0)
 
 
+def test_an_animation_keeps_the_pale_bands_of_a_colour_map():
+    figure = Figure(figsize=(3, 1), dpi=40)
+    noise = np.random.default_rng(1).integers(0, 256, (40, 40, 3))  # far more than 256 colours
+    bands = np.full((2, 40, 40, 3), 247)
+    bands[1, ..., 0] = 240
+    pixels = np.hstack([noise, *bands]).astype(np.uint8)
+    image = figure.figimage(pixels)
+    picture = plots.animate(figure, image.set_data, [pixels])
+    shown = np.array(Image.open(BytesIO(picture.data)).convert("RGB"), int)
+    assert abs(shown - pixels)[:, 40:].max() <= 1
+
+
 @pytest.mark.parametrize(("frames", "seconds", "name"), [([], 1, "frames"), ([1], 0, "seconds")])
 def test_an_empty_animation_is_refused(frames, seconds, name):
     with pytest.raises(ValueError, match=name):
