@@ -19,6 +19,7 @@ from .course_controls import MOIST, SOIL, megahertz
 from .panel import Panel
 
 FREQUENCY = 10e6  # Hz, for the widgets that have no control for it
+HEIGHT = 0.25 * PAPER_RADIUS  # m, that of the loop in the paper's Fig. 4
 
 
 def plane_waves() -> AnyWidget:
@@ -69,9 +70,9 @@ def _partial_field(loop: Loop, n: int, tau_max: float, x: Array, z: Array) -> Ar
 
 def wave_sum() -> AnyWidget:
     """§II: the magnetic field of one mode, built up from the plane waves below a chosen τ."""
-    loop = paper_loop(0.25)
+    loop = paper_loop(HEIGHT / PAPER_RADIUS)
     across = Axis("x (m)", -9, 9)
-    height = Axis("z (m)", 0, 2 * loop.height)
+    height = Axis("z (m)", 0, 2 * HEIGHT)
     x = across.grid(121)
     z = height.grid(20)  # an even count, which avoids the plane of the loop
 
@@ -89,12 +90,12 @@ def wave_sum() -> AnyWidget:
         magnitude = 1e3 * np.linalg.norm(partial, axis=0)
         scale = Axis("|H| (mA/m) for 1 A; the dots mark the wire", 0, max(200, magnitude.max()))
         chart = plot_map(canvas, left, across, height, scale, magnitude)
-        canvas.dots(*chart.place([-loop.radius, loop.radius], loop.height), radius=2.5)
+        canvas.dots(*chart.place([-PAPER_RADIUS, PAPER_RADIUS], HEIGHT), radius=2.5)
         lines = {
             f"waves with τ < {tau_max:g}": (x, magnitude[0]),
             "all waves": (x, 1e3 * np.linalg.norm(complete, axis=0)),
         }
-        title = f"at z = 0, which is {loop.height:.1f} m below the loop"
+        title = f"at z = 0, which is {HEIGHT:.1f} m below the loop"
         plot(canvas, right, across, Axis("|H| (mA/m)", 0, 200), lines, title)
 
         error = np.linalg.norm(partial[:, 0] - complete) / np.linalg.norm(complete)
@@ -129,8 +130,7 @@ def reflection() -> AnyWidget:
 
 def evanescent_reflection() -> AnyWidget:
     """§III: R⊥ and R∥ beyond τ = 1, and the horizontal electric field of one reflected wave."""
-    loop_height = paper_loop(0.25).height
-    height = Axis("z (m); the earth is shaded", -loop_height, loop_height)
+    height = Axis("z (m); the earth is shaded", -HEIGHT, HEIGHT)
     z = height.grid(121)
     k0 = wavenumber(FREQUENCY)
 
@@ -148,14 +148,14 @@ def evanescent_reflection() -> AnyWidget:
         s = fresnel.cosine(tau)
         s_1 = paper.cosine(tau, complex_permittivity(ground, angular(FREQUENCY)))
         air = np.maximum(z, 0)
-        incident = np.exp(-1j * k0 * s * (loop_height - air))
-        mirrored = np.exp(-1j * k0 * s * (loop_height + air))
+        incident = np.exp(-1j * k0 * s * (HEIGHT - air))
+        mirrored = np.exp(-1j * k0 * s * (HEIGHT + air))
         transmission = np.exp(1j * k0 * s_1 * np.minimum(z, 0))
         # R∥ is a ratio of H, so the TM wave's horizontal E is reflected with −R∥.
         fields = {
             "TE": (incident + R_perp * mirrored) * transmission,
             "TM": (incident - R_par * mirrored) * transmission,
-            "free space": np.exp(-1j * k0 * s * (loop_height - z)),
+            "free space": np.exp(-1j * k0 * s * (HEIGHT - z)),
         }
         lines = {label: (abs(field), z) for label, field in fields.items()}
         largest = max(abs(field).max() for field in fields.values())
