@@ -9,7 +9,7 @@ from anywidget import AnyWidget
 
 from ..export import PathLike
 from .app import Explorer
-from .course_circuit import gap_width, pulse
+from .course_circuit import gap_width, mode_resonances, pulse
 from .course_figures import admittance_curves
 from .course_ground import bounces, image_loop, integrand, reflected_field
 from .course_waves import evanescent_reflection, plane_waves, reflection, wave_sum
@@ -22,6 +22,7 @@ __all__ = [
     "gap_width",
     "image_loop",
     "integrand",
+    "mode_resonances",
     "plane_waves",
     "pulse",
     "reflected_field",

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from anywidget import AnyWidget
 
-from .. import solve, transient
+from .. import C_0, beta_n, solve, transient
 from .._model.drives import Gap, PlaneWave
+from .._model.loop import Loop
 from .._model.media import Ground
 from .._model.pulses import BELL_LABS_PULSE, IEC_PULSE
 from ..figures import PAPER_GROUNDS, PAPER_RADIUS, paper_loop
@@ -17,22 +18,64 @@ from .course_controls import MOIST, SOIL, megahertz
 from .panel import Panel
 
 
+def mode_resonances() -> AnyWidget:
+    """§4.1: the reactance and the current of each low mode of a loop in free space."""
+    modes = np.arange(4)
+    axis = Axis("k₀b", 0.1, 3.6)
+    sweep = axis.grid(351)
+
+    def draw(canvas: Canvas, kb: float, thickness: float) -> str:
+        loop = Loop(1, thickness, 1)  # the impedances depend only on k₀b and a/b
+        frequency = np.append(sweep, kb) * C_0 / (2 * np.pi)
+        table = 4 * np.pi**2 * beta_n(loop, frequency, modes[:, None])
+        swept = table[:, :-1]
+        chosen = table[:, -1]
+
+        charts = [
+            (Axis("reactance (kΩ)", -10, 10), swept.imag / 1e3),
+            (Axis("current for 1 V (mA)", 0, 5), 1e3 / abs(swept)),
+        ]
+        for box, (y, values) in zip(canvas.box.columns(), charts, strict=True):
+            lines = {f"mode {n}": (sweep, values[n]) for n in modes}
+            plot(canvas, box, axis, y, lines).guide(x=kb)
+
+        n = abs(chosen).argmin()
+        return (
+            f"At k₀b = {kb:.3g}, mode {n} carries the most current, {1e3 / abs(chosen[n]):.2f} mA. "
+            f"Its resistance is {chosen[n].real:.3g} Ω and its reactance is {chosen[n].imag:.0f} Ω."
+        )
+
+    controls = {
+        "kb": Number("k₀b", "", axis.low, axis.high, log=False, least=axis.low, most=axis.high),
+        "thickness": Number("wire radius a/b", "", 1e-6, 0.02, most=0.02),
+    }
+    return Panel(controls, {"kb": 1.0, "thickness": 0.002}, draw)
+
+
 def gap_width() -> AnyWidget:
-    """§4.2: what the width of the feed gap changes, and what it leaves alone."""
+    """§4.2: the effect of the feed gap's width on the current and the admittance."""
 
     def draw(canvas: Canvas, width: float, frequency: float) -> str:
-        solution = solve(paper_loop(0.25), PAPER_GROUNDS["moist earth"], frequency, Gap(width))
+        loop = paper_loop(0.25)
+        earth = PAPER_GROUNDS["moist earth"]
+        solution = solve(loop, earth, frequency, Gap(width))
+        reference = solve(loop, earth, frequency, Gap(1.0))
         angle = Axis("φ (degrees)", 0.003, 180, log=True)
         degrees = angle.grid(120)
+        currents = {
+            "your gap": 1e3 * solution.current(np.radians(degrees)),
+            "a gap of 1 m": 1e3 * reference.current(np.radians(degrees)),
+        }
+
         edge = np.degrees(width / 2 / PAPER_RADIUS)
-        current = 1e3 * solution.current(np.radians(degrees))
-        parts = {"in phase": current.real, "in quadrature": current.imag}
-        for box, (name, values) in zip(canvas.box.columns(), parts.items(), strict=True):
-            chart = plot(canvas, box, angle, f"current {name} (mA/V)", {"": (degrees, values)})
+        parts = {"in phase": np.real, "in quadrature": np.imag}
+        for box, (name, part) in zip(canvas.box.columns(), parts.items(), strict=True):
+            lines = {label: (degrees, part(current)) for label, current in currents.items()}
+            chart = plot(canvas, box, angle, f"current {name} (mA/V)", lines)
             gap = chart.box._replace(width=chart.box.width * max(0, float(angle.share(edge))))
             canvas.add("rect", opacity=0.12, **gap.attributes())
         y = 1e3 * solution.admittance
-        return f"G = {y.real:.5f} mS and B = {y.imag:.5f} mS. The gap is shaded."
+        return f"G = {y.real:.5f} mS and B = {y.imag:.5f} mS. Your gap is shaded."
 
     controls = {"width": Number("gap width", "m", 0.001, 3), "frequency": megahertz(3, 13)}
     return Panel(controls, {"width": 0.4, "frequency": 5e6}, draw)

@@ -13,7 +13,7 @@ import threadpoolctl
 from support.widget_events import message, picture, probe, send
 
 import loopcore as lc
-from loopcore import widgets
+from loopcore import paper, widgets
 from loopcore._model.progress import steps, task
 from loopcore.widgets import worker
 from loopcore.widgets.charts import Axis, fit_axis
@@ -49,6 +49,19 @@ def test_the_pointer_reads_the_librarys_values():
     tau = np.sin(np.radians(values["angle of incidence (degrees)"]))
     _, parallel = lc.fresnel.reflection_coefficients(lc.Ground(5e-3, 15), 1e7, tau)
     assert values["magnitude (ratio)"] == pytest.approx(abs(parallel), rel=1e-5)
+
+
+def test_the_modes_currents_are_those_of_the_paper():
+    panel = widgets.mode_resonances()
+    send(panel, name="thickness", text="1e-4")
+    send(panel, name="kb", text="2.1")
+    impedances = paper.self_impedance(paper.kernel_coefficients(5, 2.1, 1e-4), 2.1)
+    assert f"mode 2 carries the most current, {1e3 / abs(impedances[2]):.2f} mA" in message(panel)
+    assert f"its reactance is {impedances[2].imag:.0f} Ω" in message(panel)
+
+    values = probe(panel, "mode 2", "current for 1 V (mA)")
+    plotted = np.interp(2.1, values["k₀b"], values["current for 1 V (mA)"])
+    assert plotted == pytest.approx(1e3 / abs(impedances[2]), rel=1e-4)
 
 
 def test_of_a_burst_only_the_newest_is_drawn():
