@@ -24,12 +24,12 @@ from ._numerics.rational import FAINTEST_SKIRTS, hidden_poles, round_poles
 
 __all__ = ["reflection", "resolve", "resonances", "swr"]
 
-NOTABLE_BEND = 1e-3  # of the function's size: less is not seen on a plot, and may be noise
-RESOLVED = 0.2  # of a pole's width: samples this close follow its peak to 0.5 %
-NEW_SPACING = 0.12  # of the distance from a pole, for new samples; well within RESOLVED
-NEW_REACH = 8  # old samples, on each side of a pole, that its new ones reach across
-ABRUPT = 4.0  # the ratio of two neighbouring spaces that marks the end of a cluster
-SKIRT_GROWTH = 1.4  # of the distance from a cluster, from one new sample to the next
+NOTABLE_BEND = 1e-3  # relative to the magnitude; less is invisible on a plot, and may be noise
+RESOLVED = 0.2  # spacing, as a fraction of a pole's width, that resolves its peak to 0.5 %
+NEW_SPACING = 0.12  # spacing of new samples, relative to their distance from the pole
+NEW_REACH = 8  # the number of old samples on each side of a pole that the new ones span
+ABRUPT = 4.0  # the ratio of two neighbouring intervals that marks the end of a cluster
+SKIRT_GROWTH = 1.4  # the ratio of successive new samples' distances from a cluster
 MAX_RESOLVING_ROUNDS = 16
 PHASE_STEP_DRAWN = 0.2  # rad: a straight line across this much of a peak is 1 % low
 
@@ -42,11 +42,12 @@ def resolve(
     *,
     log: bool = False,
 ) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
-    """Sample a complex function, closing in on its poles and zeros.
+    """Sample a complex function, refining the grid near its poles and zeros.
 
-    An even grid steps over a narrow resonance, but still sees its 1/(x − x₀) skirts, and these show
-    where to look. That finds the resonance of a weakly coupled loop too, if its skirts reach about
-    1e-4 of the function at the nearest sample. The grid must part one resonance from the next.
+    A uniform grid can miss a narrow resonance, but it still samples the 1/(x − x₀) tails, which
+    locate the peak. This also finds the resonance of a weakly coupled loop, if its tails are at
+    least about 1e-4 of the function at the nearest sample. The grid must be fine enough to separate
+    adjacent resonances.
 
     Parameters
     ----------
@@ -55,14 +56,14 @@ def resolve(
     start, stop : float
         The ends of the sweep.
     points : int, default 201
-        The size of the first grid.
+        The number of points in the first grid.
     log : bool, default False
-        Whether that grid is even in log x.
+        Whether that grid is uniform in log x.
 
     Returns
     -------
     x : ndarray, shape (n,)
-        The first grid and the places added to it, rising.
+        The first grid and the points added to it, in increasing order.
     values : ndarray, shape (n,)
         The function at each.
 
@@ -110,21 +111,21 @@ def resolve(
 
 
 def with_samples(x: Array, values: Array, new_x: Array, new_values: Array) -> tuple[Array, Array]:
-    """A sweep with further samples merged in, in rising order. Its values are [..., x]."""
+    """A sweep with further samples merged in, in increasing order. Its values are [..., x]."""
     places, order = np.unique(np.concatenate([x, new_x]), return_index=True)
     return places, np.concatenate([values, new_values], axis=-1)[..., order]
 
 
 def has_unresolved_peak(values: Array) -> bool:
-    """Whether evenly spaced complex samples show the skirts of a peak narrower than one step."""
+    """Whether evenly spaced complex samples show the tails of a peak narrower than one step."""
     steps = np.arange(values.size, dtype=float)
-    # No further samples will separate a faint skirt from noise, so the strictest threshold applies.
+    # No further samples will separate a weak tail from noise, so the strictest threshold applies.
     last_round = len(FAINTEST_SKIRTS)
     return hidden_poles(steps, values, last_round).size > 0
 
 
 def _further_places(x: Array, values: Array, search_round: int) -> Array:
-    """Where else to sample: across each plain pole or zero, and at each faint, hidden pole."""
+    """New sample points: across each evident pole or zero, and at each weak, hidden pole."""
     with np.errstate(divide="ignore", invalid="ignore"):
         inverses = 1 / values
     probes = round_poles(hidden_poles(x, values, search_round))
@@ -143,7 +144,7 @@ def _is_bent(x: Array, values: Array) -> Array:
 
 
 def _down_skirts(x: Array, values: Array) -> Array:
-    """New places where a cluster of samples ends while the function is still changing fast."""
+    """New points where a cluster of samples ends while the function is still changing fast."""
     spacing = np.diff(x)
     places = [np.empty(0)]
     for i in np.flatnonzero(_is_bent(x, values)):
@@ -156,7 +157,7 @@ def _down_skirts(x: Array, values: Array) -> Array:
 
 
 def _across_poles(x: Array, values: Array) -> Array:
-    """New places across each pole that three neighbouring samples point to but do not resolve."""
+    """New points across each pole that three adjacent samples indicate but do not resolve."""
     middle = x[1:-1]
     left = middle - x[:-2]
     right = x[2:] - middle
@@ -170,7 +171,7 @@ def _across_poles(x: Array, values: Array) -> Array:
     coarse = np.where(pole.real < middle, left, right) > RESOLVED * width
     found = np.flatnonzero(_is_bent(x, values) & inside & coarse)
 
-    # Neighbours point to the same pole, so only one in every NEW_REACH of a run is followed.
+    # Neighbours indicate the same pole, so only one in every NEW_REACH of a run is followed.
     starts_run = np.diff(found, prepend=-2) > 1
     run_start = np.maximum.accumulate(np.where(starts_run, found, 0))
     places = [np.empty(0)]
@@ -189,7 +190,7 @@ def resonances(
     Parameters
     ----------
     x : array_like, shape (n,)
-        Rising places, such as frequencies.
+        The sample points, such as frequencies, in increasing order.
     admittance : array_like, shape (n,)
         Siemens at each.
 
@@ -202,7 +203,7 @@ def resonances(
     Raises
     ------
     ValueError
-        Unless both are flat lists of one length, with x rising.
+        Unless both are one-dimensional and of equal length, with x increasing.
 
     Examples
     --------
@@ -222,7 +223,8 @@ def resonances(
             f"x has shape {places.shape} and admittance has shape {y.shape}: "
             "give two flat lists of the same length, with x increasing"
         )
-    # The sine of the phase is bounded, and a monotone spline of it makes up no crossings.
+    # The sine of the phase is bounded, and a monotone spline of it introduces no spurious
+    # crossings.
     sine = PchipInterpolator(places, np.sin(np.angle(y)), extrapolate=False)
     roots = sine.roots()
     roots = np.unique(roots[np.isfinite(roots)])
@@ -231,7 +233,7 @@ def resonances(
 
 
 def through_resonances(along: Callable[[Array], Array], x: Array, y: Array) -> tuple[Array, Array]:
-    """A sweep y = along(x), with a sample at each resonance and wherever its phase turns fast."""
+    """A sweep y = along(x), with a sample at each resonance and wherever its phase changes fast."""
     turns = abs(np.angle(y[1:] * y[:-1].conj())) > PHASE_STEP_DRAWN
     middles = (x[1:] + x[:-1]) / 2
     extra = np.setdiff1d(np.concatenate([middles[turns], *resonances(x, y)]), x)
@@ -241,7 +243,7 @@ def through_resonances(along: Callable[[Array], Array], x: Array, y: Array) -> t
 
 
 def _normalised(admittance: ComplexLike, reference: RealLike) -> ComplexResult:
-    """A passive admittance over that of the line."""
+    """A passive admittance, divided by that of the line."""
     y = complex_number("admittance", admittance)
     ohms = positive("reference", reference, "ohms")
     common_shape({"admittance": y, "reference": ohms})
@@ -308,5 +310,5 @@ def swr(admittance: ComplexLike, reference: RealLike = 50.0) -> RealResult:
     """
     y = _normalised(admittance, reference)
     conductance = np.abs(np.real(y))  # a pure reactance may come with a real part of −0
-    with np.errstate(divide="ignore"):  # this form keeps its digits when |S₁₁| rounds to 1
+    with np.errstate(divide="ignore"):  # this form stays accurate when |S₁₁| rounds to 1
         return (abs(1 + y) + abs(1 - y)) ** 2 / (4 * conductance)

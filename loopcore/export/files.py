@@ -19,7 +19,7 @@ from ..sweeps import reflection
 PathLike: TypeAlias = str | os.PathLike[str]
 
 COMMENT_WIDTH = 76  # characters: with "CM " in front, a line fits the 80 columns of a NEC-2 card
-FORMULA_MARKS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one of these
+FORMULA_MARKS = ("=", "+", "-", "@")  # a spreadsheet evaluates a cell that starts with one of these
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel reads UTF-8 as the local code page
 
 
@@ -37,7 +37,7 @@ def write_text(path: PathLike, text: str, *, overwrite: bool) -> Path:
 
 
 def comment_lines(mark: str, comment: str) -> list[str]:
-    """The comment as short ASCII lines, each behind the mark that keeps it from being data."""
+    """The comment as short ASCII lines, each prefixed with the format's comment mark."""
     one_line = " ".join(str(comment).split())
     escaped = one_line.encode("unicode_escape").decode("ascii")
     return [f"{mark} {line}" for line in textwrap.wrap(escaped, COMMENT_WIDTH)]
@@ -67,8 +67,8 @@ def write_csv(path: PathLike, columns: Mapping[str, RealLike], *, overwrite: boo
         The file to write. Its folder must exist.
     columns : mapping of str to float or array_like
         Each heading, with its values; put the unit in the heading. The values broadcast, so a
-        constant or a grid will do. A grid gets a row for each point, with its last axis changing
-        fastest. Give a complex quantity as two columns.
+        constant or a grid is accepted. A grid gets a row for each point, with its last axis
+        changing fastest. Give a complex quantity as two columns.
     overwrite : bool, default False
         Whether to replace a file of that name.
 
@@ -144,7 +144,7 @@ def write_touchstone(
     reference : float, default 50
         The line's impedance Z₀, in ohms: S₁₁ = (1 − Y Z₀)/(1 + Y Z₀).
     comment : str, optional
-        Words for the top of the file. Letters that are not ASCII are written as escapes.
+        Text for the top of the file. Characters that are not ASCII are written as escapes.
     overwrite : bool, default False
         Whether to replace a file of that name.
 

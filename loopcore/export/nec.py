@@ -45,8 +45,8 @@ from .wires import (
 )
 
 NEC_OPEN_CIRCUIT = 1e15  # ohm: NEC has no infinity, and this is far above any gap's own reactance
-NARROW_BAND = 1.05  # its top over its middle: in such a band a capacitor's loss is right to 5 %
-# Nearer than these, nec2c's error grows quickly. docs/files.md has the measurements.
+NARROW_BAND = 1.05  # upper edge divided by centre; a capacitor's loss is then correct to 5 %
+# At smaller distances than these, nec2c's error grows quickly. docs/files.md has the measurements.
 LEAST_HEIGHT_IN_RADII = 5
 LEAST_SPACING_IN_SEGMENTS = 1  # between the axes of two loops' wires
 
@@ -74,15 +74,15 @@ def write_nec(
     loop : Loop, TiltedLoop or PolygonLoop, or a sequence of them
         Bare wire above the ground, with no arrays among its numbers.
     ground : Ground or LongmireSmith
-        Uniform and not magnetic, with no arrays. `FREE_SPACE` and `PERFECT_CONDUCTOR` will do.
+        Uniform and not magnetic, with no arrays. `FREE_SPACE` and `PERFECT_CONDUCTOR` also work.
         A dispersive soil gets a run for each frequency, with its constants at that frequency.
     frequency : float or array_like, shape (n,)
-        In hertz, and increasing. Even steps make one sweep, and uneven ones a run for each.
+        In hertz, and increasing. Equal steps give one sweep, and unequal steps a run for each.
     segments : int or "auto", default 72
         The number in each loop, from 3 to 10,000; a polygon's corners may change it a little.
-        "auto" chooses it from the band, to keep NEC's rules on a segment's length.
+        "auto" chooses it from the band, to satisfy NEC's rules on a segment's length.
     comment : str, optional
-        Words for the top of the deck. Letters that are not ASCII are written as escapes.
+        Text for the top of the deck. Characters that are not ASCII are written as escapes.
     overwrite : bool, default False
         Whether to replace a file of that name.
     pattern : bool, default False
@@ -96,7 +96,7 @@ def write_nec(
     Raises
     ------
     ValueError
-        For what NEC-2 cannot hold: a buried or insulated loop, loops that touch, layered or
+        For what NEC-2 cannot model: a buried or insulated loop, loops that touch, layered or
         magnetic ground, or a sweep of anything but frequency. Also if the frequencies are not a
         flat, increasing list, or `segments` is out of its range.
     TypeError
@@ -169,13 +169,13 @@ def write_nec(
 
 
 def _deck_shapes(loops: Loops) -> tuple[Shape, ...]:
-    """The loops, if a deck can hold them."""
+    """The loops, if a deck can represent them."""
     for name, value in numeric_fields(loops).items():
         single(name, value)
     shapes = as_shapes(loops)
     for shape in shapes:
         if shape.insulation:
-            hint = "NEC-2 cannot hold insulated wire; leave it out"
+            hint = "NEC-2 cannot model insulated wire; leave it out"
             raise ValueError(f"insulation = {shape.insulation}: {hint}")
     return shapes
 
@@ -197,8 +197,8 @@ def _warn_of_close_loops(spacings: dict[tuple[int, int], float], longest: list[f
         if spacing < LEAST_SPACING_IN_SEGMENTS * segment:
             warn(
                 f"loop[{i}] and loop[{j}] pass within {spacing:.2g} m, which is less than a "
-                f"segment of {segment:.2g} m, so NEC's coupling between them may be far wrong: "
-                "use more segments, or move the loops apart",
+                f"segment of {segment:.2g} m, so NEC's coupling between them may be very "
+                "inaccurate: use more segments, or move the loops apart",
                 AccuracyWarning,
             )
 
@@ -207,7 +207,7 @@ def _check_heights(shapes: tuple[Shape, ...]) -> None:
     """Refuse a wire that is not above the ground, and warn of one that is nearly on it."""
     for shape in shapes:
         top = outline(shape)[:, 2].max()
-        hint = "NEC-2 cannot hold a buried wire; give a height above zero"
+        hint = "NEC-2 cannot model a buried wire; give a height above zero"
         require(top > -shape.wire_radius, "height", top, hint)
         hint = "the wire touches or cuts the ground; keep it more than wire_radius above"
         require(shape.lowest > shape.wire_radius, "the loop's lowest point", shape.lowest, hint)
@@ -215,7 +215,8 @@ def _check_heights(shapes: tuple[Shape, ...]) -> None:
         if radii < LEAST_HEIGHT_IN_RADII:
             warn(
                 f"the loop's lowest point is {radii:.3g} wire radii above the ground, and NEC's "
-                f"thin-wire kernel may be far wrong under {LEAST_HEIGHT_IN_RADII}: raise the loop",
+                f"thin-wire kernel may be very inaccurate below {LEAST_HEIGHT_IN_RADII} radii: "
+                "raise the loop",
                 AccuracyWarning,
             )
 
@@ -246,7 +247,7 @@ def _segment_and_warn(
 
 def _require_deck_ground(ground: Medium) -> None:
     if isinstance(ground, Layers):
-        raise ValueError("ground is in Layers, which NEC-2 cannot hold; give one uniform Ground")
+        raise ValueError("ground is in Layers, which NEC-2 cannot model; give one uniform Ground")
     require_media(ground=ground)
     for name, value in numeric_fields(ground).items():
         single(name, value)
@@ -273,14 +274,14 @@ def _soil_card(ground: Medium, frequency: float) -> str:
 def _fixed_resistance(load: Load, frequency: Array) -> float:
     """The one resistance (ohm) that NEC allows a load, though a capacitor's falls with frequency.
 
-    It is that at the band's geometric middle.
+    The resistance is evaluated at the geometric mean of the band's edges.
     """
     middle = np.sqrt(frequency[0] * frequency[-1])
     capacitor_loss = 1 / (2 * np.pi * middle * load.capacitance * load.capacitor_q)
     if capacitor_loss and frequency[-1] > NARROW_BAND * middle:
         warn(
             f"capacitor_q = {load.capacitor_q:g}: NEC-2 takes a fixed resistance, so the loss is "
-            f"right only near {middle:.4g} Hz; write a deck for each narrow band",
+            f"correct only near {middle:.4g} Hz; write a deck for each narrow band",
             AccuracyWarning,
         )
     return min(load.resistance + capacitor_loss, NEC_OPEN_CIRCUIT)
@@ -302,7 +303,7 @@ def _load_cards(loop: Shape, segments: SegmentedLoop, first: int, frequency: Arr
 
 
 def _run_cards(frequency: Array, ground: Medium, *, pattern: bool) -> list[str]:
-    """One sweep if one FR card and one GN card can state it, and otherwise a run at a time."""
+    """One sweep if one FR card and one GN card suffice, and otherwise one run per frequency."""
     run = "XQ"
     if pattern:
         # Every 5°: θ runs to 180°, or only to the horizon over a ground, and φ to 360°.
@@ -328,7 +329,7 @@ def _sweep_card(megahertz: Array) -> str | None:
         return card(f"FR 0 {megahertz.size} 0 0", megahertz[0], steps[0])
     ratios = megahertz[1:] / megahertz[:-1]
     if ratios.size and np.allclose(ratios, ratios[0], rtol=1e-11, atol=0):
-        # NEC multiplies again and again, so the ratio needs all the digits that a card can hold.
+        # NEC multiplies repeatedly, so the ratio needs all the digits that a card can hold.
         ratio = (megahertz[-1] / megahertz[0]) ** (1 / ratios.size)
         return card(f"FR 1 {megahertz.size} 0 0", megahertz[0], ratio, digits=16)
     return None

@@ -3,10 +3,10 @@
 Two cards draw everything. Lengths are in metres and angles in degrees:
 
     GW tag count  x1 y1 z1  x2 y2 z2  radius       a straight wire of `count` equal segments
-    GM step copies  rx ry rz  dx dy dz  first      turn about x, y and z, and then shift
+    GM step copies  rx ry rz  dx dy dz  first      rotate about x, y and z, and then shift
 
 GM acts on the wires from tag `first` onward. It moves them if `copies` is 0, and otherwise adds
-copies whose tags rise by `step`. No loop here holds an array: nec.py has seen to that.
+copies whose tags rise by `step`. nec.py has already checked that no loop holds an array.
 """
 
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ class SegmentAddress(NamedTuple):
 
 @dataclass(frozen=True)
 class SegmentedLoop:
-    """A loop's geometry cards, and its segments in order round it."""
+    """A loop's geometry cards, and its segments in order around it."""
 
     count: int  # as asked for; a polygon's corners may change it a little
     cards: list[str]
@@ -73,23 +73,23 @@ class SegmentedLoop:
 
 
 def _wire_card(tag: int, count: int, ends: list[float], loop: Shape, digits: int) -> str:
-    """A straight piece of the loop's wire, whose `ends` are x, y and z of one and of the other."""
+    """A straight section of the loop's wire; `ends` holds x, y and z of each end in turn."""
     wire_radius = float(f"{loop.wire_radius:.5g}")  # to leave the ends more columns
     return card(f"GW {tag} {count}", *ends, wire_radius, digits=digits)
 
 
 def _move_cards(first: int, degrees: Array, shift: Array) -> list[str]:
-    """A card that turns the latest loop about x, y and z and shifts it; none if it stays put."""
+    """A card that rotates the latest loop about x, y and z and shifts it; none if it is unmoved."""
     if not degrees.any() and not shift.any():
         return []
     return [card("GM 0 0", *degrees, *shift, first)]
 
 
 def _cut_circle(loop: TiltedLoop, count: int, first: int) -> SegmentedLoop:
-    """A regular polygon with the loop's perimeter: one segment, and copies turned about z."""
+    """A regular polygon with the loop's perimeter: one segment, and copies rotated about z."""
     half_side = np.pi * float(loop.radius) / count
     apothem = half_side / np.tan(np.pi / count)
-    # NEC turns about the origin, so a loop that is to be tilted is drawn there, and lifted after.
+    # NEC rotates about the origin, so a loop that is to be tilted is drawn there, and then raised.
     z = 0.0 if loop.tilt else float(loop.height)
     ends = [apothem, -half_side, z, apothem, half_side, z]
     degrees = np.degrees(np.array([0, loop.tilt, loop.heading]))
@@ -107,7 +107,7 @@ def _cut_circle(loop: TiltedLoop, count: int, first: int) -> SegmentedLoop:
 
 
 def _wire_joints(loop: PolygonLoop, step: float) -> Array:
-    """The φ at which straight wires meet, once round from the start of the wire that is fed.
+    """The φ at which straight wires meet, in order from the start of the wire that is fed.
 
     They meet at each bend, and on either side of the feed and of each load that has room. `step`
     is the angle (rad) of one segment.
@@ -129,17 +129,18 @@ def _wire_joints(loop: PolygonLoop, step: float) -> Array:
 
 
 def _cut_polygon(loop: PolygonLoop, count: int, first: int) -> SegmentedLoop:
-    """A wire for each straight stretch, in segments of about equal length."""
+    """A wire for each straight section, in segments of about equal length."""
     step = 2 * np.pi / count
     joints = _wire_joints(loop, step)
     stretches = np.diff(joints)  # rad
-    # To the nearest whole number. A half goes up, whichever way rounding error has moved it, so
-    # that equal stretches are cut alike.
+    # Round to the nearest integer. A half is always rounded up, despite rounding error, so that
+    # equal sections are divided equally.
     nearest_whole = np.floor(stretches / step + 0.501)
     counts = np.maximum(nearest_whole, 1).astype(int)
     tags = first + np.cumsum(counts) - counts
 
-    # A loop far from the origin is drawn there and then moved, or its cards would lack the digits.
+    # A loop far from the origin is drawn at the origin and then moved, or its cards would lack the
+    # digits.
     is_far = abs(loop.corners[0]) > loop.perimeter
     origin = loop.corners[0] * is_far
     ends = loop.points(joints).T - origin  # [joint, xyz]
@@ -167,24 +168,24 @@ def cut_into_segments(loop: Shape, count: int, first: int) -> SegmentedLoop:
 
 
 def broken_rules(segments: SegmentedLoop, loop: Shape, wavelengths: Array) -> list[str]:
-    """What the worst segment measures, for each of NEC's rules that it breaks."""
+    """The length of the worst segment, for each of NEC's rules that is violated."""
     longest = segments.lengths.max() / wavelengths.min()
     shortest = segments.lengths.min() / wavelengths.max()
     radii = segments.lengths.min() / loop.wire_radius
     broken = []
     if longest > LONGEST_IN_WAVELENGTHS:
-        broken.append(f"{longest:.3g} wavelengths (NEC's most is {LONGEST_IN_WAVELENGTHS})")
+        broken.append(f"{longest:.3g} wavelengths (NEC's maximum is {LONGEST_IN_WAVELENGTHS})")
     if shortest < SHORTEST_IN_WAVELENGTHS:
-        broken.append(f"{shortest:.3g} wavelengths (NEC's least is {SHORTEST_IN_WAVELENGTHS})")
+        broken.append(f"{shortest:.3g} wavelengths (NEC's minimum is {SHORTEST_IN_WAVELENGTHS})")
     if radii < SHORTEST_IN_RADII:
-        broken.append(f"{radii:.3g} wire radii (NEC's least is {SHORTEST_IN_RADII})")
+        broken.append(f"{radii:.3g} wire radii (NEC's minimum is {SHORTEST_IN_RADII})")
     return broken
 
 
 def _suitable_count(loop: Shape, wavelengths: Array) -> float:
     """72 segments, or 20 a wavelength if that is more, unless NEC's rules call for fewer.
 
-    Where no count keeps every rule, segments are too short rather than too long. The count is a
+    Where no count satisfies every rule, segments are too short rather than too long. The count is a
     multiple of four, so that a load at a quarter turn stays where it is.
     """
     length = float(loop.perimeter)
@@ -202,7 +203,7 @@ def _suitable_count(loop: Shape, wavelengths: Array) -> float:
 
 
 def cut_to_suit(loop: Shape, wavelengths: Array, first: int) -> SegmentedLoop:
-    """The loop in segments that keep NEC's rules at all these wavelengths (m), if any can."""
+    """The loop in segments that satisfy NEC's rules at all these wavelengths (m), if any can."""
     count = _suitable_count(loop, wavelengths)
     # A polygon's segments are not all alike, so a count near that one may do better. If none
     # does, the last try is the count itself again.

@@ -1,7 +1,7 @@
 """The headings of a table: what each one means, which two give the admittance, and where they are.
 
 A heading names a quantity (frequency, Z, Y or S₁₁), a part of it (such as the real part or the
-angle) and a unit. Of the lines above the rows, the one that is best understood holds the headings.
+angle) and a unit. The header is the line above the data in which the most is recognised.
 """
 
 import math
@@ -19,12 +19,13 @@ from .text import HERTZ_IN, TextFile, TextLine, is_numeral, row_delimiter, split
 
 
 class Heading(NamedTuple):
-    """A heading, understood.
+    """A parsed heading.
 
     `quantity` is "f", "Z", "Y" or "S", and `part` is "real", "imaginary", "magnitude", "dB",
-    "loss", "angle" or "unsigned"; either is empty if the heading does not tell. `unit` is a key in
-    `UNIT_SIZES`. `label` holds the words left over, which tell one trace from another.
-    `doubtful` is one of those that could instead be a scale, a unit or another quantity.
+    "loss", "angle" or "unsigned"; either is empty if the heading does not specify it. `unit` is a
+    key in `UNIT_SIZES`. `label` holds the remaining words, which distinguish one trace from
+    another. `doubtful` is any of those words that could instead be a scale, a unit or another
+    quantity.
     """
 
     text: str
@@ -69,7 +70,7 @@ UNIT_KINDS = {unit: kind for kind, sizes in UNIT_SIZES.items() for unit in sizes
 FILLER_WORD = re.compile(
     r"part|of|the|in|input|measured|series|lin|linear|unwrapped|coeff\w*|(trc|trace|ch)\d*|tr\d+"
 )
-# Any other word is taken for the name of a trace, unless it is one of these.
+# Any other word is interpreted as the name of a trace, unless it is one of these.
 DOUBTFUL_WORD = re.compile(
     r"\d.+|[xe]\d.*|kilo|mega|milli\w*|thousands?|scal\w*|per|percent|pu|log\d*|ln|z[0o]"  # scales
     r"|[kmunphv]|[kmunp][hva]|[munp]f|\w*(ohm|hz)|.*[?%\ufffd].*"  # units
@@ -80,7 +81,7 @@ DOUBTFUL_WORD = re.compile(
     re.I,
 )
 UNIT_POSITION = re.compile(r"[(\[][^()\[\]/]*|/.*")  # in brackets, or after a slash
-# These mark what is not Z, Y or S₁₁ itself, even beside R or X.
+# These words mark a quantity other than Z, Y or S₁₁, even in a heading that contains R or X.
 OTHER_QUANTITY = re.compile(r"p|parallel|norm\w*|v?swr|[szy](?!11)\d\d")
 NEGATED = re.compile(r"\s*[-−–]\s?[^\W\d]")  # a minus sign, and then a letter
 # In the wrong code page, the Ω in "R (Ω)" is some other letter, or a question mark.
@@ -122,7 +123,8 @@ RESPELLINGS = [
 
 def _heading_words(text: str) -> list[str]:
     text = GARBLED_OHM.sub(r"\1ohm", text)
-    # NFKD makes S₁₁ into S11 and the ohm sign into omega, and parts accents from their letters.
+    # NFKD converts S₁₁ into S11 and the ohm sign into omega, and separates accents from their
+    # letters.
     letters = unicodedata.normalize("NFKD", text.replace("º", "°"))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     plain = re.sub(r"(?<![A-Za-z])([SZY])_(?=\d\d)", r"\1", plain).replace("_", " ")
@@ -131,13 +133,13 @@ def _heading_words(text: str) -> list[str]:
     for pattern, replacement in RESPELLINGS:
         plain = re.sub(pattern, replacement, plain)
     if is_mega:
-        # In capitals, milliohms and megohms look alike, and the word is left as one not known.
+        # In capitals, milliohms and megohms look alike, and the word is left unrecognised.
         plain = plain.replace("mohm", "MOHM" if "OHM" in text else "Mohm")
     return [word for run in re.findall(r"[\w?%\ufffd]+", plain) for word in _separated(run)]
 
 
 def _separated(run: str) -> list[str]:
-    """The words of a run of letters that consists wholly of known ones, or else the run itself."""
+    """Split a run of letters into words if all of them are known; otherwise return it whole."""
     words = JOINED_WORD.findall(run)
     return words if "".join(words) == run else [run]
 
@@ -203,7 +205,7 @@ COMPLEX_FORMS = [
     ("S", "loss", "angle"),
 ]
 MAGNITUDE_PARTS = ("magnitude", "dB", "loss")
-OTHER_PORT = re.compile(r"s_?(12|21|22)", re.I)  # a bare "phase" might be one of theirs
+OTHER_PORT = re.compile(r"s_?(12|21|22)", re.I)  # an unqualified "phase" might belong to these
 
 
 class ColumnPair(NamedTuple):
@@ -215,7 +217,7 @@ class ColumnPair(NamedTuple):
 
 
 def with_quantities(headings: list[Heading]) -> list[Heading]:
-    """The headings, with a bare "phase" taken for the magnitude's, if there is only one."""
+    """The headings, with an unqualified "phase" assigned to the magnitude if there is only one."""
     phase_labels = {heading.label for heading in headings if heading.part == "angle"}
     headings = [_as_magnitude(heading, phase_labels) for heading in headings]
     sized = {(h.quantity, h.label) for h in headings if h.part in MAGNITUDE_PARTS}
@@ -232,7 +234,7 @@ def with_quantities(headings: list[Heading]) -> list[Heading]:
 
 
 def _as_magnitude(heading: Heading, phase_labels: set[str]) -> Heading:
-    """A bare "dB" as that of S₁₁, and a bare Z or Y as its modulus. Others stay as they are."""
+    """Interpret "dB" alone as |S₁₁|, and Z or Y alone as a magnitude; leave others unchanged."""
     if heading.part == "dB" and not heading.quantity:
         # A label may name what else is in decibels, as in "Gain (dB)".
         return heading._replace(quantity="S", doubtful=heading.label)
@@ -243,7 +245,7 @@ def _as_magnitude(heading: Heading, phase_labels: set[str]) -> Heading:
 
 
 def complete_pairs(headings: list[Heading], trace: str | None = None) -> list[ColumnPair]:
-    """Every pair with one label, and with the words of `trace` in its headings; the best first."""
+    """All pairs that share a label and whose headings contain `trace`, in order of preference."""
     wanted = re.compile(rf"(?<![^\W_]){re.escape(trace or '')}(?![^\W_])", re.I)
     places = defaultdict(list)
     for index, heading in enumerate(headings):
@@ -254,13 +256,13 @@ def complete_pairs(headings: list[Heading], trace: str | None = None) -> list[Co
         ColumnPair(quantity, first, second)
         for quantity, first_part, second_part in COMPLEX_FORMS
         for label in labels
-        for first in places[quantity, first_part, label][:2]  # two show that there is a choice
+        for first in places[quantity, first_part, label][:2]  # two suffice to show ambiguity
         for second in places[quantity, second_part, label][:2]
     ]
 
 
 def frequency_columns(headings: list[Heading]) -> list[int]:
-    """The indices of the plain frequencies, or else of the only one with a harmless label."""
+    """The unlabelled frequency columns, or else the only one whose label is unambiguous."""
     clear = [i for i, h in enumerate(headings) if h.quantity == "f" and not h.doubtful]
     plain = [index for index in clear if not headings[index].label]
     return plain or (clear if len(clear) == 1 else [])
@@ -285,7 +287,7 @@ def pair_admittance(first: Heading, second: Heading, a: Array, b: Array, referen
 def _linear_magnitude(part: str, values: Array) -> Array:
     if part == "magnitude":
         return values
-    # Programs write a return loss with either sign. The largest one is surely a loss.
+    # Programs write a return loss with either sign. The value of largest magnitude must be a loss.
     is_negated = part == "loss" and values[np.argmax(abs(values))] > 0
     decibels = -values if is_negated else values
     return 10 ** (decibels / 20)
@@ -315,7 +317,7 @@ class TableHeader(NamedTuple):
 
 
 class HeaderMerit(NamedTuple):
-    """What tells headings from a title with some of their words, the weightiest first."""
+    """The criteria that distinguish a header from a title, in order of importance."""
 
     is_complete: bool  # it names a frequency and a complex quantity
     has_unit: bool
@@ -324,7 +326,7 @@ class HeaderMerit(NamedTuple):
 
 
 def is_table_row(text: str) -> bool:
-    """Whether a line is no comment, and has three numbers, or two and little else."""
+    """Whether a line is not a comment, and has three numbers, or two among at most four cells."""
     if COMMENT_MARK.match(text):
         return False
     cells = [cell for cell in split_cells(text, row_delimiter(text)) if cell]
@@ -333,7 +335,7 @@ def is_table_row(text: str) -> bool:
 
 
 def find_header(source: TextFile) -> TableHeader | None:
-    """The line above the rows that reads best as headings, if any word is understood."""
+    """The line above the data that is most likely the header; None if no word is recognised."""
     lines = source.lines[:MAX_PREAMBLE]
     best = TableHeader([], 0, 0)
     best_merit = _header_merit(best)
@@ -346,7 +348,7 @@ def find_header(source: TextFile) -> TableHeader | None:
             if (merit.understood or merit.is_complete) and (merit > best_merit or wins_tie):
                 best = header
                 best_merit = merit
-            if merit.is_complete:  # a weaker delimiter would only cut its headings into words
+            if merit.is_complete:  # a weaker delimiter would only split its headings into words
                 break
         if line.number != best.number and is_table_row(line.text):
             rows_seen += 1
@@ -358,7 +360,7 @@ def find_header(source: TextFile) -> TableHeader | None:
 
 
 def header_above(source: TextFile, row_index: int) -> TableHeader | None:
-    """The nearest line above a row that has a cell for each of the row's, understood or not."""
+    """The nearest line above a row that has as many cells as the row, recognised or not."""
     row = source.lines[row_index].text
     delimiter = row_delimiter(row)
     width = len(split_cells(row, delimiter))
@@ -382,15 +384,15 @@ def _header_merit(header: TableHeader) -> HeaderMerit:
 
 
 def _readings_of(line: TextLine, index: int, following: list[TextLine]) -> list[TableHeader]:
-    """The line as headings, by each delimiter that it holds: that may differ from the rows'."""
+    """Parse a line as headings with each delimiter in it, which may differ from the data's."""
     text = HEADER_DRESSING.sub("", line.text)
-    text = re.sub(r"(?<=[SZYszy][(\[]\d),(?=\d)", "", text)  # the comma in S(1,1) parts nothing
+    text = re.sub(r"(?<=[SZYszy][(\[]\d),(?=\d)", "", text)  # S(1,1) is a single heading
     headers = []
     for delimiter in [";", "\t", ",", "  ", " ", "|"]:
         if delimiter not in text:
             continue
         cells = heading_cells(text, delimiter)
-        if any(cell.startswith((",", ";")) for cell in cells):  # these spaces part nothing
+        if any(cell.startswith((",", ";")) for cell in cells):  # spaces are not the delimiter
             continue
         units = heading_cells(following[0].text, delimiter) if following else []
         below = index + 1
@@ -408,10 +410,10 @@ def _spread_units(cells: list[str], units: list[str], delimiter: str) -> list[st
     keeps_empty_cells = delimiter not in (" ", "  ")
     if keeps_empty_cells or len(units) == len(cells):
         return units + [""] * (len(cells) - len(units))
-    # Between spaces, an empty cell leaves no trace. So give none to what is dimensionless.
+    # With spaces as delimiters, empty cells vanish, so dimensionless headings are given no unit.
     has_unit = [not DIMENSIONLESS.fullmatch(cell) for cell in cells]
     if sum(has_unit) != len(units):
-        return ["(unit?)"] * len(cells)  # a doubtful word, which gets these headings refused
+        return ["(unit?)"] * len(cells)  # a doubtful word, so that these headings are rejected
     waiting = iter(units)
     return [next(waiting) if wanted else "" for wanted in has_unit]
 

@@ -1,7 +1,8 @@
 """`read`: from an analyser's file to a `Sweep`.
 
-The content decides the format. Touchstone files and tables have modules of their own. AntScope's
-JSON is read here, and other formats that could pass for a table are refused by name.
+The content decides the format. Touchstone files and tables have their own modules. AntScope's JSON
+is read here, and other formats that resemble a table are rejected with an error that names the
+format.
 """
 
 from __future__ import annotations
@@ -34,9 +35,9 @@ from .text import (
 )
 from .touchstone import is_touchstone, read_touchstone
 
-SUSPECT_REFLECTION = 1.1  # |S₁₁|: more than a calibration's error explains
-ABSURD_REFLECTION = 1.5  # |S₁₁|: if most rows are past it, the numbers are something else
-# A line that marks each format that is not read, and what the refusal says.
+SUSPECT_REFLECTION = 1.1  # |S₁₁|: more than a calibration error can explain
+ABSURD_REFLECTION = 1.5  # |S₁₁|: if most rows exceed this, the data are some other quantity
+# For each unsupported format: a pattern that identifies it, and the error message.
 OTHER_FORMATS = {
     r"\W*CITIFILE\b": f"this is a CITIfile; {SAVE_AS_TEXT}",
     r".*Data Trace Real": (
@@ -60,39 +61,41 @@ def read(
 ) -> Sweep:
     """Read an analyser's sweep from a Touchstone file, a table or AntScope's .asd file.
 
-    The content tells which it is. Of a Touchstone file, version 1 or 2, with one port or two, S₁₁
-    is read. A table needs the frequency, with R and X, G and B, or S₁₁; any of these may also be a
-    magnitude and an angle. Most files need no keyword, and a refusal names the one that would help.
+    The format is detected from the content. From a Touchstone file (version 1 or 2, with one or two
+    ports), S₁₁ is read. A table needs the frequency, with R and X, G and B, or S₁₁; each may also
+    be given as a magnitude and an angle. Most files need no keyword argument, and an error message
+    names any that would help.
 
     Parameters
     ----------
     file : str, path-like or open file
         Up to 100 MB and 1,000,000 lines. Wrap an upload's bytes in `io.BytesIO`.
     frequency_unit : {"Hz", "kHz", "MHz", "GHz"}, optional
-        For a file that states none.
+        The unit of frequency, for a file that does not state it.
     columns : list of str, optional
-        A heading for each column of a table, in place of its own or for want of them, such as
-        `["MHz", "", "R", "X"]` or `["Hz", "S11 (dB)", "S11 (deg)"]`. An empty one skips a column.
+        A heading for each column of a table, to replace its own headings or supply missing ones,
+        such as `["MHz", "", "R", "X"]` or `["Hz", "S11 (dB)", "S11 (deg)"]`. An empty one skips a
+        column.
     trace : str, optional
-        For a table of several traces: words that only the headings of the wanted one have.
+        For a table with several traces: words that occur only in the headings of the desired trace.
     reference : float, optional
         The impedance to which S₁₁ is referred, in ohms, for a file that states none. By default 50.
     decimal : {".", ","}, optional
         The decimal mark, for a file whose numbers do not show it, such as 7,100 or 1.050.
     encoding : str, optional
         By default it is detected, among UTF-8, UTF-16, UTF-32, Windows-1252 and Latin-1. A wrong
-        code page can spoil words, but no number.
+        code page can corrupt words, but not numbers.
 
     Returns
     -------
     Sweep
-        With the frequencies rising, and each once.
+        The data in order of increasing frequency, with each frequency appearing once.
 
     Raises
     ------
     ValueError
-        If the file is too large, faulty, ambiguous or lacks the phase. The message names the file
-        and the line.
+        If the file is too large, malformed or ambiguous, or lacks the phase. The message names the
+        file and the line.
     OSError
         If the file cannot be opened.
 
@@ -100,7 +103,7 @@ def read(
     -----
     UserWarning
         If rows are left out for a missing value or a frequency of zero, readings at one frequency
-        are averaged (except where two segments join), or |S₁₁| passes 1.1.
+        are averaged (except where two segments join), or |S₁₁| exceeds 1.1.
 
     Examples
     --------
@@ -116,7 +119,7 @@ def read(
     options = _checked_options(frequency_unit, columns, trace, reference, decimal)
     require_type("encoding", encoding, str | None, "a name such as 'cp1251'")
     source = load_text(file, encoding)
-    with np.errstate(all="ignore"):  # a value that overflows is refused by its line
+    with np.errstate(all="ignore"):  # an overflow is reported with its line number
         found = _readings(source, options)
         _check_passivity(source, found)
 
@@ -154,7 +157,7 @@ def _checked_options(
 
 
 def _readings(source: TextFile, options: ReadOptions) -> Readings:
-    """The rows, by the reader that the content calls for."""
+    """Read the rows with the reader for the detected format."""
     if re.match(r'\s*(\[\s*)?\{\s*"', source.text):
         return _read_antscope(source, options)
     if not options.columns:
@@ -185,7 +188,7 @@ def _read_antscope(source: TextFile, options: ReadOptions) -> Readings:
         points = json.loads(source.text)["Measurements"]
         values = np.array([[point["fq"], point["r"], point["x"]] for point in points], float)
     except json.JSONDecodeError as error:
-        reason = f"the JSON is faulty ({error.msg}); save the sweep again"
+        reason = f"the JSON is malformed ({error.msg}); save the sweep again"
         raise source.refusal(error.lineno, reason) from None
     except (KeyError, TypeError, ValueError, RecursionError):
         values = np.empty(0)
@@ -205,7 +208,7 @@ def _read_antscope(source: TextFile, options: ReadOptions) -> Readings:
 
 
 def _check_passivity(source: TextFile, found: Readings) -> None:
-    """A passive load has |S₁₁| ≤ 1. Far past that, the file is not what it says it is."""
+    """A passive load has |S₁₁| ≤ 1, so a much larger value means that the file is mislabelled."""
     size = abs(s11_from_admittance(found.admittance, found.reference))
     overflows = ~np.isfinite(size) | ~np.isfinite(found.frequency)
     if overflows.any():
@@ -216,6 +219,6 @@ def _check_passivity(source: TextFile, found: Readings) -> None:
     problem = f"|S11| = {size[worst]:.3g}, but a passive load's is at most 1"
     if np.median(size) > ABSURD_REFLECTION:
         hint = "correct the option line, or say what a table holds with columns="
-        raise source.refusal(number, f"{problem}, and most rows are far past that; {hint}")
+        raise source.refusal(number, f"{problem}, and most rows far exceed that; {hint}")
     if size[worst] > SUSPECT_REFLECTION:
         warn(f"{source.place(number)}: {problem}; check the calibration", UserWarning)

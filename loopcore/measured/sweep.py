@@ -14,25 +14,25 @@ from .._model.types import Array, ComplexLike, RealLike
 from ..network.parts import finite_admittance, finite_ratio
 from ..network.two_port import ScikitNetwork, is_scikit_network, with_plain_references
 
-SAME_READING = 1e-9  # in S₁₁: two readings this close are one, written twice
+SAME_READING = 1e-9  # in S₁₁: two readings this close are duplicates
 LARGEST_SCATTER = 0.1  # in S₁₁: readings further from their mean are of different loads
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Sweep:
-    """What an analyser measured, as `read` returns it and `fit` takes it.
+    """An analyser's measurements, as returned by `read` and accepted by `fit`.
 
-    The points are sorted by frequency, and those at one frequency become one. If either array is a
-    masked array, its masked points are left out. The arguments are kept as attributes, the arrays
-    read-only.
+    The points are sorted by frequency, and points at the same frequency are merged. If either array
+    is a masked array, its masked points are left out. The arguments are kept as attributes, and the
+    arrays are read-only.
 
     Parameters
     ----------
     frequency : array_like, shape (n,)
         In hertz, in any order.
     admittance : array_like of complex, shape (n,)
-        G + jB at each frequency, in siemens. G may be below zero, as it is where an imperfect
-        calibration leaves |S₁₁| over 1. A perfect short, `inf`, is held as 1e30.
+        G + jB at each frequency, in siemens. G may be negative, as it is where an imperfect
+        calibration gives |S₁₁| > 1. A perfect short, `inf`, is stored as 1e30.
     reference : float, default 50
         The analyser's reference impedance, in ohms.
     name : str, optional
@@ -43,8 +43,8 @@ class Sweep:
     Raises
     ------
     ValueError
-        If the arrays are not flat and of one length, a value is not a number, or readings at one
-        frequency are over 0.1 in S₁₁ from their mean.
+        If the arrays are not one-dimensional and of equal length, a value is not a number, or
+        readings at one frequency differ from their mean by more than 0.1 in S₁₁.
 
     Warns
     -----
@@ -125,25 +125,25 @@ def _unmasked(
 
 def _wrong_shapes(frequency: Array, admittance: Array) -> ValueError:
     return ValueError(
-        f"frequency has shape {frequency.shape} and admittance has shape {admittance.shape}: "
-        "give two flat lists of the same length, one or more"
+        f"frequency has shape {frequency.shape} and admittance has shape {admittance.shape}: give "
+        "two flat lists of the same length, with at least one element"
     )
 
 
 def admittance_from_s11(s11: Array, reference: float) -> Array:
-    """The admittance (S) that reflects so on `reference` ohms."""
+    """The admittance (S) that gives this S₁₁ for a reference impedance of `reference` ohms."""
     return finite_ratio((1 - s11) / reference, 1 + s11)
 
 
 def s11_from_admittance(admittance: Array, reference: float) -> Array:
-    """S₁₁ on `reference` ohms. Unlike `sweeps.reflection`, it takes a G below zero."""
+    """S₁₁ referred to `reference` ohms. Unlike `sweeps.reflection`, this accepts a negative G."""
     return finite_ratio(1 - admittance * reference, 1 + admittance * reference)
 
 
 def in_rising_order(
     frequency: Array, admittance: Array, reference: float, place: Callable[[int], str]
 ) -> tuple[Array, Array]:
-    """Each frequency once, with its admittance. `place` names a point, from its index."""
+    """Sort by frequency and merge repeats. `place(index)` names a point in a message."""
     distinct, first, group = np.unique(frequency, return_index=True, return_inverse=True)
     s11 = s11_from_admittance(admittance, reference)
     change = abs(s11 - s11[first][group])
@@ -157,11 +157,11 @@ def in_rising_order(
     scatter = abs(s11 - mean[group])
 
     def repeated(index: int) -> str:
-        return f"{place(index)}: {frequency[index]:.9g} Hz comes again, with another reading"
+        return f"{place(index)}: {frequency[index]:.9g} Hz is repeated, with a reading that differs"
 
     if scatter.max() > LARGEST_SCATTER:
         problem = repeated(int(np.argmax(change)))
-        raise ValueError(f"{problem} too far off to average; keep one sweep of one load")
+        raise ValueError(f"{problem} too much to average; keep one sweep of one load")
     unexpected = differs & ~_is_join(np.bincount(group))[group]
     if unexpected.any():
         problem = repeated(int(np.argmax(change * unexpected)))

@@ -45,7 +45,7 @@ from .unsigned import LostSign, lost_sign
 
 NAME_THE_COLUMNS = "name every column in order, as in columns=['MHz', 'R', 'X'], with '' to skip"
 END_OF_ROW_COMMENT = re.compile(r" (!|# ).*")
-BLOCK_MARK = re.compile(r"(BEGIN|END)\b", re.I)  # round the rows of a Keysight file
+BLOCK_MARK = re.compile(r"(BEGIN|END)\b", re.I)  # around the rows of a Keysight file
 ROHDE_SCHWARZ_TRACE = re.compile(r"(trc|mem)\d+\]?_[szy]\d\d", re.I)  # its "freq" is in hertz
 OTHER_PARAMETER = re.compile(r"(?<![a-z])[szy][(\[_]?(?!11)\d\d(?!\d)", re.I)
 UNIT_NOTE = re.compile(r"freq\w*[ _]units?\W+([kmg]?hz)\b", re.I)
@@ -78,7 +78,8 @@ def read_table(source: TextFile, header: TableHeader | None, options: ReadOption
     if lost and not options.columns:
         pair = _signed_pair(source, header, body, pairs, numbers[lost.row], lost)
         values, numbers = _column_values(source, body, [along, pair.first, pair.second], options)
-    elif lost and not has_own_headings:  # columns= was needed anyway, so it vouches for no sign
+    # The caller had to give columns= anyway, so it does not confirm the signs.
+    elif lost and not has_own_headings:
         problem = lost.describe(header.headings[pair.second].text)
         warn(f"{source.place(numbers[lost.row])}: {problem}; check the export", UserWarning)
     first = header.headings[pair.first]
@@ -126,7 +127,7 @@ def _given_header(source: TextFile, own: TableHeader | None, columns: list[str])
 
 
 def _likeliest_header(source: TextFile, best: TableHeader | None) -> TableHeader:
-    """The headings to refuse, when none are complete. The line `best` understood may be a title."""
+    """The most likely header for the error message when none is complete; `best` may be a title."""
     index = _first_row(source, best.below if best else 0)
     row = source.lines[index]
     width = len(split_cells(row.text, row_delimiter(row.text)))
@@ -134,12 +135,12 @@ def _likeliest_header(source: TextFile, best: TableHeader | None) -> TableHeader
     if best is None or len(best.headings) != width or best.below < index:
         header = header_above(source, index) or best
     if header is None:
-        raise source.refusal(row.number, f"no headings come before this row; {NAME_THE_COLUMNS}")
+        raise source.refusal(row.number, f"no headings precede this row; {NAME_THE_COLUMNS}")
     return header
 
 
 def _candidate_pairs(source: TextFile, header: TableHeader, trace: str | None) -> list[ColumnPair]:
-    """The pairs that tell of one and the same load, the best first."""
+    """The column pairs that describe the same load, in order of preference."""
     headings = header.headings
     every = complete_pairs(headings)
     if not every:
@@ -156,7 +157,11 @@ def _candidate_pairs(source: TextFile, header: TableHeader, trace: str | None) -
 
     choices = list(dict.fromkeys(headings[pair.first].text for pair in every))
     label = headings[every[0].first].label or "Trc1"
-    problem = f"trace={trace!r} picks no single one of" if trace else "it is not clear how to take"
+    problem = (
+        (f"trace={trace!r} does not select exactly one of")
+        if trace
+        else "it is not clear how to take"
+    )
     raise source.refusal(
         header.number,
         f"{problem} {choices!r:.200}; give words that only one trace's headings have, as in "
@@ -165,7 +170,7 @@ def _candidate_pairs(source: TextFile, header: TableHeader, trace: str | None) -
 
 
 def _only_trace(source: TextFile, header: TableHeader, pairs: list[ColumnPair]) -> list[ColumnPair]:
-    """Pairs that all have a prefix or a suffix, if it is the same one and is only a name."""
+    """The pairs, if they all have the same prefix or suffix and it is only a trace's name."""
     headings = [header.headings[index] for pair in pairs for index in (pair.first, pair.second)]
     if len({heading.label for heading in headings}) > 1:
         return []
@@ -185,7 +190,7 @@ def _what_is_lacking(header: TableHeader) -> str:
 
 
 def _fault_of(headings: list[Heading]) -> str:
-    """The cause. It says that the phase is lacking only if every heading is understood."""
+    """The cause of the failure. A missing phase is reported only if all headings are recognised."""
     values = [heading for heading in headings if heading.text and heading.quantity != "f"]
     parts = {heading.part for heading in values}
     mismatches = [h for h in values if h.part in MAGNITUDE_PARTS or "swr" in h.text.lower()]
@@ -194,13 +199,13 @@ def _fault_of(headings: list[Heading]) -> str:
     unlabelled = complete_pairs([heading._replace(label="") for heading in headings])
 
     if "unsigned" in parts:
-        return "give X with no sign, so that a coil looks like a capacitor"
+        return "give X with no sign, so that an inductor looks like a capacitor"
     if unlabelled:
         first = headings[unlabelled[0].first].text
         second = headings[unlabelled[0].second].text
         return f"do not name one trace, since {first!r} and {second!r} have different words"
     if mismatches and any(heading.part == "angle" and not heading.quantity for heading in values):
-        return "do not say of what the phase is: write 'Z phase' or 'S11 phase'"
+        return "do not say which quantity the phase belongs to: write 'Z phase' or 'S11 phase'"
     if len(values) == 1 and values[0].quantity == "S" and not values[0].part:
         return "give one value at each frequency, such as the magnitude of S11 but not its phase"
     is_understood = not unknown and len({heading.text for heading in values}) == len(values)
@@ -222,7 +227,7 @@ def _frequency_column(source: TextFile, header: TableHeader, pair: ColumnPair) -
         if heading.quantity == "f" and heading.label == label and not heading.doubtful
     ]
     if not choices:
-        reason = f"none of {_listed(header)} is plainly the frequency; {NAME_THE_COLUMNS}"
+        reason = f"none of {_listed(header)} is clearly the frequency; {NAME_THE_COLUMNS}"
         raise source.refusal(header.number, reason)
     return max((index for index in choices if index < pair.first), default=choices[0])
 
@@ -233,7 +238,7 @@ def _table_body(source: TextFile, header: TableHeader, along: int, is_named: boo
     first_row = source.lines[_first_row(source, header.below)]
     sample = END_OF_ROW_COMMENT.sub("", first_row.text)
     delimiter = row_delimiter(sample, width)
-    # A row may leave out words at its end. If it is short of a number, the rest may have moved.
+    # A row may leave out words at its end. If it lacks a number, the other cells may have shifted.
     numeric = [i for i, cell in enumerate(split_cells(sample, delimiter)) if is_numeral(cell)]
     least = width if delimiter == " " else max(numeric, default=0) + 1
 
@@ -258,7 +263,7 @@ def _table_body(source: TextFile, header: TableHeader, along: int, is_named: boo
                 interruption = line
             continue
         if interruption:
-            reason = f"{interruption.text!r:.60} breaks the table; delete it, or keep one table"
+            reason = f"{interruption.text!r:.60} interrupts the table; delete it, or keep one table"
             raise source.refusal(interruption.number, reason)
         if len(cells) < least or any(cells[width:]):
             names = "columns= names" if is_named else f"line {header.number} names"
@@ -298,7 +303,7 @@ def _column_values(
 def _require_one_sweep(
     source: TextFile, header: TableHeader, body: TableBody, used: list[int]
 ) -> None:
-    """Refuse a table in which another column, such as a source's number, tells sweeps apart."""
+    """Reject a table in which another column, such as a source index, identifies several sweeps."""
     frequencies = [row[used[0]] for row in body.rows]
     counts = Counter(frequencies)
     sweeps = max(counts.values())
@@ -312,8 +317,8 @@ def _require_one_sweep(
             second = next(row for row, cell in enumerate(column) if cell != column[0])
             raise source.refusal(
                 body.numbers[second],
-                f"the table holds {sweeps} sweeps, which column {index + 1}, "
-                f"{header.headings[index].text!r:.40}, tells apart; keep the rows of one",
+                f"the table holds {sweeps} sweeps, distinguished by column {index + 1}, "
+                f"{header.headings[index].text!r:.40}; keep the rows of one sweep",
             )
 
 
@@ -338,7 +343,7 @@ def _signed_pair(
     number: int,
     lost: LostSign,
 ) -> ColumnPair:
-    """Another pair that does have signs, when line `number` shows that the best has none."""
+    """An alternative pair with signs, when line `number` shows that the preferred pair has none."""
     for pair in pairs[1:]:
         if any(row[pair.second].startswith("-") for row in body.rows):
             return pair
@@ -353,7 +358,7 @@ def _signed_pair(
 def _require_units(
     source: TextFile, header: TableHeader, first: Heading, second: Heading, values: Array
 ) -> None:
-    """Refuse an admittance or an angle that could as well be in either of its usual units."""
+    """Refuse an admittance or an angle that could be in either of its usual units."""
     for heading in first, second:
         if heading.unit:
             continue
@@ -427,13 +432,13 @@ def s11_reference(
 
 
 def _warn_of_other_ohms(source: TextFile, notes: list[TextLine]) -> None:
-    """Point to the first comment with an impedance that may, or may not, be the reference."""
+    """Warn about the first comment that mentions an impedance which might be the reference."""
     for line in notes:
         found = STATED_REFERENCE.search(line.text) or ANY_OHMS.search(line.text)
         if found and _ohms(found) != USUAL_REFERENCE:
             warn(
-                f"{source.place(line.number)}: it mentions {_ohms(found):g} ohm, but S11 is taken "
-                f"on {USUAL_REFERENCE:g} ohm; give reference= to say which is right",
+                f"{source.place(line.number)}: it mentions {_ohms(found):g} ohm, but S11 is "
+                f"referred to {USUAL_REFERENCE:g} ohm; give reference= to say which is right",
                 UserWarning,
             )
             return

@@ -1,6 +1,6 @@
 """An analyser's file as text: its lines, cells and numbers, and the rules that all formats share.
 
-Every line keeps its number, so that a refusal can name it.
+Every line keeps its number, so that error messages can cite it.
 """
 
 import csv
@@ -23,14 +23,15 @@ MAX_LINE_LENGTH = 20_000  # characters
 
 Readable: TypeAlias = PathLike | IO[bytes] | IO[str]
 
-# What analysers and spreadsheets write, each with its rank among those that fit a file. A short
-# file fits several. Any other code page is read as Latin-1 or Windows-1252, with the same digits.
+# The encodings that analysers and spreadsheets write, ranked by preference, since a short file is
+# valid in several. Any other code page is read as Latin-1 or Windows-1252, with the same digits.
 ENCODING_RANKS = {
     "utf_8": 0,
     **dict.fromkeys(["cp1252", "latin_1"], 1),
     **dict.fromkeys(["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"], 2),
 }
-# What word processors and spreadsheets put for a line end, a space, a minus sign or nothing.
+# Characters that word processors and spreadsheets use for a line ending, a space, a minus sign or
+# an invisible mark, with their plain replacements.
 PLAIN_CHARACTERS = {
     "\r\n": "\n",
     **dict.fromkeys("\r\f\x85\u2028\u2029", "\n"),
@@ -65,7 +66,7 @@ class TextFile(NamedTuple):
 
 
 def load_text(file: Readable, encoding: str | None) -> TextFile:
-    """Read and decode a file. One that is open is read from where it stands, and left open."""
+    """Read and decode a file. An open file is read from its current position and is left open."""
     name = _file_name(file)
     shown = name or "the file"
     content = _content(file, shown)
@@ -87,7 +88,7 @@ def load_text(file: Readable, encoding: str | None) -> TextFile:
 
 
 def _mended_quotes(lines: list[TextLine]) -> list[TextLine]:
-    """Undo what a spreadsheet does to a cell of two lines, and to a row that it took for a cell."""
+    """Undo a spreadsheet's quoting of two-line cells, and of rows that it treated as one cell."""
     mended: list[TextLine] = []
     is_open = False
     for number, text in lines:
@@ -134,7 +135,7 @@ def _decoded(content: bytes, encoding: str | None, shown: str) -> str:
         # A table of numbers is not prose, so no threshold on its "mess" may reject an encoding.
         fitting = from_bytes(content, cp_isolation=list(ENCODING_RANKS), threshold=np.inf)
         texts = [str(match) for match in sorted(fitting, key=lambda m: ENCODING_RANKS[m.encoding])]
-        return min(texts, key=lambda text: "\0" in text.rstrip("\0"))  # text has no null inside
+        return min(texts, key=lambda text: "\0" in text.rstrip("\0"))  # valid text contains no NUL
     try:
         return content.decode(encoding)
     except (LookupError, UnicodeError) as error:
@@ -162,7 +163,7 @@ TO_PLAIN_NUMERAL = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(","
 
 
 def split_cells(text: str, delimiter: str) -> list[str]:
-    """The cells of a line, without the quotes and spaces round them."""
+    """The cells of a line, without the quotes and spaces around them."""
     if delimiter == " ":
         text = " ".join(text.rstrip(",; ").split())
     if '"' in text:
@@ -177,7 +178,7 @@ def is_numeral(cell: str) -> bool:
 
 
 def row_delimiter(text: str, width: int = 0) -> str:
-    """The delimiter that cuts a row into most numbers, and if it can, into `width` cells."""
+    """The delimiter that yields the most numbers, preferring one that yields `width` cells."""
 
     def merit(delimiter: str) -> tuple[int, bool]:
         cells = split_cells(text, delimiter)
@@ -208,7 +209,10 @@ def parse_numbers(
             elif MISSING_CELL.fullmatch(cell):
                 values.append(np.nan)
             elif is_numeral(cell):
-                reason = f"{cell!r} does not fit decimal={mark!r}; write every number one way"
+                reason = (
+                    f"{cell!r} does not match decimal={mark!r}; use the same decimal mark in "
+                    "every number"
+                )
                 raise source.refusal(number, reason)
             else:
                 hint = "correct it or delete the row; a unit belongs in the heading"
@@ -219,7 +223,7 @@ def parse_numbers(
 def _decimal_mark(
     source: TextFile, rows: Sequence[Sequence[str]], numbers: Sequence[int], delimiter: str
 ) -> str:
-    """The mark that the cells prove. A cell such as 7,100 proves none, and needs the others."""
+    """The decimal mark that the cells imply. A cell such as 7,100 is ambiguous by itself."""
     proved = None
     is_grouped = False
     doubtful: dict[str, tuple[int, str]] = {}  # the first such cell with each mark
@@ -301,7 +305,7 @@ def agreed_reference(
 ) -> float:
     """The reference impedance (ohm) that a line states or the caller gives, unless they differ."""
     if stated is not None and not 0 < stated < np.inf:
-        raise source.refusal(number, f"the reference is {stated:g} ohm; make it above zero")
+        raise source.refusal(number, f"the reference is {stated:g} ohm; make it positive")
     if stated and given and stated != given:
         reason = f"it states a reference of {stated:g} ohm; leave out reference={given:g}"
         raise source.refusal(number, reason)
@@ -309,14 +313,14 @@ def agreed_reference(
 
 
 def usable_rows(source: TextFile, values: Array, line_numbers: Array) -> tuple[Array, Array]:
-    """The rows and their lines, less those with a gap or at 0 Hz. Frequency is the first column."""
+    """The complete rows with nonzero frequency (the first column), and their line numbers."""
     negative = values[:, 0] < 0
     if negative.any():
         reason = "the frequency is negative; correct it or delete the row"
         raise source.refusal(line_numbers[negative][0], reason)
     usable = np.isfinite(values).all(axis=1) & (values[:, 0] > 0)
     if not usable.any():
-        reason = "no row has a frequency above zero and a whole reading; save the sweep again"
+        reason = "no row has a frequency above zero and a complete reading; save the sweep again"
         raise source.refusal(line_numbers[0], reason)
     if not usable.all():
         left_out = line_numbers[~usable]

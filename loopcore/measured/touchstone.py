@@ -1,7 +1,7 @@
 """The reader of Touchstone files, versions 1 and 2, with one port or two.
 
-scikit-rf's parser is not used. It names no line when it fails, takes a two-port's rows that are
-out of order for noise data, gives meaning to some comments, and in release 2.3.0 misreads the
+scikit-rf's parser is not used. It names no line when it fails, mistakes out-of-order rows of a
+two-port for noise data, gives meaning to some comments, and in release 2.3.0 misreads the
 Y-parameters of version 1.
 """
 
@@ -73,9 +73,9 @@ def _count_options(words: list[str]) -> int:
 
 
 def _declares_touchstone(line: TextLine) -> bool:
-    """Whether this is a version line, or an option line and so no comment or heading.
+    """Whether this is a version line or an option line, rather than a comment or a heading.
 
-    An option line with a wrong word counts too, so that it is refused and not passed over.
+    An option line with an invalid word also counts, so that it is reported rather than ignored.
     """
     text = _bare(line.text).lower()
     if not text.startswith("#"):
@@ -94,10 +94,11 @@ def _declares_touchstone(line: TextLine) -> bool:
 
 
 def is_touchstone(source: TextFile, headings_line: int | None, has_columns: bool) -> bool:
-    """Whether a file is Touchstone. Its name only settles a doubt.
+    """Whether a file is Touchstone. Its name is used only in ambiguous cases.
 
-    A short option line, such as "# MHz", could be a table's comment. It is taken for one only if
-    the caller names the columns, or if `headings_line`, which reads as headings, is no ! comment.
+    A short option line, such as "# MHz", could be a table's comment. It is treated as a comment
+    only if the caller names the columns, or if `headings_line`, which parses as headings, is not a
+    ! comment.
     """
     start = source.lines[:MAX_TOUCHSTONE_PREAMBLE]
     if any(map(_declares_touchstone, start)):
@@ -133,8 +134,8 @@ def read_touchstone(source: TextFile, options: ReadOptions) -> Readings:
     unit = agreed_unit(source, number, settings.get("unit"), options.frequency_unit)
     if unit is None:
         warn(
-            f"{source.place(number)}: there is no unit of frequency, so it is GHz by the standard; "
-            "give frequency_unit='GHz' to agree, or another",
+            f"{source.place(number)}: there is no unit of frequency, so it is GHz by the "
+            "standard; give frequency_unit='GHz' to confirm this, or another unit",
             UserWarning,
         )
     parameter = settings.get("parameter", "s")
@@ -172,7 +173,7 @@ def _sorted_lines(source: TextFile) -> TouchstoneParts:
     declared = next((line for line in source.lines if _declares_touchstone(line)), None)
     hashed = (line for line in source.lines if _bare(line.text).startswith("#"))
     declared = declared or next(hashed)
-    keyword = ""  # the last one met
+    keyword = ""  # the most recent keyword
     for number, whole in steps(source.lines, share=0.2):
         text = _bare(whole)
         if "!" in whole:
@@ -203,7 +204,7 @@ def _sorted_lines(source: TextFile) -> TouchstoneParts:
 
 
 def _take_hash_line(source: TextFile, parts: TouchstoneParts, line: TextLine) -> None:
-    """The first is the option line. A later one is a comment, unless it gives other options."""
+    """The first # line is the option line; later ones are comments, and must not change options."""
     first = parts.option_line
     if first is None:
         parts.option_line = line
@@ -215,7 +216,7 @@ def _take_hash_line(source: TextFile, parts: TouchstoneParts, line: TextLine) ->
 
 
 def _lacks_references(parts: TouchstoneParts) -> bool:
-    """Whether [Reference] runs on to another line, to have a value for each port."""
+    """Whether [Reference] continues on the next line, to give a value for each port."""
     ports = parts.keywords.get("number of ports", TextLine(0, "1")).text
     return len(parts.keywords["reference"].text.split()) < (1 if ports == "1" else 2)
 
@@ -247,7 +248,7 @@ def _parsed_options(source: TextFile, line: TextLine) -> tuple[dict[str, str], l
 
 
 def _unknown_option(source: TextFile, number: int, word: str) -> ValueError:
-    reason = f"{word!r:.40} is no option or resistance that fits here; {OPTION_EXAMPLE}"
+    reason = f"{word!r:.40} is not a valid option or resistance here; {OPTION_EXAMPLE}"
     return source.refusal(number, reason)
 
 
@@ -314,7 +315,9 @@ def _row_width(source: TextFile, parts: TouchstoneParts, first_row: list[str]) -
     else:
         ports = "1" if len(first_row) <= 4 else "2"
     if ports not in ("1", "2"):
-        raise source.refusal(number, f"it has {ports:.20} ports; export the loop's as a one-port")
+        raise source.refusal(
+            number, f"it has {ports:.20} ports; export the loop's port as a one-port"
+        )
     if ports == "1":
         return 3
     matrix_format = parts.keywords.get("matrix format", TextLine(0, "full")).text
@@ -324,7 +327,7 @@ def _row_width(source: TextFile, parts: TouchstoneParts, first_row: list[str]) -
 def _whole_rows(
     source: TextFile, parts: TouchstoneParts, delimiter: str
 ) -> tuple[list[list[str]], list[int]]:
-    """The cells for each frequency, which may run over several lines, and the first of those."""
+    """The cells for each frequency, which may span several lines, and each row's first line."""
     width = _row_width(source, parts, split_cells(parts.data[0].text, delimiter))
     rows: list[list[str]] = []
     numbers: list[int] = []
@@ -347,17 +350,17 @@ def _whole_rows(
             raise source.refusal(
                 number,
                 f"{' '.join(row)!r:.60} has {len(row)} values, but a one-port's row has 3 and a "
-                "two-port's 9, the same all through; correct it or delete the row",
+                "two-port's 9, the same throughout the file; correct it or delete the row",
             )
     promised = parts.keywords.get("number of frequencies")
     if promised and promised.text.isdecimal() and int(promised.text) > len(rows):
-        problem = f"it promises {promised.text} frequencies, but only {len(rows)} follow"
-        warn(f"{source.place(promised.number)}: {problem}; the file may be cut short", UserWarning)
+        problem = f"it declares {promised.text} frequencies, but only {len(rows)} follow"
+        warn(f"{source.place(promised.number)}: {problem}; the file may be truncated", UserWarning)
     return rows, numbers
 
 
 def _falls(rows: list[list[str]], cells: list[str]) -> bool:
-    """Whether the frequency goes back, which is how version 1 marks the start of noise data."""
+    """Whether the frequency decreases, which is how version 1 marks the start of noise data."""
     try:
         return float(cells[0].replace(",", ".")) <= float(rows[-1][0].replace(",", "."))
     except (IndexError, ValueError):
@@ -375,9 +378,9 @@ def _complex_terms(first: Array, second: Array, form: str) -> Array:
 def _input_admittance(terms: Array, parameter: str, load: float) -> Array:
     """The admittance at port 1 from Z, Y, H or G parameters, with a resistance `load` on port 2.
 
-    For each kind of matrix P, the input sees P₁₁ − P₁₂P₂₁/(P₂₂ + t), where t is the load as an
-    impedance or an admittance, whichever P₂₂ is. Each row of `terms` holds P₁₁ alone, the triangle
-    of a symmetric matrix, or all four terms; the order of P₁₂ and P₂₁ does not matter.
+    For each kind of matrix P, the input immittance is P₁₁ − P₁₂P₂₁/(P₂₂ + t), where t is the load
+    as an impedance or an admittance, whichever P₂₂ is. Each row of `terms` holds P₁₁ alone, the
+    triangle of a symmetric matrix, or all four terms; the order of P₁₂ and P₂₁ does not matter.
     """
     seen = terms[:, 0]
     if terms.shape[1] > 1:

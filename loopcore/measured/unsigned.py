@@ -15,17 +15,17 @@ from .._model.types import Array
 from .sweep import s11_from_admittance
 from .text import USUAL_REFERENCE
 
-DEEP_DIP = 0.02  # of the heights on either side: a dip as deep as this has reached zero
+DEEP_DIP = 0.02  # a dip below this fraction of the peaks on either side counts as reaching zero
 NOISE_ORDER = 5  # of the differences that cancel a smooth curve and leave its noise
-FEW_POINTS = 10  # with fewer, those differences still hold much of the curve
-USUAL_NOISE = 0.001  # in each part of S₁₁: the most that is assumed of so few points
+FEW_POINTS = 10  # with fewer, those differences still contain much of the curve
+USUAL_NOISE = 0.001  # in each part of S₁₁: the upper limit assumed for a sweep with few points
 LEAST_NOISE = 1e-4  # in each part of S₁₁: drift and calibration errors, which averaging leaves
 SIGNIFICANCE = 4.0  # standard errors by which a curvature must differ from zero to count
 MAJORITY = 2.0  # the factor by which anticlockwise turns must outnumber clockwise ones
 
 
 class LostSign(NamedTuple):
-    """The row at which a sweep shows that it has no sign, and how it shows this."""
+    """The row at which a sweep shows that its sign is missing, and the evidence."""
 
     row: int
     evidence: str
@@ -41,7 +41,8 @@ def lost_sign(frequency: Array, unsigned: Array, admittance: Array) -> LostSign 
     """
     rows = np.unique(frequency, return_index=True)[1]
     y = admittance[rows]
-    # X passes through zero at a series resonance. At a parallel one it may jump, but B passes.
+    # X passes through zero at a series resonance. At a parallel one it may jump, but B passes
+    # through zero.
     for curve in unsigned[rows], abs(y.imag), abs((1 / y).imag):
         folds = _folds(curve)
         if folds.size:
@@ -69,8 +70,9 @@ def _folds(values: Array) -> Array:
 def _first_anticlockwise_turn(s11: Array) -> int | None:
     """The index of the first anticlockwise turn, if such turns dominate the sweep.
 
-    Each three consecutive points count as a turn if their curvature stands out from the noise. So
-    do the means of ever longer runs of points, which reveal a gentle turn in a noisy sweep.
+    Three consecutive points count as a turn if their curvature is significant compared with the
+    noise. The test is repeated on the means of successively longer runs of points, which reveal a
+    gentle turn in a noisy sweep.
     """
     if s11.size < 3:
         return None
@@ -97,7 +99,7 @@ def _x_and_b_fall(start: complex, end: complex, noise: float) -> bool:
     rise in a lossless load. With loss, B falls at a series resonance, and X at a parallel one.
     """
     step = end - start
-    # ΔZ is proportional to ΔS/((1 − S₁)(1 − S₂)), and ΔY to −ΔS/((1 + S₁)(1 + S₂)).
+    # ΔZ is proportional to ΔS/[(1 − S₁)(1 − S₂)], and ΔY to −ΔS/[(1 + S₁)(1 + S₂)].
     rise_of_x = (step / np.sign((1 - start) * (1 - end))).imag
     rise_of_b = (-step / np.sign((1 + start) * (1 + end))).imag
     return max(rise_of_x, rise_of_b) < -SIGNIFICANCE * math.sqrt(2) * noise
@@ -122,7 +124,8 @@ def _curvature(s11: Array, noise: float) -> tuple[Array, Array]:
         κ_h = κ (1 − |S|²)/2 + Im(S* t),
 
     where κ is the ordinary curvature and t the unit tangent. Anticlockwise is positive. A reactance
-    that rises at a constant resistance has κ_h = −1, and the circle of a resonance has less.
+    that rises at a constant resistance has κ_h = −1, and the circle of a resonance has a lower
+    value.
     """
     middle = s11[1:-1]
     step_in = middle - s11[:-2]

@@ -1,4 +1,4 @@
-"""What lies between the loop and the radio: lines, transformers, and series and shunt parts."""
+"""The feed network between the loop and the radio: lines, transformers and lumped parts."""
 
 # cascade.py carries a voltage and a current from the loop outward, one reference plane after
 # another. parts.py and two_port.py say how each kind of part changes them.

@@ -1,4 +1,4 @@
-"""A chain of parts with the loop at one end: the admittance at the other, and the power lost."""
+"""A cascade of parts that ends in the loop: its input admittance and its power loss."""
 
 from __future__ import annotations
 
@@ -36,9 +36,9 @@ def through(
     frequency : float or array_like
         In hertz.
     parts : list of Line, Transformer, Series, Shunt or skrf.Network
-        In order from the loop outward. A `skrf.Network` is a two-port with port 1 toward the
-        radio and port 2 toward the loop, at any reference impedances. It is interpolated between
-        its own frequencies, and never past them.
+        In order from the loop outward. A `skrf.Network` is a two-port with port 1 toward the radio
+        and port 2 toward the loop, at any reference impedances. It is interpolated between its own
+        frequencies, and never extrapolated.
 
     Returns
     -------
@@ -48,7 +48,7 @@ def through(
     Raises
     ------
     ValueError
-        If the arrays do not broadcast, or a `skrf.Network` is no two-port, does not cover the
+        If the arrays do not broadcast, or a `skrf.Network` is not a two-port, does not cover the
         frequencies, or was measured in one direction only.
     TypeError
         If `parts` is not a list of parts.
@@ -68,7 +68,7 @@ def through(
     """
     plane = _far_plane(finite_admittance(admittance), frequency, parts)
     ratio = finite_ratio(plane.current, plane.voltage)
-    # G comes from the power, so that rounding cannot take a passive load's below zero.
+    # G comes from the power, so that rounding cannot make it negative for a passive load.
     is_short = ratio == NEARLY_INFINITE
     voltage = np.where(is_short, 1, np.abs(plane.voltage))
     conductance = (plane.delivered + plane.lost) / voltage**2
@@ -78,10 +78,10 @@ def through(
 def efficiency(
     admittance: ComplexLike, frequency: RealLike, parts: Sequence[FeedPart | ScikitNetwork]
 ) -> RealResult:
-    """The share of the power that enters a chain of parts which reaches the loop.
+    """The fraction of the power entering a chain of parts that reaches the loop.
 
-    It counts the heat in the parts, with all that standing waves add to it. Power that is
-    reflected at the radio never enters, and is not counted.
+    The loss is the power dissipated in the parts, including the extra loss due to standing waves.
+    Power that is reflected at the radio never enters, and is not counted.
 
     Parameters
     ----------
@@ -107,8 +107,8 @@ def efficiency(
     Warns
     -----
     AccuracyWarning
-        If a `skrf.Network` gives out more power than it takes in, so that the result is held at 1,
-        and as for `through`.
+        If a `skrf.Network` delivers more power than it receives, so that the result is limited to
+        1, and as for `through`.
 
     Examples
     --------

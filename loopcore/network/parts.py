@@ -19,10 +19,11 @@ NEARLY_INFINITE = 1e30
 
 
 class ReferencePlane(NamedTuple):
-    """R.m.s. phasors at a cut, on any common scale, with the current flowing toward the loop.
+    """R.m.s. phasors at a reference plane, on any common scale, with current toward the loop.
 
-    The power that crosses, Re(V I*), is `delivered` to the loop or `lost` on the way. Both are
-    carried along, since Re(V I*) itself is mostly rounding if the load is nearly a pure reactance.
+    The power that crosses the plane, Re(V I*), is `delivered` to the loop or `lost` on the way.
+    Both are carried along, since Re(V I*) itself is mostly rounding error if the load is nearly a
+    pure reactance.
     """
 
     voltage: Numbers
@@ -41,7 +42,7 @@ def finite_ratio(numerator: Numbers, denominator: Numbers) -> Array:
 def finite_admittance(admittance: ComplexLike) -> Numbers:
     """A checked admittance (S), with a short circuit made finite."""
     require_unmasked("admittance", admittance)
-    with suppress(TypeError, ValueError):  # what holds no numbers is refused below, by name
+    with suppress(TypeError, ValueError):  # non-numeric input is rejected below, by name
         given = np.asarray(admittance)
         admittance = np.where(np.isinf(given), NEARLY_INFINITE, given)
     return complex_number("admittance", admittance, "give siemens, or inf for a short circuit")
@@ -143,23 +144,25 @@ class Line(FeedPart):
         beta = np.hypot(alpha, lossless_beta)
         z_c = self.impedance * (beta - 1j * alpha) / lossless_beta
 
-        # cosh γl and sinh γl, each times exp(−γl), so that no loss is too great to hold.
+        # cosh γl and sinh γl are each multiplied by exp(−γl), so that a large loss cannot overflow.
         sinh = -np.expm1(-2 * (alpha + 1j * beta) * self.length) / 2
         cosh = 1 - sinh
         voltage = cosh * plane.voltage + sinh * plane.current * z_c
         current = cosh * plane.current + sinh * plane.voltage / z_c
 
-        # Powers take the square of that scale, which is also the fraction of a wave that passes.
+        # Powers scale by the squared magnitude of that factor, which is also the fraction of a
+        # travelling wave's power that is transmitted.
         passed = np.exp(-2 * alpha * self.length)
         absorbed = -np.expm1(-2 * alpha * self.length)
 
-        # The heat is ∫ R|I|² dz, with R = 2α Re Z_c and I = forward exp(γz) + backward exp(−γz).
+        # The dissipated power is ∫ R|I|² dz, with R = 2α Re Z_c and I = forward exp(γz) + backward
+        # exp(−γz).
         forward = (plane.current + plane.voltage / z_c) / 2
         backward = (plane.current - plane.voltage / z_c) / 2
         travelling = absorbed * (np.abs(forward) ** 2 + passed * np.abs(backward) ** 2)
         interference = forward * np.conj(backward) * np.expm1(2j * beta * self.length)
         standing = 2 * alpha / beta * passed * np.imag(interference)
-        heat = np.real(z_c) * np.maximum(travelling + standing, 0)  # they may cancel to rounding
+        heat = np.real(z_c) * np.maximum(travelling + standing, 0)  # rounding can make it < 0
         delivered = passed * plane.delivered
         lost = passed * plane.lost + heat
         return ReferencePlane(voltage, current, delivered, lost)
@@ -172,7 +175,7 @@ class Transformer(FeedPart):
     Parameters
     ----------
     ratio : float or array_like
-        The impedance on the loop's side over that on the radio's: the square of the turns ratio.
+        The loop-side impedance divided by the radio-side impedance: the square of the turns ratio.
 
     Raises
     ------
@@ -224,7 +227,7 @@ class _Branch(FeedPart):
 
 
 class Series(_Branch):
-    """A resistor, an inductor and a capacitor, one after another in the line.
+    """A resistor, an inductor and a capacitor, all in series with the line.
 
     Any argument may be an array, and broadcasts with the rest of a sweep.
 

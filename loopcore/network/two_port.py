@@ -11,15 +11,15 @@ from .._model.messages import AccuracyWarning, warn
 from .._model.types import Array, Reals
 from .parts import ReferencePlane
 
-SAME_FREQUENCY = 1e-9  # relative: what a change of unit or a printed number may leave
-LARGEST_S_STEP = 0.3  # between samples; a spline then follows a turning phasor to about 3e-4
+SAME_FREQUENCY = 1e-9  # relative tolerance for rounding in a unit conversion or a printed number
+LARGEST_S_STEP = 0.3  # between samples; a spline then follows a rotating phasor to about 3e-4
 NO_TRANSMISSION = 1e-9  # −180 dB, which is below any analyser's noise
-ONE_WAY = 1e-4  # of the other direction's transmission: no isolator reaches those 80 dB
-POWER_ROUNDING = 1e-12  # of the incident power: a smaller loss or gain is none
+ONE_WAY = 1e-4  # relative to the other direction; no isolator achieves this 80 dB
+POWER_ROUNDING = 1e-12  # a loss or gain below this fraction of the incident power is ignored
 
 
 class ScikitNetwork(Protocol):
-    """What is used of a `skrf.Network`, which can so be named without importing scikit-rf."""
+    """The members of `skrf.Network` that are used, so that scikit-rf need not be imported."""
 
     @property
     def f(self) -> Array: ...
@@ -31,7 +31,7 @@ class ScikitNetwork(Protocol):
 
 
 def is_scikit_network(item: object) -> TypeGuard[ScikitNetwork]:
-    """Whether this is a `skrf.Network`. Whoever has one has imported scikit-rf already."""
+    """Whether this is a `skrf.Network`. If so, the caller has already imported scikit-rf."""
     return "skrf" in sys.modules and isinstance(item, sys.modules["skrf"].Network)
 
 
@@ -55,14 +55,14 @@ def with_plain_references(name: str, network: ScikitNetwork, ports: int) -> Scik
 def _require_both_directions(name: str, s: Array) -> None:
     """Refuse the half of a two-port that an analyser with one source measures."""
     largest = {"S12": abs(s[:, 0, 1]).max(), "S21": abs(s[:, 1, 0]).max()}
-    # A file in decibels has no zero, and holds some very low level in its place.
+    # A file in decibels cannot represent zero, and holds a very small value instead.
     least = max(NO_TRANSMISSION, ONE_WAY * max(largest.values()))
     for label, transmission in largest.items():
         if transmission < least:
             raise ValueError(
-                f"{name} has {label} = 0, or nearly, throughout, so it was measured one way, as "
-                "a NanoVNA does: measure it turned round too, for S12 and S22. If it is the same "
-                "from both ends, as a cable is, copy S21 to S12 and S11 to S22 with "
+                f"{name} has {label} = 0, or nearly, throughout, so it was measured one way, as a "
+                "NanoVNA does: also measure it with its ports reversed, for S12 and S22. If it is "
+                "the same from both ends, as a cable is, copy S21 to S12 and S11 to S22 with "
                 "part.s[:, :, 1] = part.s[:, ::-1, 0]"
             )
 
@@ -92,7 +92,7 @@ def _warn_if_coarse(name: str, network: ScikitNetwork, frequency: Array) -> None
     change = abs(network.s[above] - network.s[below]).max(axis=(1, 2))
     turn = abs(np.angle(network.s[above, 1, 0] * network.s[below, 1, 0].conj()))
     step = np.maximum(change, turn)
-    # Under four samples the spline is a line or a parabola, and needs shorter steps.
+    # With fewer than four samples, the spline is a line or a parabola, and needs shorter steps.
     largest = LARGEST_S_STEP if known.size >= 4 else LARGEST_S_STEP / 6
     coarse = between & (step > largest)
     if coarse.any():

@@ -1,4 +1,4 @@
-"""A builder's questions about a loop of any shape: resonance, match, bandwidth and peak gain."""
+"""Design calculations for a loop of any shape: resonance, matching, bandwidth and peak gain."""
 
 from .band import Band as Band
 from .band import bandwidth

@@ -1,4 +1,4 @@
-"""One antenna at one frequency, and the figures that a builder reads from its solution."""
+"""One antenna at one frequency, and the design quantities that follow from its solution."""
 
 from dataclasses import dataclass
 
@@ -15,13 +15,13 @@ from .._model.types import Array, ComplexResult, RealLike
 from ..feed import admittance
 from ..sweeps import reflection
 
-# The relative step in frequency that tells a series resonance from a parallel one. It is far inside
-# the width of any real resonance, and far above the rounding error of one call.
+# The relative step in frequency that distinguishes a series resonance from a parallel one. It is
+# far smaller than the width of any real resonance, and far above the rounding error of one call.
 PHASE_STEP = 1e-8
 
 
 class NotTunable(ValueError):
-    """The loop is sound, but at this frequency it has no such resonance, match or band."""
+    """The loop is valid, but at this frequency it has no such resonance, match or band."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Antenna:
     def impedance(self, ratios: RealLike = 1.0) -> Array:
         """The input impedance (ohm), at these ratios to the frequency."""
         frequencies = self.frequency * np.asarray(ratios)
-        with portion(0.1):  # of the progress that is left, for no search knows its length
+        with portion(0.1):  # of the remaining progress, since a search's length is unknown
             y = np.asarray(admittance(self.loops, self.ground, frequencies, self.gap))
         if not y.all():
             raise ValueError(
@@ -47,7 +47,7 @@ class Antenna:
 
     def reactance_rises(self) -> bool:
         """Whether X rises with frequency, which makes a resonance a series one."""
-        # The phase, since X jumps through infinity at a lossless parallel resonance.
+        # The phase is used, since X jumps through infinity at a lossless parallel resonance.
         below, above = np.angle(self.impedance([1 - PHASE_STEP, 1 + PHASE_STEP]))
         return bool(above > below)
 
@@ -67,7 +67,7 @@ def one_antenna(loops: Loops, ground: AnyGround, frequency: float, gap: float | 
     )
 
 
-FINE_SAMPLES = 401  # of the spline, across the two steps beside the best sample
+FINE_SAMPLES = 401  # of the spline, across the two steps adjacent to the best sample
 
 
 def drive_for(solution: Solution, watts: float) -> float:
@@ -76,9 +76,9 @@ def drive_for(solution: Solution, watts: float) -> float:
 
 
 def accepted_share(admittance: ComplexResult, reference: float) -> float:
-    """The share of a line's forward power that a load (S) takes.
+    """The fraction of a line's forward power that a load (S) absorbs.
 
-    It is 1 − |S₁₁|², in a form that keeps its digits however poor the match.
+    It is 1 − |S₁₁|², in a form that stays accurate even for a very poor match.
     """
     return float(4 * reference * admittance.real / abs(1 + reference * admittance) ** 2)
 

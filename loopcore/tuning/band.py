@@ -1,6 +1,7 @@
 """The band in which the SWR stays low: an adaptive sweep, then the roots of a cubic spline.
 
-The sweep is `sweeps.resolve`, which closes in on every resonance, so that none is stepped over.
+The sweep is `sweeps.resolve`, which refines the sampling at every resonance, so that none is
+missed.
 
 A very narrow band cannot be swept in that way. Each call of the solver refines its own mesh and
 has its own rounding error, which can move a lossless resonance by more than its width. The solver
@@ -25,18 +26,18 @@ from ..sweeps import resolve
 from .antenna import NotTunable, one_antenna
 
 SLOPE_STEP = 1e-5  # the relative step in frequency that gives a slope
-WIDEST_BAND = 4.0  # the furthest edge of a band, as a ratio to its frequency
+WIDEST_BAND = 4.0  # the furthest edge of a band, as a ratio to the centre frequency
 FIRST_REACH = 0.2  # in ln f: the most that the first sweep covers on each side
 # A band or a resonance that seems narrower than this, in ln f, may be far narrower than SLOPE_STEP.
 NARROW_WIDTH = 3 * SLOPE_STEP
-LEAST_REACH = 1e-13  # two edges any closer would give their difference to under three digits
+LEAST_REACH = 1e-13  # the difference of two closer edges would have fewer than three digits
 BAND_SAMPLES = 33  # in the first grid of each sweep
 
 # A narrow band is sampled at these offsets in ln f, on both sides, since its width is not known.
 NARROW_OFFSETS = np.geomspace(LEAST_REACH, 1e-4, 10)
 ROUNDING_ERROR = 3e-15  # relative, in the impedance and in its frequency, with a margin
 RATIONAL_TOLERANCE = 1e-5  # of the change in impedance from the centre
-TOO_NARROW = "the band is too narrow to tell its edges apart; give the wire its conductivity"
+TOO_NARROW = "the band is too narrow to resolve its edges; give the wire its conductivity"
 
 
 class Band(NamedTuple):
@@ -61,9 +62,10 @@ def bandwidth(
     swr: float = 2.0,
     reference: float | None = None,
 ) -> Band:
-    """The unbroken band round a frequency in which the SWR stays under a limit.
+    """The contiguous band around a frequency in which the SWR stays below a limit.
 
-    It ends where the SWR first passes the limit, however briefly, as at a tuned loop nearby.
+    The band ends where the SWR first exceeds the limit, even over a very narrow range, such as the
+    resonance of a nearby tuned loop.
 
     Parameters
     ----------
@@ -78,8 +80,8 @@ def bandwidth(
     swr : float, default 2
         The limit. For a matched loop, 2.618 gives a band of about frequency/Q.
     reference : float, optional
-        The feed line's impedance, in ohms. With none, the loop is first matched at `frequency`, by
-        a lossless coil or capacitor in series and an ideal transformer.
+        The feed line's impedance, in ohms. If it is omitted, the loop is first matched at
+        `frequency`, by a lossless coil or capacitor in series and an ideal transformer.
 
     Returns
     -------
@@ -140,7 +142,7 @@ def band_round(
     first_crossings = _limit_crossings(tuned, line, limit, -reach, reach)
 
     def edge(way: int) -> float:
-        """The nearest crossing on one side, in Hz. The reach doubles until there is one."""
+        """The nearest crossing on one side, in Hz. The search range doubles until one is found."""
         distances = way * first_crossings
         inner = reach
         while not np.any(distances > 0):
@@ -162,13 +164,18 @@ class _Matching(NamedTuple):
     """How the loop is fed, and the band that its slope predicts."""
 
     line: float  # ohms
-    cancelled: float  # the reactance (ohm) that the matching coil or capacitor takes away
-    reach: float  # in ln f, to each side, with room to hold both edges
+    cancelled: float  # the reactance (ohm) that the matching coil or capacitor cancels
+    reach: float  # half-width in ln f, with a margin to contain both edges
 
 
 def _matching(z: complex, slope: complex, swr: float, reference: float | None) -> _Matching:
     """The feed for the impedance z (ohm), which has this `slope` against ln f."""
-    require(z.real > 0, "resistance", z.real, "no line matches that; use thinner wire")
+    require(
+        z.real > 0,
+        "resistance",
+        z.real,
+        "no line can match a resistance that is not positive; use thinner wire",
+    )
     line, cancelled = (z.real, z.imag) if reference is None else (reference, 0.0)
     # A series circuit has its edges where X = line·(swr − 1)/√swr.
     edge_reactance = line * (swr - 1) / np.sqrt(swr)
@@ -218,7 +225,8 @@ def _limit_crossings(
     impedance: Callable[[Array], Array], line: float, limit: float, low: float, high: float
 ) -> Array:
     """Every u from `low` to `high` at which |S₁₁| of `impedance(u)` on the `line` is `limit`."""
-    # The zeros of Z + line are the poles of S₁₁, so resolving the one resolves the other.
+    # The zeros of Z + line are the poles of S₁₁, so sampling that resolves Z + line also resolves
+    # S₁₁.
     u, with_line = resolve(lambda u: impedance(u) + line, low, high, BAND_SAMPLES)
     s11 = CubicSpline(u, 1 - 2 * line / with_line)
     # |S₁₁|² is less smooth than S₁₁, so its spline takes 16 knots for each sample.

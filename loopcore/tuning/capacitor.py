@@ -23,16 +23,17 @@ from .antenna import Antenna, NotTunable, accepted_share, one_antenna
 # The capacitor that tunes a loop, in closed form by the bilinear theorem.
 #
 # In a linear circuit the input admittance is a bilinear (Möbius) function of any one element. With
-# x the size of the capacitor's reactance, 1/ωC,
+# x the magnitude of the capacitor's reactance, 1/(ωC),
 #
 #     Y(x) = background + residue/(x − pole).
 #
-# Three values of Y fix it. Resonance and the best match are then the roots of two quadratics.
+# Three values of Y determine this function. Resonance and the best match are then the roots of two
+# quadratics.
 
 
 TRIAL_REACTANCES = np.array([0.0, 100.0, 1000.0])  # ohm; any three would do
-NO_EFFECT = 1e-11  # of Y: a smaller change is the solver's rounding error
-FARTHEST_ROOT = 1e6  # of |pole|: a root further out comes of rounding error in a zero background
+NO_EFFECT = 1e-11  # relative to Y; a smaller change is the solver's rounding error
+FARTHEST_ROOT = 1e6  # relative to |pole|; a larger root is due to rounding in a zero background
 
 
 @reported
@@ -47,8 +48,8 @@ def resonant_capacitance(
 ) -> float:
     """The capacitance that one of the loads needs for the feed to be series resonant.
 
-    The load keeps its place, its width and its losses; its present capacitance is ignored. If the
-    feed is in a separate coupling loop, `matching_capacitance` is more likely what you want.
+    The load keeps its position, its width and its losses; its present capacitance is ignored. If
+    the feed is in a separate coupling loop, `matching_capacitance` is more likely what you want.
 
     Parameters
     ----------
@@ -114,7 +115,7 @@ def matching_capacitance(
     """The capacitance that one of the loads needs for the lowest SWR at the feed.
 
     This is how a small loop with a coupling loop is tuned. The lowest SWR need not be low: that
-    depends on the coupling loop's size and place. The load keeps its place, its width and its
+    depends on the coupling loop's size and position. The load keeps its position, its width and its
     losses; its present capacitance is ignored.
 
     Parameters
@@ -153,7 +154,8 @@ def matching_capacitance(
 
     accepted = partial(accepted_share, reference=line)
 
-    # That share is a ratio of two quadratics in x, whose slope is zero at the roots of a third.
+    # The accepted fraction of power is a ratio of two quadratics in x. Its derivative is zero at
+    # the roots of a third quadratic.
     above = curve.times_square(np.real)
     with_line = curve.denominator + line * curve.numerator
     below = Polynomial((with_line * _conjugate(with_line)).coef.real)
@@ -178,7 +180,7 @@ def _conjugate(polynomial: Polynomial) -> Polynomial:
 class _TuningCurve(NamedTuple):
     """Y(x) = background + residue/(x − pole), in siemens for x in ohms.
 
-    Its polynomials are in x − Re pole, since a sharp resonance would lose its digits in x itself.
+    Its polynomials are in x − Re pole, since a sharp resonance would lose precision in x itself.
     """
 
     background: complex
@@ -204,7 +206,7 @@ class _TuningCurve(NamedTuple):
         return Polynomial(part((self.numerator * _conjugate(self.denominator)).coef))
 
     def positive_roots(self, polynomial: Polynomial) -> list[float]:
-        """The x that a capacitor can have, and at which one of these polynomials is zero."""
+        """The real, positive values of x at which one of these polynomials is zero."""
         roots = self.pole.real + np.roots(polynomial.coef[::-1])
         real = roots[roots.imag == 0].real
         return real[(real > 0) & (real < FARTHEST_ROOT * abs(self.pole))].tolist()
@@ -251,8 +253,8 @@ class _Capacitor:
         with collected_warnings():  # they are given once, for the capacitor that is chosen
             y = 1 / self.antenna_with(x).impedance()  # in one call, so that all share one mesh
         hint = (
-            "that load has no effect on the feed, since no current from it passes there; "
-            "bring the loops closer, turn them to face each other, or move the load"
+            "that load has no effect on the feed, since it is not coupled to the feed; bring the "
+            "loops closer, turn them to face each other, or move the load"
         )
         if not abs(y - y[0]).max() > NO_EFFECT * abs(y[0]):
             raise NotTunable(f"load = {self.load}: {hint}")
@@ -269,7 +271,7 @@ def locate_capacitor(
     require(-len(loops) <= on < len(loops), "on", on, hint)
     loads = list(loops[on].loads)
     load = single("load", whole("load", load))
-    hint = "the loop has no such load; mark the capacitor's place with loads=[Load(phi=np.pi)]"
+    hint = "the loop has no such load; mark the capacitor's position with loads=[Load(phi=np.pi)]"
     require(-len(loads) <= load < len(loads), "load", load, hint)
     hint = "that load is an open circuit, so its capacitor does nothing; make its resistance finite"
     require(np.isfinite(loads[load].resistance), "resistance", np.inf, hint)
@@ -282,9 +284,9 @@ def locate_capacitor(
 # --------------------------------------------------------------------------------------------------
 # The size of a coupling loop that, with the right capacitor, matches a tuned loop to a line.
 #
-# As the capacitor turns, the input admittance goes round a circle. The coupling is critical, and
-# the match perfect, when that circle passes through the line's own admittance. The size is
-# bracketed in geometric steps, and then found by Brent's method.
+# As the capacitance varies, the input admittance traces a circle. The coupling is critical, and the
+# match perfect, when that circle passes through the line's own admittance. The size is bracketed in
+# geometric steps, and then found by Brent's method.
 
 
 COUPLING_STEP = 1.3  # the resistance that is coupled in grows about threefold in a step
@@ -310,7 +312,7 @@ def critical_coupling(
 
     @cache
     def overcoupling(size: float) -> float:
-        """The logarithm of the circle's radius over its centre's distance from the line."""
+        """The log of the ratio of the circle's radius to its centre's distance from 1/Z₀."""
         curve = locate_capacitor(build(size), ground, frequency, gap, 0, on).tuning_curve()
         # For real x, 1/(x − pole) lies on a circle through zero, with its centre at j/(2 Im pole).
         to_centre = 1j * curve.residue / (2 * curve.pole.imag)
@@ -323,7 +325,7 @@ def critical_coupling(
     for _ in range(COUPLING_STEPS):
         try:
             crossed = (overcoupling(size * step) > 0) != too_strong
-        except ValueError as error:  # it no longer fits inside the other loop, say
+        except ValueError as error:  # for example, it no longer fits inside the other loop
             obstacle = f" ({error})"
             step **= 0.5
             continue

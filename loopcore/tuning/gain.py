@@ -13,8 +13,9 @@ from .._model.progress import portion, reported
 from .._model.types import Array
 
 MOST_DIRECTIONS = 200_000
-# A grid resolves the lobes once no second difference passes this share of the highest gain. A
-# lobe's best sample is then within about 10 % of its top, so only those near the best can win.
+# A grid resolves the lobes once no second difference exceeds this fraction of the highest gain. A
+# lobe's best sample is then within about 10 % of its peak, so only lobes near the best need
+# refining.
 COARSE_BEND = 0.4
 CONTENDER = 0.85
 CLOSING_ROUNDS = 5  # each four times as fine as the last
@@ -89,16 +90,19 @@ def _sky_grid(solution: Solution) -> tuple[Array, Array, Array]:
         if not any(coarse):
             return theta, phi, gain
         if counts.prod() > MOST_DIRECTIONS:
-            warn("the pattern has too many lobes to be sure of the highest", AccuracyWarning)
+            warn(
+                "the pattern has too many lobes to identify the highest with certainty",
+                AccuracyWarning,
+            )
             return theta, phi, gain
         counts = np.where(coarse, 2 * counts, counts)
 
 
 def _strongest_lobes(gain: Array) -> tuple[Array, Array]:
-    """The rows and columns of all the local maxima that are high enough to win."""
+    """The rows and columns of all the local maxima that could be the global maximum."""
     walled = np.pad(gain, [(1, 1), (0, 0)])
     neighbours = [walled[:-2], walled[2:], np.roll(gain, 1, axis=1), np.roll(gain, -1, axis=1)]
-    is_top = gain >= np.max(neighbours, axis=0) * (1 - 1e-9)  # a pattern may be round, to rounding
+    is_top = gain >= np.max(neighbours, axis=0) * (1 - 1e-9)  # allow for rounding in a flat ring
     is_top &= gain >= CONTENDER * gain.max()
     is_round = is_top.all(axis=1)
     is_top[is_round, 1:] = False  # one azimuth serves for the whole ring
@@ -109,7 +113,7 @@ def _strongest_lobes(gain: Array) -> tuple[Array, Array]:
 def _close_in(
     solution: Solution, theta: Array, phi: Array, theta_step: float, phi_step: float
 ) -> Peak:
-    """The highest of the lobes at (θ, φ), each searched on ever finer grids of 9 × 9."""
+    """The highest of the lobes at (θ, φ), each searched on successively finer grids of 9 × 9."""
     offsets = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # the centre first, so it wins a tie
     theta_offsets, phi_offsets = (grid.ravel() for grid in np.meshgrid(offsets, offsets))
     lobes = np.arange(theta.size)

@@ -1,9 +1,9 @@
 """The size that makes a loop resonant, by a search outward from a first guess.
 
-A change of sign in X between two sizes brackets a root, for Brent's method. But a tuned loop's
+A change of sign in X between two sizes brackets a root, for Brent's method. However, a tuned loop's
 series and parallel roots can lie far closer than any affordable step, and then leave no change of
-sign. So a local rational interpolant of Z says where else to look: at its narrow poles, and between
-any two roots that it has within one step.
+sign. A local rational interpolant of Z therefore shows where to add samples: at its narrow poles,
+and between any two roots that it has within one step.
 """
 
 from __future__ import annotations
@@ -26,11 +26,11 @@ from .antenna import Antenna, one_antenna
 SIZE_STEP = 1.04  # about the width of a full-wave loop's resonance
 SIZE_STEPS = 28  # which reach a factor of 3 each way
 MAX_SIZE_ROUNDS = 10  # of further samples within one step
-OBSTACLE_HALVINGS = 8  # by which the search closes in on a size that cannot be built
+OBSTACLE_HALVINGS = 8  # bisections toward a size at which the loop cannot be built
 
 
 def shortest_resonant_wire(wavelength: float, height: float) -> float:
-    """About the least wire (m) in a loop that is series resonant with no capacitor: a first guess.
+    """A first guess at the shortest wire (m) that makes a loop series resonant with no capacitor.
 
     It is most of a wavelength, or far less close to the ground or in it, which slows the wave.
     """
@@ -54,13 +54,13 @@ def resonant_size(
     ----------
     build : callable
         Makes the loop, or a list of loops, from one positive number: a radius, a side, a length of
-        wire, a height. Where it raises a ValueError, the search stops going that way.
+        wire, a height. Where it raises a ValueError, the search goes no further in that direction.
     ground : Ground, LongmireSmith or Layers
         What lies below z = 0.
     frequency : float
         In hertz.
     near : float
-        The first guess, in the unit that `build` takes. Closeness to it is by ratio.
+        The first guess, in the unit that `build` takes. Distance from it is measured as a ratio.
     gap : float, optional
         The feed's length in metres, as for `admittance`.
 
@@ -91,7 +91,7 @@ def resonant_size(
         return one_antenna(build(near * SIZE_STEP**step), ground, frequency, gap)
 
     search = _SizeSearch(antenna)
-    with collected_warnings():  # those of sizes that are only passed on the way are of no interest
+    with collected_warnings():  # warnings for intermediate sizes are irrelevant
         root = search.nearest_series_root()
     if root is None:
         obstacle = f" (the search stopped at {search.obstacle})" if search.obstacle else ""
@@ -109,15 +109,15 @@ class _SizeSearch:
     def __init__(self, antenna: Callable[[float], Antenna]) -> None:
         self.antenna = antenna
         self.samples: dict[float, complex] = {}
-        self.blocked: set[int] = set()  # the ways, +1 or −1, in which an obstacle has been met
+        self.blocked: set[int] = set()  # directions (+1 or −1) in which `build` has failed
         self.obstacle = ""
 
     def nearest_series_root(self) -> float | None:
-        """Search one step further each way at a time, until a step holds a series resonance."""
-        self._sample(0)  # a fault in the loop as given is the caller's to see
+        """Search outward in both directions, until a step contains a series resonance."""
+        self._sample(0)  # an error in the initial loop must reach the caller
         for step in range(SIZE_STEPS):
             for way in (1, -1):
-                # The interpolant needs samples beyond the step in hand.
+                # The interpolant needs samples beyond the current step.
                 for ahead in range(step + 1, step + 1 + rational.WINDOW // 2):
                     self._extend(way, ahead)
             roots = self._series_roots(step, step + 1) + self._series_roots(-step - 1, -step)
@@ -134,7 +134,7 @@ class _SizeSearch:
         self.samples[step] = self._impedance(step)
 
     def _try_sample(self, step: float) -> bool:
-        """Sample a size, unless it cannot be built: it has met the ground, say."""
+        """Sample a size, unless the loop cannot be built (for example, it meets the ground)."""
         try:
             self._sample(step)
         except ValueError as error:
@@ -143,7 +143,7 @@ class _SizeSearch:
         return True
 
     def _extend(self, way: int, distance: int) -> None:
-        """Sample `distance` steps along one way, or else up to the obstacle just before it."""
+        """Sample `distance` steps in one direction, or else as near to that as can be built."""
         if way in self.blocked or self._try_sample(way * distance):
             return
         self.blocked.add(way)
@@ -169,7 +169,7 @@ class _SizeSearch:
         return [root for root in roots if root is not None]
 
     def _probes(self, low: float, high: float, search_round: int) -> Array:
-        """Further places at which X may have another sign than at the samples on either side."""
+        """Further points at which the sign of X may differ from that of the adjacent samples."""
         x, z = self._sorted_samples()
         if x.size < rational.WINDOW:
             return np.empty(0)
@@ -194,7 +194,7 @@ class _SizeSearch:
 
 
 def _between_close_roots(x: Array, z: Array, intervals: Array) -> Array:
-    """Places between the roots of Im z, where its interpolant has several in one of `intervals`."""
+    """Points between the roots of Im z, where its interpolant has several in one of `intervals`."""
     windows = rational.nearest_window(x, intervals)
     interpolants = rational.Interpolants(*(part[windows] for part in rational.fit_windows(x, z)))
     grid = np.linspace(x[intervals], x[intervals + 1], 130, axis=1)[:, 1:-1]

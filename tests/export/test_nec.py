@@ -245,10 +245,10 @@ def test_the_automatic_count_keeps_the_rules_on_a_polygon(deck, f):
 @pytest.mark.parametrize(
     ("loop", "ground", "message"),
     [
-        (replace(LOOP, height=-1), EARTH, "height = -1: NEC-2 cannot hold a buried"),
+        (replace(LOOP, height=-1), EARTH, "height = -1: NEC-2 cannot model a buried"),
         ([LOOP, replace(LOOP, height=-1)], EARTH, "buried"),
-        (replace(LOOP, insulation=lc.Insulation(0.02)), EARTH, "NEC-2 cannot hold insulated"),
-        (LOOP, lc.Layers([(1, EARTH)], EARTH), "Layers, which NEC-2 cannot hold"),
+        (replace(LOOP, insulation=lc.Insulation(0.02)), EARTH, "NEC-2 cannot model insulated"),
+        (LOOP, lc.Layers([(1, EARTH)], EARTH), "Layers, which NEC-2 cannot model"),
         (LOOP, lc.LongmireSmith([0.01, 0.02]), "conductivity has shape"),
         (lc.TiltedLoop(1, 0.001, 2, [0, 1]), EARTH, "tilt has shape"),
         ([LOOP, lc.TiltedLoop(LOOP.radius, 0.01, LOOP.height, 0, x=1)], EARTH, "cross or touch"),

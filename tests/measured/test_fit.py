@@ -324,7 +324,7 @@ def test_an_unknown_with_no_effect_is_named(coil):
     def model(frequency, ohms, henries, idle):
         return series(frequency, ohms, henries)
 
-    found = doubted("idle is poorly fixed", model, coil, **SERIES_RANGES, idle=(1, 2))
+    found = doubted("idle is poorly determined", model, coil, **SERIES_RANGES, idle=(1, 2))
     assert found.errors["idle"] == np.inf
 
 

@@ -47,7 +47,7 @@ def test_masked_outliers_are_not_fitted():
     [
         (F, np.ma.masked_all(F.size, complex), "every point is masked"),
         (F[1:], masked(Y), r"frequency has shape \(20,\) and admittance has shape \(21,\)"),
-        ([7e6, 8e6, 7e6], masked([0.02, 0.02, 0.002]), r"admittance\[2\]: 7000000 Hz comes again"),
+        ([7e6, 8e6, 7e6], masked([0.02, 0.02, 0.002]), r"admittance\[2\]: 7000000 Hz is repeated"),
     ],
 )
 def test_a_refusal_counts_the_masked_points_too(frequency, admittance, words):

@@ -323,12 +323,12 @@ SETTLED = [
     ),
     (
         table("MHz,Z (ohm),Phase (deg),Return Loss (dB)", MHZ, abs(Z), np.angle(Z, deg=True), -DB),
-        "line 1: .*of what the phase is",
+        "line 1: .*which quantity the phase",
         {"columns": ["MHz", "Z", "Z phase (deg)", ""]},
     ),
     (
         table("MHz,S11 (dB),S21 (dB),Phase (deg)", MHZ, DB, DB - 3, DEG),
-        "line 1: .*of what the phase is",
+        "line 1: .*which quantity the phase",
         {"columns": ["MHz", "S11 (dB)", "", "S11 phase"]},
     ),
     (
@@ -498,7 +498,7 @@ def test_ohms_that_may_be_the_reference_are_pointed_out(comment):
         ("MHz,R parallel,X parallel\n7,50,3", "line 1: .*columns="),
         ("MHz,R//,X//\n7,50,3", "line 1: .*columns="),
         ("Freq (MHz),R∥,X∥\n7,50,3", r"line 1: the headings \['Freq \(MHz\)', 'R∥', 'X∥'\]"),
-        ("MHz,R,X\n7,50,3\n# kHz,R,X\n7100,50,3", "line 3: .*breaks the table"),
+        ("MHz,R,X\n7,50,3\n# kHz,R,X\n7100,50,3", "line 3: .*interrupts the table"),
         ("! FREQ UNIT Hz\nf,R,X\n7,50,3\n! FREQ UNIT MHz\n8,50,3", "line 4: .*second unit"),
         ("Z0=75\nMHz,Re S11,Im S11\n7,0,0\n# Z0=50\n8,0,0", "line 4: .*second reference"),
         ("MHz,Re S21,Im S21\n7,0.5,0.3", "line 1: .*columns="),
@@ -506,14 +506,14 @@ def test_ohms_that_may_be_the_reference_are_pointed_out(comment):
         ("MHz,R,X\n7,5O,3", "line 2: '5O' is not a number"),
         ("MHz,R,X\n7,1,50,2,3,5", "line 2: the row has 6 cells"),
         ("MHz,R,X,SWR\n7,50,3,1.1\n8,3,1.1", "line 3: the row has 3 cells"),
-        ("MHz;R;X\n7,1;50;3\n7.2;50;3", "line 3: '7.2' does not fit decimal=','"),
-        ("MHz,R,X\n7,50,3\nMHz,G,B\n8,50,3", "line 3: .*breaks the table"),
+        ("MHz;R;X\n7,1;50;3\n7.2;50;3", "line 3: '7.2' does not match decimal=','"),
+        ("MHz,R,X\n7,50,3\nMHz,G,B\n8,50,3", "line 3: .*interrupts the table"),
         ("MHz,R,X\n-7,50,3", "line 2: the frequency is negative"),
-        ("MHz,R,X\n7,50,3\n8,50,3\n7,150,3", "line 4: 7000000 Hz comes again"),
+        ("MHz,R,X\n7,50,3\n8,50,3\n7,150,3", "line 4: 7000000 Hz is repeated"),
         ("MHz,S11 dB,S11 deg\n7,9999,30", "line 2: a value is too large"),
         ("# MHz S DB\n7 9999 30", "line 2: a value is too large"),
         ("# MHz S RI R 50", "line 1: no rows"),
-        ("# MHz S XY R 50\n7 0.1 0.2", "line 1: 'xy' is no option"),
+        ("# MHz S XY R 50\n7 0.1 0.2", "line 1: 'xy' is not a valid option"),
         ("# MHz S RI R 0\n7 0.1 0.2", "line 1: the reference is 0"),
         ("# MHz S RI R 50\n7 0.1 0.2\n8 0.1\n9 0.1 0.2", "line 3: '8 0.1' has 2 values"),
         ("# MHz S RI R 50\n7 0.1 0.2\n8 x y", "line 3: 'x' is not a number"),
@@ -522,8 +522,8 @@ def test_ohms_that_may_be_the_reference_are_pointed_out(comment):
         ("# MHz S RI\n7 0 0\n# Hz S RI\n8 0 0", "line 3: these options differ"),
         ("# MHz S RI\n7 0 0\n! Port Impedance 73 2", "line 3: the port's impedance is not 50"),
         ("[Version] 2.0\n# MHz S RI\n[Number of Ports] 4\n7 0 0", "line 3: it has 4 ports"),
-        ("# MHz S11 RI R 75\n7 0.1 0.2", "line 1: 's11' is no option"),
-        ("# MHz S 11 RI R 75\n7 0.1 0.2", "line 1: '11' is no option"),
+        ("# MHz S11 RI R 75\n7 0.1 0.2", "line 1: 's11' is not a valid option"),
+        ("# MHz S 11 RI R 75\n7 0.1 0.2", "line 1: '11' is not a valid option"),
         ("# MHz S RI R (75+5j)\n7 0.1 0.2", r"line 1: the reference, 75\+5j ohm, is complex"),
         (
             "# MHz S RI\n7 0 0\n! Port Impedance 73 0\n8 0 0\n! Port Impedance 74 0",
@@ -539,7 +539,7 @@ def test_ohms_that_may_be_the_reference_are_pointed_out(comment):
         ('A\n"Frequency"\t"Data Trace Real"\t"Data Trace Imag"\n7\t5\t0', "line 2: .*4294A"),
         ('<?xml version="1.0"?>\n<Workbook>', "line 1: .*save the sheet as CSV"),
         ('{"f": [7, 8, 9]}', "line 1: this is JSON, but not"),
-        (ANTSCOPE[:90], "line 5: the JSON is faulty"),
+        (ANTSCOPE[:90], "line 5: the JSON is malformed"),
         (ANTSCOPE.replace("7.0", "-7.0"), "line 10: the frequency is negative"),
         ("7 0.1 0.2", "line 1: no headings.*columns="),
     ],
@@ -555,7 +555,7 @@ def test_a_faulty_file_is_refused_at_its_line(content, words):
         (RX, {"frequency_unit": "Hz"}, "line 1: .*leave out frequency_unit="),
         (S1P, {"reference": 75}, "line 2: .*leave out reference=75"),
         (S1P, {"columns": ["MHz", "R", "X"]}, "line 2: .*leave out columns="),
-        (RX, {"trace": "wet"}, "trace='wet' picks no single one"),
+        (RX, {"trace": "wet"}, "trace='wet' does not select exactly one"),
         (RX, {"columns": "MHz,R,X"}, "columns = 'MHz,R,X': give a list"),
         (RX, {"frequency_unit": 1e6}, "frequency_unit = 1000000.0: give 'Hz'"),
         (RX, {"decimal": ";"}, "decimal = ';'"),
@@ -577,7 +577,7 @@ def test_a_wrong_keyword_or_kind_of_file_is_named(content, keywords, words):
         (S1P + "15 nan nan", "line 8: a value is missing"),
         (S1P + "0 1 0", "line 8: .*the frequency is zero"),
         (FORMATS["defaults"].replace("GHz S", "S MA"), "line 1: .*GHz by the standard"),
-        (FORMATS["version 2, Z"].replace("[Ref", "[Number of Frequencies] 9\n[Ref"), "cut short"),
+        (FORMATS["version 2, Z"].replace("[Ref", "[Number of Frequencies] 9\n[Ref"), "truncated"),
     ],
 )
 def test_what_is_left_out_or_assumed_is_told(content, words):
@@ -586,7 +586,7 @@ def test_what_is_left_out_or_assumed_is_told(content, words):
 
 
 def test_two_readings_at_one_frequency_are_averaged():
-    with pytest.warns(UserWarning, match="line 4: 7000000 Hz comes again"):
+    with pytest.warns(UserWarning, match="line 4: 7000000 Hz is repeated"):
         sweep = read(upload("# MHz S RI\n7 0.30 0.2\n8 0.5 0\n7 0.32 0.1"))
     assert_allclose(sweeps.reflection(sweep.admittance), [0.31 + 0.15j, 0.5])
 
@@ -604,7 +604,7 @@ def test_the_join_of_two_segments_needs_no_warning(order):
 )
 def test_a_faulty_option_line_does_not_make_a_table(options, name):
     content = touchstone(f"{options}\n! f(MHz) ReS11 ImS11", MHZ, S75.real, S75.imag)
-    with pytest.raises(ValueError, match="line 1: .* is no option"):
+    with pytest.raises(ValueError, match="line 1: .* is not a valid option"):
         read(upload(content, name))
 
 
@@ -671,7 +671,7 @@ def test_a_sweep_from_arrays_is_sorted_and_keeps_its_own_copy():
         ((HZ - HZ[0], Y), "frequency = 0"),
         ((HZ, Y * np.nan), "admittance = nan"),
         ((HZ, Y, -50), "reference = -50"),
-        (([7e6, 7e6], [0.02, 0.002]), r"admittance\[1\]: 7000000 Hz comes again"),
+        (([7e6, 7e6], [0.02, 0.002]), r"admittance\[1\]: 7000000 Hz is repeated"),
     ],
 )
 def test_a_bad_sweep_is_named(arguments, words):

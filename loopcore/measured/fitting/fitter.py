@@ -28,7 +28,7 @@ from .uncertainty import (
     widened_errors,
 )
 
-MOST_POLISHES = 8  # further descents with shorter finite differences; few fits need even one
+MOST_POLISHES = 8  # further descents with shorter finite differences; most fits need none
 
 
 class FitWarning(UserWarning):
@@ -36,7 +36,7 @@ class FitWarning(UserWarning):
 
     Examples
     --------
-    The same words stay in the result's `notes`, so a loop over many fits may silence them:
+    The same messages are kept in the result's `notes`, so a loop over many fits may silence them:
 
     >>> import warnings
     >>> import numpy as np
@@ -58,17 +58,18 @@ class Fit:
     values : dict of str to float
         Each unknown, in the model's own units.
     errors : dict of str to float
-        Their standard errors: if the model is right, the truth lies within two of them about 95 %
-        of the time. That of an unknown which the sweep does not fix is infinite.
+        Their standard errors: if the model is correct, the true value lies within two standard
+        errors about 95 % of the time. An unknown that the sweep does not determine has an infinite
+        error.
     correlation : ndarray
         The correlation coefficients of those errors, in the order of `values`.
     rms : float
         The root mean square of |model − data| in S₁₁.
     noise : float or None
-        What `rms` would be for a perfect model, judged by the scatter from one frequency to the
-        next. It is None for fewer than ten frequencies.
+        What `rms` would be for a perfect model, estimated from the scatter from one frequency to
+        the next. It is None for fewer than ten frequencies.
     notes : tuple of str
-        Each reason to doubt the result. A sound fit has none.
+        The reasons to doubt the result. A reliable fit has none.
     admittance : ndarray
         The fitted model at the sweep's frequencies, in siemens.
     sweep : Sweep
@@ -127,16 +128,16 @@ def fit(
 ) -> Fit:
     """Fit a model to a sweep, by least squares on complex S₁₁.
 
-    No first guess is needed: the whole of each range is searched, in the same way every time.
+    No initial guess is needed: each range is searched in full, and the search is deterministic.
 
     Parameters
     ----------
     model : callable
         `model(frequency, **unknowns)` gives the admittance in siemens, for an array of frequencies
         in hertz and a float for each unknown. Values for which it raises a ValueError or an
-        ArithmeticError, or gives NaN, are passed over. Only its warnings at the best fit are shown.
+        ArithmeticError, or gives NaN, are skipped. Only its warnings at the best fit are shown.
     sweep : Sweep or skrf.Network
-        The measurement, of one port. S₁₁ is taken on its own reference impedance.
+        A one-port measurement. S₁₁ is referred to its own reference impedance.
     **ranges : (float, float)
         The lowest and highest value of each unknown, under the name that the model gives it.
         A range may span decades, include zero or be negative.
@@ -149,16 +150,17 @@ def fit(
     Raises
     ------
     ValueError
-        If a range is not two rising numbers, the sweep has too few points for the unknowns, or the
-        model gives the wrong shape or fails wherever it is tried.
+        If a range is not two increasing numbers, the sweep has too few points for the unknowns, or
+        the model returns the wrong shape or fails at every point tried.
     TypeError
         If the model does not take these unknowns, or an argument is the wrong kind of object.
 
     Warns
     -----
     FitWarning
-        If an unknown is at its bound or is not fixed by the sweep, if some cannot be told apart, if
-        another fit is as good, or if the residual is far above the noise or has a pattern.
+        If an unknown is at its bound or is not determined by the sweep, if some unknowns cannot be
+        distinguished, if another fit is equally good, or if the residual is far above the noise or
+        has a pattern.
 
     Examples
     --------
@@ -181,7 +183,7 @@ def fit(
     if 2 * sweep.frequency.size <= unknowns.count:
         raise ValueError(
             f"sweep has too few frequencies ({sweep.frequency.size}) for {unknowns.count} "
-            f"unknowns: measure at {unknowns.count // 2 + 1} or more, or fit fewer"
+            f"unknowns: measure at {unknowns.count // 2 + 1} or more, or fit fewer unknowns"
         )
 
     objective = Objective(model, sweep, unknowns)
@@ -192,7 +194,9 @@ def fit(
         errors = widened_errors(unknowns, best, uncertainty.errors, others)
         fitted = objective.evaluate(best.place)
         if fitted is None:
-            raise ValueError("model failed where it had worked: give one that always answers alike")
+            raise ValueError(
+                "model failed for values at which it had succeeded: give a deterministic model"
+            )
         rms = float(np.sqrt(best.cost / best.residual.size))
         noise = estimate_noise(objective.data, best.residual)
         notes = (
@@ -234,7 +238,7 @@ def _require_signature(model: Callable[..., ComplexLike], names: list[str]) -> N
 
 
 def _polish(objective: Objective, best: Minimum) -> Minimum:
-    """Descend again while the finite differences prove too long for the model's curvature."""
+    """Repeat the descent while the finite-difference steps are too long for the curvature."""
     for _ in range(MOST_POLISHES):
         if not shorten_steps(objective, best.place):
             break

@@ -1,4 +1,4 @@
-"""The noise in a sweep, and whether a residual holds anything else.
+"""The noise in a sweep, and whether a residual contains anything else.
 
 Third differences estimate the noise, as a root mean square of complex S₁₁. The autocorrelation of a
 residual counts its independent points, and tests whether the model has left a pattern in it. The
@@ -9,21 +9,23 @@ import numpy as np
 
 from ..._model.types import Array
 
-NOISE_FLOOR = 1e-5  # the solvers' accuracy: no sweep is taken to be cleaner
+NOISE_FLOOR = 1e-5  # the solvers' accuracy, which is the lowest noise assumed for any sweep
 FAR_ABOVE_NOISE = 3.0  # rms over noise
-LOUDEST_NOISE = 0.1  # no working analyser scatters more: such a sweep is too coarse to follow S₁₁
+LOUDEST_NOISE = 0.1  # an analyser has less noise; more scatter means that S₁₁ is undersampled
 WITHIN_NOISE = 1.5  # rms over noise, which allows for the error of the noise's own estimate
-PEAK_MARGIN = 5  # white noise passes ln N + this, times its mean power, once in e⁵ ≈ 150 sweeps
+# The peak of white noise exceeds (ln N + this) times its mean power in 1 of e⁵ ≈ 150 sweeps.
+PEAK_MARGIN = 5
 FEWEST_FOR_NOISE = 10  # frequencies
 PATTERN_SCORE = 3.3  # standard deviations: white noise exceeds it in under 1 % of sweeps
-NOISE_BLOCK = 24  # neighbouring frequencies, over which the noise is taken to be even
+NOISE_BLOCK = 24  # neighbouring frequencies, over which the noise is assumed to be uniform
 
 
 def estimate_noise(data: Array, residual: Array) -> float | None:
-    """The scatter from one frequency to the next; None if there are too few to tell.
+    """The scatter from one frequency to the next; None if there are too few points.
 
-    Whatever is not smooth can only raise an estimate. The data may hold a sharp resonance that
-    the model removes, and a wrong model may add one, so the lower of two estimates is taken.
+    Any feature that is not smooth can only raise an estimate. The data may contain a sharp
+    resonance that the model removes, and a wrong model may add one, so the lower of two estimates
+    is taken.
     """
     if data.size < FEWEST_FOR_NOISE:
         return None
@@ -37,7 +39,8 @@ def point_scatter(values: Array) -> float:
         # The weights 1, −3, 3, −1 multiply the power of white noise by 20.
         power = np.abs(np.diff(curve, 3)) ** 2 / 20
         blocks = np.array_split(power, max(power.size // NOISE_BLOCK, 1))
-        # A median passes over a resonance. That of an exponential variate is ln 2 times its mean.
+        # The median ignores a resonance. The median of an exponential variate is ln 2 times its
+        # mean.
         medians = [np.median(block) for block in blocks]
         estimates.append(np.sqrt(np.mean(medians) / np.log(2)))
     return float(min(estimates))
@@ -55,16 +58,16 @@ def without_delay(s11: Array) -> Array:
 
 
 def _autocorrelation(residual: Array) -> Array:
-    """ρ_l = Re Σ r_(k+l) r_k* / Σ|r_k|², for the lags l = 1, 2, ..., N − 1."""
+    """ρ_l = Re(Σ r_(k+l) r_k*)/(Σ|r_k|²), for the lags l = 1, 2, ..., N − 1."""
     power = np.abs(np.fft.fft(residual, 2 * residual.size)) ** 2
     products = np.fft.ifft(power).real[: residual.size]
     return products[1:] / (products[0] or 1)  # an exact fit has no correlation
 
 
 def correlation_length(residual: Array) -> float:
-    """How many neighbouring points count as one: 1 for white noise, and more for a pattern.
+    """The number of points per independent sample: 1 for white noise, and more for a pattern.
 
-    It is the integrated autocorrelation, 1 + 2Σρ, up to the first lag at which ρ could be chance.
+    It is the integrated autocorrelation, 1 + 2Σρ, up to the first lag at which ρ is insignificant.
     """
     rho = _autocorrelation(residual)
     chance = 2 / np.sqrt(2 * residual.size)
@@ -105,7 +108,7 @@ def _is_solver_noise(residual: Array) -> bool:
 
 
 def is_only_noise(data: Array, residual: Array) -> bool:
-    """Whether a residual holds nothing that another fit could explain."""
+    """Whether a residual contains nothing that another fit could explain."""
     if _is_solver_noise(residual):
         return True
     power = np.abs(residual) ** 2
@@ -120,7 +123,7 @@ def is_only_noise(data: Array, residual: Array) -> bool:
 
 
 def residual_variance(residual: Array, unknowns: int) -> float:
-    """The variance of each real number in a residual, and never less than the floor's."""
+    """The variance of each real number in a residual, limited below by the noise floor."""
     freedom = 2 * residual.size - unknowns
     return max(float(np.sum(np.abs(residual) ** 2)) / freedom, NOISE_FLOOR**2 / 2)
 

@@ -18,16 +18,16 @@ from ..._model.types import Array, ComplexLike
 from ..sweep import Sweep, s11_from_admittance
 from .noise import NOISE_FLOOR
 
-HIDDEN_DECADES = 6  # sampled near zero, in a range that reaches it
-USUAL_CALLS = 30  # of the model, at which the line of progress is half full
-LONGEST_STEP = 0.02  # of a range, for a finite difference
+HIDDEN_DECADES = 6  # decades sampled near zero, in a range that includes zero
+USUAL_CALLS = 30  # model calls after which the progress bar is half full
+LONGEST_STEP = 0.02  # the longest finite-difference step, as a fraction of a range
 
 
 class Ranges:
-    """A place is one number from 0 to 1 for each unknown, from its low bound to its high one.
+    """Maps the unknowns to a parameter vector (`place`), with each range scaled to [0, 1].
 
-    A range of one sign is spaced logarithmically, so that each decade counts alike. One that
-    reaches zero is spaced evenly.
+    A range of one sign is spaced logarithmically, so that each decade has equal weight. A range
+    that includes zero is spaced linearly.
     """
 
     def __init__(self, ranges: Mapping[str, object]) -> None:
@@ -42,14 +42,14 @@ class Ranges:
         self._growth = np.log(ratio)
 
     def values(self, place: Array) -> Array:
-        """The unknowns at a place, in their own units."""
+        """The values of the unknowns, in their own units, for a parameter vector."""
         geometric = self.low * np.exp(self._growth * place)
         even = self.low + self.width * place
         values = np.where(self.logarithmic, geometric, even)
         return np.where(place >= 1, self.high, np.clip(values, self.low, self.high))
 
     def place(self, values: Array) -> Array:
-        """The place in the cube that is nearest to some values."""
+        """The parameter vector in the unit cube that is nearest to the given values."""
         values = np.clip(values, self.low, self.high)
         place = (values - self.low) / self.width
         log = self.logarithmic
@@ -61,15 +61,16 @@ class Ranges:
         return dict(zip(self.names, values.tolist(), strict=True))
 
     def slopes(self, place: Array) -> Array:
-        """The derivative of each value by its own coordinate."""
+        """The derivative of each value with respect to its own coordinate."""
         return np.where(self.logarithmic, self.values(place) * self._growth, self.width)
 
     def sample(self, count: int, random: np.random.Generator) -> Array:
-        """A Latin hypercube: `count` places, one in each of as many slices of every range."""
+        """A Latin hypercube: `count` points, one in each of `count` slices of every range."""
         slices = np.tile(np.arange(count), (self.count, 1))
         places = (random.permuted(slices, axis=1).T + random.random((count, self.count))) / count
 
-        # A range that reaches zero may hide decades there, so a third of its samples go to them.
+        # A range that includes zero spans many decades near zero, so a third of its samples go
+        # there.
         zero = np.clip(-self.low / self.width, 0, 1)
         side = np.where(places > zero, 1 - zero, -zero)
         drawn_in = zero + side * 10 ** (-HIDDEN_DECADES * random.random(places.shape))
@@ -112,7 +113,8 @@ class Objective:
     """A model, the sweep that it should match, and the ranges of its unknowns.
 
     Where the model raises a ValueError or an ArithmeticError, or gives NaN, it has no value, and
-    the search goes round. Its warnings are kept, so that only those of the best fit are shown.
+    the search avoids that point. Its warnings are kept, so that only those of the best fit are
+    shown.
     """
 
     def __init__(self, model: Callable[..., ComplexLike], sweep: Sweep, ranges: Ranges) -> None:
@@ -120,15 +122,15 @@ class Objective:
         self.frequency = sweep.frequency
         self.data = s11_from_admittance(sweep.admittance, sweep.reference)
         self.calls = 0
-        self.failure: Exception | None = None  # the latest
-        self.steps = np.full(ranges.count, 1e-3)  # the finite difference that last suited each
+        self.failure: Exception | None = None  # the most recent failure
+        self.steps = np.full(ranges.count, 1e-3)  # each unknown's latest finite-difference step
         self.longest_steps = np.full(ranges.count, LONGEST_STEP)  # see `shorten_steps`
         self._model = model
         self._reference = sweep.reference
         self._remembered = lru_cache(maxsize=64)(self._call)
 
     def evaluate(self, place: Array) -> Evaluation | None:
-        """The model at a place, or None if it has no value there."""
+        """The model for a parameter vector, or None if it has no value there."""
         return self._remembered(tuple(place.tolist()))
 
     def s11(self, place: Array) -> Array:
@@ -183,20 +185,21 @@ class Objective:
 # The Jacobian ∂S₁₁/∂place is found by finite differences. The steps adapt, since they must be long
 # enough for a noisy solver and short enough for a sharp resonance.
 
-# A step aims to move S₁₁ by this much: far above a solver's noise of 1e-5, and yet a small arc of
-# the narrowest resonance's circle.
+# A step aims to change S₁₁ by this amount, which is far above a solver's noise of 1e-5 but is only
+# a small arc of the narrowest resonance's circle.
 AIMED_CHANGE = 4e-3
-LEAST_CHANGE = 10 * NOISE_FLOOR  # where the model bends, a step may shrink until it moves this much
-SHORTEST_STEP = 1e-12  # of a range
+LEAST_CHANGE = 10 * NOISE_FLOOR  # the smallest change in S₁₁ for which a step is still shortened
+SHORTEST_STEP = 1e-12  # as a fraction of a range
 MOST_BEND = 0.05  # the relative difference between the slopes over a step and over its first half
 
 
 def find_jacobian(objective: Objective, place: Array, *, exact: bool = False) -> Array:
     """The derivatives as [frequency, unknown]: to first order in the step, or second if `exact`.
 
-    Where two unknowns nearly cancel, their own columns would have to be very exact to show what is
-    left. So the valley between them, a singular vector of the first estimate, gets a long central
-    difference of its own. If `exact`, so does every singular vector.
+    Where the effects of two unknowns nearly cancel, their columns would have to be very accurate to
+    resolve the difference. The derivative along that direction, a singular vector of the first
+    estimate, is therefore found by a separate, long central difference. If `exact`, this is done
+    for every singular vector.
     """
     columns = [_forward_difference(objective, place, axis) for axis in range(place.size)]
     rough = np.column_stack(columns)
@@ -211,14 +214,14 @@ def find_jacobian(objective: Objective, place: Array, *, exact: bool = False) ->
 
 
 def shorten_steps(objective: Objective, place: Array) -> bool:
-    """Cap the step of each unknown over which the model bends here, and say if there was any.
+    """Limit each step over which the model is nonlinear here; return whether any was shortened.
 
     An unknown with a weak effect needs a long step to move S₁₁ by `AIMED_CHANGE`. If its range is
-    far wider than its value, that step may pass over all the structure that the sweep can see.
+    far wider than its value, that step may skip all the structure to which the sweep is sensitive.
     """
     shortened = False
     for axis in range(place.size):
-        _forward_difference(objective, place, axis)  # which suits the step to this place
+        _forward_difference(objective, place, axis)  # this adapts the step to this point
         step = _straight_step(objective, place, axis)
         if step < objective.steps[axis]:
             objective.steps[axis] = step
@@ -228,7 +231,7 @@ def shorten_steps(objective: Objective, place: Array) -> bool:
 
 
 def _straight_step(objective: Objective, place: Array, axis: int) -> float:
-    """The present step, halved until the slope over it is that over its first half.
+    """The current step, halved until the slope over it matches the slope over its first half.
 
     A model that is noisy or rounded has no such step, and keeps the present one.
     """
@@ -238,7 +241,7 @@ def _straight_step(objective: Objective, place: Array, axis: int) -> float:
     while step > SHORTEST_STEP:
         whole = objective.s11(place + step * direction) - centre
         half = objective.s11(place + step / 2 * direction) - centre
-        if not np.abs(half).max() > 0:  # within one rounding, or the model has no value
+        if not np.abs(half).max() > 0:  # below rounding error, or the model has no value
             break
         is_straight = np.abs(whole - 2 * half).max() < MOST_BEND * np.abs(whole).max()
         if is_straight or np.abs(half).max() < LEAST_CHANGE:
@@ -259,7 +262,7 @@ def _suited_step(step: float, change: float, longest: float) -> float:
 
 
 def _forward_difference(objective: Objective, place: Array, axis: int) -> Array:
-    """One column. It is tried again if its step proves far too long or too short."""
+    """One column of the Jacobian, recomputed if its step proves far too long or too short."""
     centre = objective.s11(place)
     column = np.zeros_like(centre)
     way = _way_inward(place[axis])
@@ -292,7 +295,7 @@ def _slope_along(objective: Objective, place: Array, direction: Array, rough: Ar
     longest = min(LONGEST_STEP, 1 / in_longest_steps.max())
     step = _suited_step(1, np.abs(rough).max(), longest)
     for _ in range(4):
-        # A central difference or, beside a bound, two steps to one side.
+        # Use a central difference or, next to a bound, two steps to one side.
         pairs = [(step, -step), (step, step / 2), (-step, -step / 2)]
         pairs = [pair for pair in pairs if all(_is_inside(place + t * direction) for t in pair)]
         if not pairs:
@@ -302,5 +305,5 @@ def _slope_along(objective: Objective, place: Array, direction: Array, rough: Ar
         change_b = objective.s11(place + b * direction) - centre
         if np.abs([change_a, change_b]).max() < 3 * AIMED_CHANGE:
             return (change_a * b / a - change_b * a / b) / (b - a)  # of the parabola through them
-        step /= 4  # the valley bends, or the model has no value there
+        step /= 4  # the model is nonlinear, or has no value there
     return rough

@@ -1,8 +1,8 @@
 """The search for the best fit: trust-region descents from as many starts as the sweep requires.
 
 1. Descend from the best of a small sample of the ranges. For a soil that is nearly always enough.
-2. While the residual holds more than noise, start afresh: tune the model to the sweep's resonance,
-   descend without a cable's phase, and then descend on the full S₁₁.
+2. While the residual contains more than noise, restart: tune the model to the sweep's resonance,
+   descend without the cable's phase, and then descend on the full S₁₁.
 3. Look for a rival, which is another minimum that fits as well.
 
 The counts and thresholds in this folder are empirical. They trade calls of the model against missed
@@ -43,7 +43,7 @@ class Minimum(NamedTuple):
     place: Array
     residual: Array
     cost: float
-    converged: bool = True  # or was given up as far worse than another; False if out of steps
+    converged: bool = True  # False if it ran out of steps; True if abandoned as a poor fit
 
 
 def chi_squared_above(other: Minimum, best: Minimum) -> float:
@@ -52,41 +52,41 @@ def chi_squared_above(other: Minimum, best: Minimum) -> float:
 
 
 def fits_as_well(other: Minimum, best: Minimum) -> bool:
-    """Whether the sweep cannot choose between two fits."""
+    """Whether the sweep cannot distinguish between two fits."""
     return chi_squared_above(other, best) < RIVAL_CHI_SQUARED
 
 
 class _Arrived(Exception):
-    """A further step is not worth its calls of the model."""
+    """Raised when a further step is not worth its model evaluations."""
 
 
 def gauss_newton_step(place: Array, residual: Array, jacobian: Array) -> Array:
-    """The step to the least squares of the linearised model, within the unit cube."""
+    """The step to the least-squares solution of the linearised model, within the unit cube."""
     size = np.sqrt(sum_of_squares(residual)) or 1.0  # the solver's tolerance is absolute
     bounds = (-place, 1 - place)
     return lsq_linear(as_reals(jacobian) / size, -as_reals(residual) / size, bounds, "bvls").x
 
 
 def _gain(place: Array, residual: Array, jacobian: Array) -> float:
-    """How far that step would lower the sum of squares."""
+    """The reduction in the sum of squares that the Gauss-Newton step predicts."""
     step = gauss_newton_step(place, residual, jacobian)
     return sum_of_squares(residual) - sum_of_squares(residual + jacobian @ step)
 
 
 def _has_stalled(costs: Sequence[float]) -> bool:
-    """Whether the last four steps together gained under 2 %."""
+    """Whether the last four steps together reduced the cost by less than 2 %."""
     return len(costs) > 4 and costs[-1] > 0.98 * costs[-5]
 
 
 def _minimise(
     residual: Callable[[Array], Array], jacobian: Callable[[Array], Array], start: Array
 ) -> tuple[Array, bool]:
-    """The place reached, and whether the steps sufficed. `jacobian` may raise `_Arrived`."""
+    """The point reached, and whether the descent converged. `jacobian` may raise `_Arrived`."""
     start = np.clip(start, 1e-9, 1 - 1e-9)  # scipy keeps strictly inside the bounds
     reached = start
 
-    # scipy's first trust region is as wide as its start is far from the origin. So its variable
-    # is the place, shifted so as to start a quarter of a range from there.
+    # The radius of scipy's first trust region is the distance from its start to the origin. The
+    # parameter vector is therefore shifted, so that this distance is a quarter of a range.
     origin = np.full(start.size, 0.25 / np.sqrt(start.size))
 
     def place_of(shifted: Array) -> Array:
@@ -124,7 +124,7 @@ def descend(objective: Objective, start: Array, known: Sequence[Minimum] = ()) -
             raise _Arrived
         slopes = find_jacobian(objective, place)
         for minimum in known:
-            # If the linearised model reaches a known minimum, the rest of the way holds no news.
+            # If the linearised model predicts a known minimum, the descent need not continue.
             change = minimum.residual - here
             surprise = change - slopes @ (minimum.place - place)
             if minimum.cost < cost and sum_of_squares(surprise) < 0.1 * sum_of_squares(change):
@@ -148,11 +148,11 @@ def _lagged(first: Array, second: Array, lag: int) -> Array:
 
 
 def descend_without_phase(objective: Objective, start: Array, lag: int) -> Array:
-    """A place near a minimum, from a start at which a cable's length may be far wrong.
+    """A point near a minimum, from a start at which a cable's length may be very wrong.
 
-    A cable turns S₁₁, so Σ|model − data|² has a minimum every half wavelength. The product
-    S₁₁(f + Δf) S₁₁*(f), for frequencies `lag` points apart, keeps the magnitude and the group
-    delay but not the phase. Its minima are f/Δf times as far apart.
+    A cable rotates S₁₁, so Σ|model − data|² has a minimum every half wavelength. The product S₁₁(f
+    + Δf) S₁₁*(f), for frequencies `lag` points apart, keeps the magnitude and the group delay but
+    not the phase. Its minima are f/Δf times as far apart.
     """
     wanted = _lagged(objective.data, objective.data, lag)
     costs: list[float] = []
@@ -179,39 +179,39 @@ def descend_without_phase(objective: Objective, start: Array, lag: int) -> Array
 # --------------------------------------------------------------------------------------------------
 # The multistart search.
 
-# The budgets. A search seldom spends them, since it stops as soon as only noise is left.
+# Limits on the search. They are seldom reached, since it stops as soon as only noise is left.
 FRESH_STARTS = 12
 FRESH_STARTS_PER_UNKNOWN = 6
-SAMPLES_PER_UNKNOWN = 3  # in one Latin hypercube, which has that many to spare as well
+SAMPLES_PER_UNKNOWN = 3  # in one Latin hypercube, which also has this many extra samples
 MOST_HYPERCUBES = 30  # to find where a model has a value at all
 MOST_RESUMPTIONS = 3  # of a best descent that ran out of steps
 
-LAG_DIVISORS = (16, 64, 6)  # the sweep's length over the lag, by turns
-QUIET = 0.005  # rms in S₁₁: noise below this is not taken to hide a neighbouring minimum
-MOST_ALIASES = 20  # each way
+LAG_DIVISORS = (16, 64, 6)  # the number of frequencies divided by the lag; used in rotation
+QUIET = 0.005  # rms in S₁₁: noise below this is assumed not to hide a neighbouring minimum
+MOST_ALIASES = 20  # in each direction
 
 
 def find_minima(objective: Objective) -> list[Minimum]:
-    """The minima that the search met, the lowest first."""
+    """The minima that the search found, in order of increasing cost."""
     search = _Search(objective)
     search.run()
     return sorted(search.minima, key=lambda minimum: minimum.cost)
 
 
 class _Tactic(NamedTuple):
-    """How one fresh start goes about its search."""
+    """The options for one restart of the search."""
 
     crossover: bool  # take half the unknowns from the best fit, which may have the cable right
-    always_tunes: bool  # onto a resonance, even if the sweep shows no narrow one
+    always_tunes: bool  # tune to a resonance even if the sweep shows no narrow one
     find_resonance: Callable[[Array], int]  # its index in the sweep
-    also_untuned: bool  # descend from the start as it was drawn, too
+    also_untuned: bool  # also descend from the untuned starting point
     phase_free: bool  # first descend with a cable's phase left out
     lag_divisor: int  # for that descent
 
 
 def _tactic_for(turn: int) -> _Tactic:
-    """The choices recur every 2, 3 or 4 turns, so that successive turns mix them differently."""
-    is_late = turn > 2  # the first turns keep to what is cheap
+    """The options cycle with periods of 2, 3 and 4, so successive restarts combine them anew."""
+    is_late = turn > 2  # the first restarts use only the cheap options
     is_odd = turn % 2 == 1
     return _Tactic(
         crossover=is_late and is_odd,
@@ -228,13 +228,13 @@ class _Search:
         self.objective = objective
         self.data = objective.data
         self.unknowns = objective.ranges.count
-        self.random = np.random.default_rng(0)  # seeded, so that a fit always gives one answer
+        self.random = np.random.default_rng(0)  # seeded, so that a fit is reproducible
         self.is_resonant = has_narrow_resonance(objective.frequency, objective.data)
         self.minima: list[Minimum] = []
-        self.endings: list[Minimum] = []  # the best that each fresh start led to
-        self.retuned: list[Minimum] = []  # those tuned onto what they missed
-        self.scanned: list[Minimum] = []  # those whose neighbours have been tried
-        self.hopped: list[Minimum] = []  # and those whose aliases have
+        self.endings: list[Minimum] = []  # the best minimum from each restart
+        self.retuned: list[Minimum] = []  # minima already retuned to their largest residual
+        self.scanned: list[Minimum] = []  # minima whose neighbours have been tried
+        self.hopped: list[Minimum] = []  # minima whose aliases have been tried
 
     @property
     def best(self) -> Minimum:
@@ -265,7 +265,7 @@ class _Search:
                 self.descend(unfinished.place)
 
     def sample(self) -> list[tuple[float, Array]]:
-        """Costs and places at which the model has a value, the lowest first."""
+        """Pairs of cost and parameter vector at which the model has a value, lowest cost first."""
         size = SAMPLES_PER_UNKNOWN * (self.unknowns + 1)
         found: list[tuple[float, Array]] = []
         for _ in range(MOST_HYPERCUBES):
@@ -280,12 +280,12 @@ class _Search:
             return [(self.best.cost, self.best.place)]
         failure = self.objective.failure
         raise ValueError(
-            f"model failed at all {self.objective.calls} places tried in the ranges, "
-            f"the last time with: {failure}"
+            f"model failed at all {self.objective.calls} points tried in the ranges, the last "
+            f"time with: {failure}"
         ) from failure
 
     def fresh_starts(self, sample: list[tuple[float, Array]]) -> Iterator[Array]:
-        """A place far from the first minimum in every unknown, then the best of the samples."""
+        """A point far from the first minimum in every unknown, then the best of the samples."""
         opposite = (self.best.place + 0.5) % 1
         if self.objective.evaluate(opposite):
             yield opposite
@@ -306,7 +306,7 @@ class _Search:
         return is_only_noise(self.data, self.best.residual)
 
     def is_settled(self) -> bool:
-        """Whether to stop: only noise is left, or fresh starts keep leading to the same fit."""
+        """Whether to stop: only noise is left, or restarts keep leading to the same fit."""
         if self.is_explained():
             return True
         best = self.best
@@ -316,7 +316,7 @@ class _Search:
         if not self.follows_the_sweep():
             return repeats >= 4 and len(self.endings) >= 6 + 2 * self.unknowns
 
-        # Each sign of a false minimum calls for more starts.
+        # Each indication of a false minimum increases the number of restarts required.
         noise = estimate_noise(self.data, best.residual) or 0
         if best.cost < (FAR_ABOVE_NOISE * noise) ** 2 * self.data.size:
             return repeats >= 1
@@ -324,7 +324,7 @@ class _Search:
         return repeats >= 2 and len(self.endings) >= (4 if is_at_bound else 2)
 
     def follows_the_sweep(self) -> bool:
-        """Whether the best fit's largest miss is small beside the sweep's own features."""
+        """Whether the best fit's largest residual is small compared with the sweep's features."""
         steady = without_delay(self.data)
         features = np.abs(steady - steady.mean()).max()
         return bool(np.abs(self.best.residual).max() < 0.25 * features)
@@ -356,7 +356,10 @@ class _Search:
         return min(endings, key=lambda minimum: minimum.cost)
 
     def retune(self) -> None:
-        """Tune the next best fit onto its largest miss: it may have caught one resonance of two."""
+        """Restart from the runner-up, with its resonance moved to the largest residual.
+
+        That fit may have matched only one of two resonances.
+        """
         for minimum in sorted(self.minima, key=lambda minimum: minimum.cost):
             if not any(self.is_same_curve(done, minimum) for done in self.retuned):
                 self.retuned.append(minimum)
@@ -381,7 +384,7 @@ class _Search:
                     break
 
     def try_aliases(self) -> None:
-        """Try the best fit with a cable longer or shorter by half wavelengths, while that fits."""
+        """Change the best fit's cable length by half wavelengths for as long as the fit is good."""
         centre = self.best
         if any(self.is_same_curve(done, centre) for done in self.hopped):
             return
@@ -399,14 +402,14 @@ class _Search:
         self.hopped.append(self.best)
 
     def try_other_valleys(self, sample: list[tuple[float, Array]]) -> None:
-        """Descend from good samples that a hill parts from the best fit: the hill-valley test."""
+        """Descend from good samples that a ridge separates from the best fit (hill-valley test)."""
         for cost, place in sample[: self.unknowns + 2]:
             halfway = (place + self.best.place) / 2
             if self.objective.cost(halfway) > cost:
                 self.descend(place)
 
     def try_other_signs(self) -> None:
-        """Negate each unknown that may have either sign: a sweep often cannot tell which it has."""
+        """Negate each unknown that may have either sign, since a sweep often cannot show it."""
         ranges = self.objective.ranges
         for axis in np.flatnonzero((ranges.low < 0) & (ranges.high > 0)):
             values = ranges.values(self.best.place)

@@ -1,6 +1,7 @@
 """Starting points for the minima that a random sample would miss.
 
-Each section finds one kind: a narrow resonance, an alias of a cable's length, or a nearby valley.
+Each section finds one kind: a narrow resonance, an alias of a cable's length, or a nearby local
+minimum.
 """
 
 from collections.abc import Iterator
@@ -15,14 +16,14 @@ from .objective import HIDDEN_DECADES, Objective, as_reals, find_jacobian, sum_o
 
 # --------------------------------------------------------------------------------------------------
 # A narrow resonance occupies too little of the ranges to be sampled. At one frequency, however, S₁₁
-# has a pole in any unknown u that tunes the resonance. Its skirts fall only as 1/(u − pole), so
+# has a pole in any unknown u that tunes the resonance. Its tails decay only as 1/(u − pole), so
 # rational interpolation locates it from far away, whatever a cable does to the phase.
 
-POLE_SPAN = (0.001, 0.999)  # of the first samples: a model often has no value on a bound
-POLE_REACH = 0.1  # of a range: a pole that is further from it than this is ignored
+POLE_SPAN = (0.001, 0.999)  # range of the first samples: a model often has no value on a bound
+POLE_REACH = 0.1  # a pole further than this fraction of a range from the range is ignored
 MOST_POLE_STEPS = 10
-WIDEST_POLE = 0.03  # of a range: a descent finds a wider resonance unaided
-SEPARATE = 0.5  # the overlap in frequency of two unknowns' effects, if each has its own resonance
+WIDEST_POLE = 0.03  # as a fraction of a range; a descent finds a wider resonance unaided
+SEPARATE = 0.5  # two unknowns tune separate resonances if their effects overlap less than this
 
 
 def has_narrow_resonance(frequency: Array, s11: Array) -> bool:
@@ -44,14 +45,14 @@ def deepest_dip(s11: Array) -> int:
 
 
 def fastest_swing(s11: Array) -> int:
-    """The index at which S₁₁ moves fastest, a cable's share aside: a resonance of little loss."""
+    """The index at which S₁₁ changes fastest, apart from a cable's delay: a low-loss resonance."""
     lag = max(s11.size // 100, 1)
     steady = np.pad(without_delay(s11), lag, mode="edge")
     return int(np.abs(steady[2 * lag :] - steady[: -2 * lag]).argmax())
 
 
 def tuned_places(objective: Objective, start: Array, index: int) -> list[Array]:
-    """Places that resonate at frequency number `index`, each one unknown away from `start`.
+    """Parameter vectors that resonate at frequency `index` and differ from `start` in one unknown.
 
     The sharpest resonance comes first.
     """
@@ -67,7 +68,7 @@ def tuned_places(objective: Objective, start: Array, index: int) -> list[Array]:
 
 
 def exchanged_places(objective: Objective, start: Array) -> Iterator[Array]:
-    """Places at which two unknowns, each of which tunes a resonance, have each the other's."""
+    """Parameter vectors in which two unknowns that each tune a resonance exchange resonances."""
     effects = np.abs(find_jacobian(objective, start)).T
     for first, second in combinations(range(start.size), 2):
         sizes = np.linalg.norm(effects[first]) * np.linalg.norm(effects[second])
@@ -84,7 +85,7 @@ def exchanged_places(objective: Objective, start: Array) -> Iterator[Array]:
 
 
 def _pole_along(objective: Objective, start: Array, axis: int, index: int) -> complex | None:
-    """A narrow pole along one unknown, by rational interpolation through ever closer samples."""
+    """A narrow pole along one unknown, by iterated rational interpolation."""
     samples: dict[float, complex] = {}
 
     def add(u: float) -> bool:
@@ -139,11 +140,11 @@ def _strongest_pole(samples: dict[float, complex], near: float) -> complex | Non
 # unknown that mainly rotates S₁₁ about the origin is treated as a cable's length, and is stepped
 # until the unwrapped phase has changed by 2π.
 
-ALIASED_BAND = 1.3  # highest over lowest frequency: a wider band tells the aliases apart
+ALIASED_BAND = 1.3  # highest frequency divided by lowest; a wider band resolves the aliases
 
 
 def cable_periods(objective: Objective, place: Array) -> Iterator[tuple[int, float]]:
-    """Each unknown that mostly turns S₁₁ about the origin, and roughly how much of it is a turn."""
+    """Each unknown that mainly rotates S₁₁ about the origin, and its approximate period."""
     if objective.frequency.max() > ALIASED_BAND * objective.frequency.min():
         return
     s11 = objective.s11(place)
@@ -155,9 +156,9 @@ def cable_periods(objective: Objective, place: Array) -> Iterator[tuple[int, flo
 
 
 def next_alias(objective: Objective, place: Array, axis: int, period: float) -> Array | None:
-    """The place one whole turn of S₁₁ away, in the direction of `period`; None if there is none.
+    """The parameter vector one full rotation of S₁₁ away in the direction of `period`, or None.
 
-    A mismatched line turns S₁₁ unevenly, so the turn is added up in short steps.
+    A mismatched line rotates S₁₁ unevenly, so the rotation is accumulated in short steps.
     """
     ranges = objective.ranges
     values = ranges.values(place)
@@ -183,12 +184,12 @@ def next_alias(objective: Objective, place: Array, axis: int, period: float) -> 
 # In a narrow band, two quite different soils can give almost the same sweep. A coarse profile of
 # the misfit along each unknown finds the second minimum beyond a low ridge.
 
-SCAN_STEP = 0.15  # of a range
-HIGHEST_RIDGE = 0.06  # rms in S₁₁: a scan turns back here, or at three times the minimum's own
+SCAN_STEP = 0.15  # as a fraction of a range
+HIGHEST_RIDGE = 0.06  # rms in S₁₁: a scan stops above the larger of this and 3 times the minimum
 
 
 def next_valleys(objective: Objective, centre: Array) -> list[Array]:
-    """Places at which a profile through the minimum at `centre` dips again, the deepest first."""
+    """The other local minima of profiles through the minimum at `centre`, the deepest first."""
     lowest = objective.cost(centre)
     jacobian = as_reals(find_jacobian(objective, centre))
     dips = []
@@ -206,7 +207,7 @@ def next_valleys(objective: Objective, centre: Array) -> list[Array]:
 def _scan(
     objective: Objective, centre: Array, jacobian: Array, axis: int, way: int
 ) -> Iterator[tuple[float, Array]]:
-    """Costs and places as one unknown steps away, and the others make up for it linearly."""
+    """Costs and parameter vectors as one unknown is stepped and the others compensate linearly."""
     ranges = objective.ranges
     end = (1 + way) // 2
     ends_at_zero = (ranges.low, ranges.high)[end][axis] == 0
@@ -227,7 +228,7 @@ def _scan(
         before = residual
         residual = objective.residual(place)
 
-        # The next call of the model goes to the next step, so this correction is taken on trust.
+        # To save an evaluation of the model, the cost after this correction is predicted linearly.
         shift = -inverse @ as_reals(residual)
         shift *= SCAN_STEP / max(np.abs(shift).max(initial=0), SCAN_STEP)
         shift = np.clip(shift, -0.9 * place[others], 0.9 * (1 - place[others]))

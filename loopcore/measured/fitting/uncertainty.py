@@ -23,19 +23,20 @@ from .noise import (
 from .objective import Objective, Ranges, as_reals, find_jacobian
 from .search import Minimum, chi_squared_above, fits_as_well, gauss_newton_step
 
-# Finite differences cannot tell from zero a singular value below this, for columns of length 1.
+# For columns of unit length, finite differences cannot distinguish a smaller singular value from
+# zero.
 LEAST_SINGULAR_VALUE = 1e-5
-LEAST_SHARE = 0.01  # of such a direction: an unknown's share below this is the differences' error
-RULED_OUT_CHI_SQUARED = 9.0  # a minimum that is three standard errors worse widens no error
-RIVAL_DISTANCE = 1.87  # in errors: just under two, so that two errors cover a fit that is as good
+LEAST_SHARE = 0.01  # a smaller component of a null direction is finite-difference error
+RULED_OUT_CHI_SQUARED = 9.0  # a minimum that is worse by three standard errors is ignored
+RIVAL_DISTANCE = 1.87  # in standard errors; just under 2, so that 2σ covers an equally good fit
 
 
 class Uncertainty(NamedTuple):
-    """How well a minimum fixes the unknowns."""
+    """How well a minimum determines the unknowns."""
 
-    errors: Array  # in the unknowns' own units; infinite for one that is not fixed at all
+    errors: Array  # in the unknowns' own units; infinite for an undetermined unknown
     correlation: Array
-    inflation: Array  # each error, over what it would be if the other unknowns were known
+    inflation: Array  # each error divided by its value if the other unknowns were known
     jacobian: Array  # ∂S₁₁/∂place
 
 
@@ -54,7 +55,7 @@ def analyse_errors(objective: Objective, best: Minimum) -> Uncertainty:
     unknowns = best.place.size
     variance = residual_variance(best.residual, unknowns) * inflation**2
 
-    # Uneven noise: White's sandwich estimate weighs each point by its own residual.
+    # For nonuniform noise, White's sandwich estimate weights each point by its own residual.
     influence = root @ left.T
     power = np.tile(np.abs(best.residual) ** 2 / 2, 2)
     variance = np.maximum(variance, influence**2 @ power)
@@ -62,7 +63,7 @@ def analyse_errors(objective: Objective, best: Minimum) -> Uncertainty:
     # A residual with a pattern has fewer independent points than it seems to.
     variance *= correlation_length(best.residual)
 
-    # A size estimated from few points: Student's t keeps two errors at 95 %.
+    # The variance is estimated from few points, so Student's t keeps the 2σ coverage at 95 %.
     freedom = 2 * best.residual.size - unknowns
     errors = np.sqrt(variance) * stdtrit(freedom, ndtr(2)) / 2
 
@@ -89,8 +90,8 @@ def widened_errors(
 # The notes give each reason to doubt a fit. Their thresholds change no value and no error.
 COLLINEAR = 10.0  # the root of the variance inflation factor: for a pair, a correlation of 0.995
 LINKED = 0.3  # the correlation at which two collinear unknowns are named in one note
-BLURRED = 0.05  # an error, over its value, that costs the second digit
-POORLY_FIXED = 0.25  # an error, over its range or value, at which two errors each way span it all
+BLURRED = 0.05  # the relative error at which a value's second digit is uncertain
+POORLY_FIXED = 0.25  # the error, as a fraction of the range or value, at which ±2σ spans all of it
 
 
 def _in_words(names: Sequence[str]) -> str:
@@ -101,23 +102,26 @@ def misfit_notes(data: Array, best: Minimum, rms: float, noise: float | None) ->
     """Whether the model explains the sweep."""
     if noise is None:
         yield (
-            f"the sweep has too few frequencies ({best.residual.size}) to show its noise, "
-            "so a misfit cannot be told from it: measure at ten or more"
+            f"the sweep has too few frequencies ({best.residual.size}) to show its noise, so a "
+            "misfit cannot be distinguished from noise: measure at ten or more"
         )
     elif rms > FAR_ABOVE_NOISE * noise:
         yield (
             f"the residual, {rms:.2g}, is far above the noise, {noise:.2g}: the model does not "
-            "explain the sweep, so the errors mean little; look for what the model leaves out"
+            "explain the sweep, so the standard errors are unreliable; look for what the model "
+            "leaves out"
         )
     elif rms > LOUDEST_NOISE:
         yield (
-            f"the residual, {rms:.2g}, is too large to be an analyser's noise, so the errors "
-            "mean little: check the model, and that the frequencies are close enough to follow S11"
+            f"the residual, {rms:.2g}, is too large to be an analyser's noise, so the standard "
+            "errors are unreliable: check the model, and that the frequencies are close enough to "
+            "resolve S11"
         )
     elif has_pattern(data, best.residual):
         yield (
-            f"the residual, {rms:.2g}, has a pattern that noise gives in under 1 % of sweeps: "
-            "the model probably leaves something out, so the values may be off by many errors"
+            f"the residual, {rms:.2g}, has a pattern that noise gives in under 1 % of sweeps: the "
+            "model probably leaves something out, so the values may be wrong by many standard "
+            "errors"
         )
     if not best.converged:
         yield "the search stopped before it converged: narrow the ranges, or fit fewer unknowns"
@@ -135,8 +139,8 @@ def bound_notes(objective: Objective, best: Minimum, uncertainty: Uncertainty) -
             is_heading_there = abs(landing[axis] - end) < 1e-9 and np.isfinite(error)
             if is_there or (is_heading_there and abs(values[axis] - bound) < error):
                 yield (
-                    f"{name} is at its {side} bound, {bound:g}: "
-                    "widen its range if it can lie beyond, or else suspect the model"
+                    f"{name} is at its {side} bound, {bound:g}: widen its range if the true value "
+                    "can lie outside it, or else check the model"
                 )
     beyond = best.place + np.clip(landing - best.place, -1e-3 * best.place, 1e-3 * (1 - best.place))
     if objective.failure and not objective.evaluate(beyond):
@@ -147,8 +151,8 @@ def bound_notes(objective: Objective, best: Minimum, uncertainty: Uncertainty) -
 
 
 def looseness_notes(ranges: Ranges, best: Minimum, uncertainty: Uncertainty) -> Iterator[str]:
-    """The unknowns that the sweep does not fix, alone or apart from one another."""
-    # An error is weighed against the range or, if that spans decades, against the value.
+    """The unknowns that the sweep does not determine, either individually or in combination."""
+    # An error is compared with the range or, if that is logarithmic, with the value.
     size = np.abs(ranges.values(best.place))
     own_scale = np.minimum(size, ranges.width)
     looseness = uncertainty.errors / np.where(ranges.logarithmic, own_scale, ranges.width)
@@ -162,11 +166,12 @@ def looseness_notes(ranges: Ranges, best: Minimum, uncertainty: Uncertainty) -> 
         names = _in_words([ranges.names[axis] for axis in group])
         if group.size > 1 and is_blurred[group].any():
             yield (
-                f"{names} cannot be told apart, since a change in one is made up by "
-                f"the {'other' if group.size == 2 else 'others'}: fix one, or sweep a wider band"
+                f"{names} cannot be told apart, since a change in one is compensated by the "
+                f"{'other' if group.size == 2 else 'others'}: hold one constant, or sweep a wider "
+                "band"
             )
         elif looseness[group].max() > POORLY_FIXED:
-            yield f"{names} is poorly fixed by this sweep, so its value means little"
+            yield f"{names} is poorly determined by this sweep, so its value is unreliable"
 
 
 def rival_notes(
