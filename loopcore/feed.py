@@ -35,16 +35,17 @@ def admittance(
 ) -> ComplexResult:
     """The input admittance G + jB at φ = 0: (83), converged, for a gap of finite width.
 
-    For a level circle with no loads, it is ::
+    For a horizontal circle with no loads, it is ::
 
-        Y = (1/4π²b) Σ (sin x / x)² / (β_n − z_n),  x = n·gap/2b
+        Y = [1/(4π²b)] Σ [(sin x)/x]² / (β_n − z_n),  x = n·gap/(2b)
 
-    One sin x / x is for a field that is uniform over the gap, and one for the mean current over it.
+    One factor of (sin x)/x comes from the uniform field over the gap, and the other from averaging
+    the current over it.
 
     Parameters
     ----------
     loop : Loop, TiltedLoop or PolygonLoop, or a sequence of them
-        Of a list, the first is fed and the others are parasitic.
+        In a list, the first loop is fed and the others are parasitic.
     ground : Ground, LongmireSmith or Layers
         What lies below z = 0.
     frequency : float or array_like
@@ -64,7 +65,7 @@ def admittance(
     Raises
     ------
     ValueError
-        If the gap does not fit the loop, the arrays do not broadcast, or a size is past the limits
+        If the gap does not fit the loop, the arrays do not broadcast, or a size exceeds the limits
         in docs/method.md or docs/shapes.md.
     TypeError
         If an argument is the wrong kind of object.
@@ -74,7 +75,7 @@ def admittance(
     ThinWireWarning
         If the wire is not thin beside the wavelength, the loop or its height.
     AccuracyWarning
-        If the result misses its stated accuracy.
+        If the result does not reach its stated accuracy.
 
     Examples
     --------
@@ -119,7 +120,7 @@ def slice_admittance(
 
 
 def _finite_part(loop: Loop, ground: AnyGround, frequency: RealLike) -> ComplexResult:
-    """(83) with the limit 2jk₀a/(η₀|n|) taken from each term but n = 0, which makes it converge."""
+    """(83), made convergent by subtracting the limit 2jk₀a/(η₀|n|) from each term with n ≠ 0."""
     require(not loop.loads, "len(loads)", len(loop.loads), "the differences need an unloaded loop")
     sigma = loop.wire_conductivity
     require(sigma == np.inf, "wire_conductivity", sigma, "the differences need perfect wire")
@@ -141,7 +142,7 @@ def _finite_part(loop: Loop, ground: AnyGround, frequency: RealLike) -> ComplexR
 def loop_difference(
     loop: Loop, other: Loop, ground: AnyGround, frequency: RealLike
 ) -> ComplexResult:
-    """Slice admittance of `loop` less that of `other` (siemens), subtracted term by term in (83).
+    """Slice admittance of `loop` minus that of `other` (siemens), subtracted term by term in (83).
 
     The two must have the same wire radius: then their terms share a limit, and the sum converges.
 
@@ -163,7 +164,7 @@ def loop_difference(
 
 @checked
 def ground_difference(loop: Loop, ground: AnyGround, frequency: RealLike) -> ComplexResult:
-    """Slice admittance over `ground` less that in free space (siemens); it needs no gap.
+    """Slice admittance over `ground` minus that in free space (siemens); it needs no gap.
 
     Parameters
     ----------

@@ -1,7 +1,8 @@
-"""§III: what the ground does to one plane wave, (15)-(44).
+"""§III: the reflection of one plane wave by the ground, (15)-(44).
 
-A wave is named by (l, m), or by τ² = l² + m², the squared sine of its angle of incidence; τ > 1
-is an evanescent wave. Throughout, s = √(1 − τ²) above the ground and t = √(k²/k₀² − τ²) in it.
+A wave is identified by (l, m), or by τ² = l² + m², the squared sine of its angle of incidence;
+τ > 1 is an evanescent wave. Throughout, s = √(1 − τ²) above the ground and t = √(k²/k₀² − τ²) in
+it.
 """
 
 from __future__ import annotations
@@ -114,7 +115,7 @@ def reflect(
 
 
 def R(s: Array, earth: Earth) -> Polarised:
-    """R⊥ and R∥ as the solvers need them: for any medium, and for a ground of any contrast.
+    """R⊥ and R∥ for the solvers: in any medium, and over a ground of any contrast.
 
     `paper.reflection` has (43)-(44) as printed. Their numerators lose digits where s ≈ t, so here
     they are rearranged.
@@ -150,7 +151,7 @@ def reflection_coefficients(
     """
     tau = complex_number("tau", tau)
     earth = earth_of(ground, FREE_SPACE, angular(frequency), 1.0)
-    s = cosine(tau) + 1e-20 * (tau**2 == 1)  # at grazing incidence, the limit
+    s = cosine(tau) + 1e-20 * (tau**2 == 1)  # take the limit at grazing incidence
     perpendicular, parallel = R(s, earth)
     ones = np.ones(np.broadcast(s, earth.reflects).shape, complex)
     return ones * perpendicular, ones * parallel

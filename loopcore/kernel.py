@@ -34,7 +34,12 @@ def G(loop: Loop, frequency: RealLike, x: RealLike) -> ComplexResult:
         The angle φ − φ′ between the two points, in radians.
     """
     x = np.asarray(x)
-    require(abs(np.sin(x / 2)) > 5e-15, "x", x, "G is infinite where the points meet; step off 0")
+    require(
+        abs(np.sin(x / 2)) > 5e-15,
+        "x",
+        x,
+        "G is infinite where the points meet; use a value other than 0",
+    )
 
     def equation_55(p: Points, x: Array) -> Array:
         R, weights = rule_round_wire(abs(2 * np.sin(x / 2)), p)  # (56), with a → 2a sin θ
@@ -97,7 +102,7 @@ def K_n(loop: Loop, frequency: RealLike, n: IntegerLike) -> ComplexResult:
 
 
 def beta(p: Points, n: Array, ring: RingIntegrals) -> Array:
-    """(79) as [point, mode]. Its factor jη/(4πkb²) is shared out as jkη/4π and η/(4πjkb²)."""
+    """(79) as [point, mode]. The factor jη/(4πkb²) enters as jkη/(4π) and η/(4πjkb²)."""
     inductive = p.inductive[:, None]
     capacitive = p.capacitive[:, None]
     return paper.series_circuit(n, ring.K_n, ring.neighbour_mean, inductive, capacitive)
@@ -111,13 +116,13 @@ def beta_n(
 
     In terms of the ring integrals K_n of (78), ::
 
-        β_n = (jη/4πkb²) [½(kb)² (K_(n+1) + K_(n−1)) − n² K_n]
+        β_n = [jη/(4πkb²)] [½(kb)² (K_(n+1) + K_(n−1)) − n² K_n]
 
     Parameters
     ----------
     loop : Loop
-        Only its radius and its wire's radius count, but its height must not be negative. As in the
-        paper, the wire is taken as perfect and bare, with no loads.
+        Only its radius and its wire's radius are used, but its height must not be negative. As in
+        the paper, the wire is taken as perfect and bare, with no loads.
     frequency : float or array_like
         In hertz.
     n : int or array_like
@@ -134,19 +139,20 @@ def beta_n(
     Raises
     ------
     ValueError
-        If the loop is buried, `n` is not whole, the arrays do not broadcast, or a size is past the
-        limits in docs/method.md.
+        If the loop is buried, `n` is not an integer, the arrays do not broadcast, or a size exceeds
+        the limits in docs/method.md.
     TypeError
         If an argument is the wrong kind of object, such as a loop that is not a `Loop`.
 
     Warns
     -----
     ThinWireWarning
-        If the wire is not thin beside the wavelength or the loop.
+        If the wire is not thin compared with the wavelength or the loop.
 
     Examples
     --------
-    In a loop one wavelength round, mode 0 is inductive, 1 is near resonance, and 2 is capacitive:
+    In a loop one wavelength in circumference, mode 0 is inductive, mode 1 is near resonance, and
+    mode 2 is capacitive:
 
     >>> import loopcore as lc
     >>> print(lc.beta_n(lc.Loop(4.775, 0.00955, 1.194), 10e6, [0, 1, 2]).round(2), "ohm/m")

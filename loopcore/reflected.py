@@ -1,4 +1,4 @@
-"""§III: the φ component of the field that the ground sends back, (42)-(53).
+"""§III: the φ component of the field reflected by the ground, (42)-(53).
 
 As in `fresnel`, s = √(1 − τ²). Inside a formula, `p` holds the points of a sweep, with lengths in
 units of b: so p.kb is k₀b, and p.d is d/b.
@@ -58,7 +58,12 @@ def e_phi_amplitude(
     require(tau.imag == 0, "tau", tau, "give a real number")
     tau = at_least("tau", tau.real, 0)
     s = fresnel.cosine(tau)
-    require(s != 0, "tau", tau, "the amplitude is infinite at grazing incidence; step off 1")
+    require(
+        s != 0,
+        "tau",
+        tau,
+        "the amplitude is infinite at grazing incidence; use a value other than 1",
+    )
     P, Q = spectrum.by_series(loop, frequency, currents, tau * np.cos(psi), tau * np.sin(psi))
     R_perpendicular, R_parallel = fresnel.reflection_coefficients(ground, frequency, tau)
     amplitude = paper.e_phi_amplitude(P, Q, s, psi, phi, R_perpendicular, R_parallel)
@@ -105,7 +110,7 @@ def e_phi(
 def one_wave(
     p: Points, s: Array, bessel: BesselFactors, R: Callable[[Array, Earth], Polarised] = fresnel.R
 ) -> Array:
-    """What (52) and (53) integrate over τ dτ, in ohm/m. Every z_n is computed from this."""
+    """The integrand of (52) and (53) with respect to τ dτ, in ohm/m. Every z_n uses it."""
     tm, te = paper.round_trip(s, p.kb * p.d, *R(s, p))
     scale = p.kb**2 * p.eta / (4 * np.pi * p.b)
     return scale * (bessel.nJ_over_x_squared * tm - bessel.J_prime_squared * te)
@@ -133,7 +138,7 @@ def z_n_at(
         The field point's height above the ground, in metres.
     """
 
-    def equation_52(p: Points, n: Array, rho: float) -> Array:  # with z + d in the place of 2d
+    def equation_52(p: Points, n: Array, rho: float) -> Array:  # with z + d in place of 2d
         return over_all_waves(p, n, one_wave, rho)
 
     return batching.by_mode_and_place(equation_52, loop, ground, frequency, n, rho, z)
@@ -148,16 +153,16 @@ def z_n(
     *,
     medium: Medium = FREE_SPACE,
 ) -> ComplexResult:
-    """z_n(b, d) of (53): mode I_n comes back from the ground as E_φ = 2π I_n z_n.
+    """z_n(b, d) of (53): the ground reflects the field of mode I_n as E_φ = 2π I_n z_n.
 
     It is the Sommerfeld integral ::
 
-        z_n = (k²bη/4π) ∫ [(n J_n(x)/x)² s R∥ − J′_n(x)² R⊥/s] exp(−2jkds) τ dτ,  x = kbτ
+        z_n = [k²bη/(4π)] ∫ [(n J_n(x)/x)² s R∥ − J′_n(x)² R⊥/s] exp(−2jkds) τ dτ,  x = kbτ
 
     Parameters
     ----------
     loop : Loop
-        A level circle above the ground. Only its radius and its height count.
+        A horizontal circle above the ground. Only its radius and its height are used.
     ground : Ground, LongmireSmith or Layers
         What lies below z = 0.
     frequency : float or array_like
@@ -176,8 +181,8 @@ def z_n(
     Raises
     ------
     ValueError
-        If the loop is buried, `n` is not whole, the arrays do not broadcast, or a size is past the
-        limits in docs/method.md.
+        If the loop is buried, `n` is not an integer, the arrays do not broadcast, or a size exceeds
+        the limits in docs/method.md.
     TypeError
         If an argument is the wrong kind of object, such as a loop that is not a `Loop`.
 
@@ -204,7 +209,7 @@ def z_n(
 def integrand(
     loop: Loop, ground: AnyGround, frequency: RealLike, n: IntegerLike, tau: ComplexLike
 ) -> ComplexResult:
-    """What (53) integrates over τ to give z_n, in ohm/m; τ may be complex, with Re τ ≥ 0.
+    """The integrand of (53) with respect to τ, in ohm/m; τ may be complex, with Re τ ≥ 0.
 
     Parameters
     ----------
@@ -222,7 +227,12 @@ def integrand(
 
     def at_tau(p: Points, n: Array, tau: Array) -> Array:
         s = fresnel.cosine(tau)
-        require(s != 0, "tau", tau, "the integrand is infinite at the branch point; step off 1")
+        require(
+            s != 0,
+            "tau",
+            tau,
+            "the integrand is infinite at the branch point; use a value other than 1",
+        )
         x = p.kb * tau
         factors = paper.bessel_factors(jv(n - 1, x), jv(n + 1, x))
         return one_wave(p, s, BesselFactors(jv(n, x) ** 2, *factors)) * tau
@@ -232,7 +242,7 @@ def integrand(
 
 @checked
 def contour(loop: Loop, ground: AnyGround, frequency: RealLike) -> tuple[Array, Array]:
-    """Nodes x = k₀bτ and weights of one contour that serves (53) for all these frequencies.
+    """Nodes x = k₀bτ and weights of one contour for (53) that is valid at all these frequencies.
 
     Parameters
     ----------

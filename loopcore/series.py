@@ -22,7 +22,7 @@ class Bounces(NamedTuple):
     """One mode's current, reflection by reflection."""
 
     terms: Array  # I_n^(k) of (70), amperes, with k = 0, 1, … on the first axis
-    ratio: ComplexResult  # z_n/β_n, of each term to the one before
+    ratio: ComplexResult  # z_n/β_n, the ratio of successive terms
     converges: Array | np.bool_  # whether |ratio| < 1, as (73) assumes
     closed_form: ComplexResult  # I_n of (74), amperes, which holds either way
 
@@ -62,7 +62,7 @@ def bounces(
 
     k = np.arange(count).reshape((count,) + (1,) * closed_form.ndim)
     common_shape({"count": k, "the sweep": closed_form})
-    hint = "the series diverges and would overflow; ask for fewer"
-    require(abs(ratio) < np.exp(600 / count), "count", count, hint)  # a float ends at exp(709)
+    hint = "the series diverges and would overflow; request fewer terms"
+    require(abs(ratio) < np.exp(600 / count), "count", count, hint)  # floats overflow at exp(709)
     terms = paper.bounce(alpha, beta, z, k)
     return Bounces(terms, ratio, abs(ratio) < 1, closed_form)

@@ -1,4 +1,4 @@
-"""§4.1: what drives the loop, as the Fourier coefficients α_n of (58) and (61)."""
+"""§4.1: the sources that drive the loop, as the Fourier coefficients α_n of (58) and (61)."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ __all__ = ["Gap", "PlaneWave", "SliceGenerator", "alpha_n"]
 def alpha_n(field: Field, n: IntegerLike) -> ComplexResult:
     """α_n of (61), in V/m, for an applied E_φ given as a function of φ on 0 < φ < 2π.
 
-    The function may have jumps and kinks. A feature narrower than 1e-3 rad can go unseen; use a
+    The function may have jumps and kinks. A feature narrower than 1e-3 rad may be missed; use a
     `Gap` for a feed.
 
     Parameters
@@ -42,7 +42,7 @@ def alpha_n(field: Field, n: IntegerLike) -> ComplexResult:
 
 
 def slice_alpha(voltage: Numbers, b: Reals) -> ComplexResult:
-    """α_n of (81), in V/m, the same for every n: a slice generator (80) on a loop of b metres."""
+    """α_n of (81), in V/m, the same for all n: a slice generator (80) on a loop of radius b (m)."""
     return voltage / (2 * np.pi * b)
 
 
@@ -61,7 +61,7 @@ class WaveField(NamedTuple):
 def standing_wave(k: Numbers, s: Reals, sine: Reals, z: Reals, R: Polarised) -> WaveField:
     """The incident wave plus its reflection, at the height z, for cos θ = s and sin θ = `sine`.
 
-    k and z may be in any one unit of length. θ may pass π/2 only where nothing reflects.
+    k and z may be in any one unit of length. θ may exceed π/2 only where nothing reflects.
     """
     incident = np.exp(1j * k * z * s)
     reflected = np.exp(-1j * k * z * s)
@@ -75,7 +75,7 @@ def standing_wave(k: Numbers, s: Reals, sine: Reals, z: Reals, R: Polarised) -> 
 def transmitted_wave(
     k: Array, s: Reals, sine: Reals, depth: Reals, epsilon: Array, mu: Array
 ) -> WaveField:
-    """The same at a depth in uniform ground, whose ε and μ are relative to the medium above.
+    """The field at a depth in uniform ground, whose ε and μ are relative to the medium above.
 
     Tangential E and normal D are continuous across the surface, and k is the wavenumber above it.
     """
@@ -102,8 +102,8 @@ def wave_at_loop(p: Points, s: Array, sine: Array) -> WaveField:
 def plane_wave_alpha(p: Points, theta: Array, phi: Reals, last: int) -> tuple[Array, Array]:
     """α_n (V/m) for unit e_theta and unit e_phi, as [point, n] for n = −last … last.
 
-    The Jacobi-Anger expansion, exp(jx cos φ) = Σ jⁿ J_n(x) exp(jnφ) with x = kb sin θ, spreads the
-    wave over the modes.
+    The Jacobi-Anger expansion, exp(jx cos φ) = Σ jⁿ J_n(x) exp(jnφ) with x = kb sin θ, expands the
+    wave in modes.
     """
     n = np.arange(-last, last + 1)[:, None]
     order = abs(n[:, 0])
@@ -115,26 +115,27 @@ def plane_wave_alpha(p: Points, theta: Array, phi: Reals, last: int) -> tuple[Ar
     return for_e_theta.T, for_e_phi.T
 
 
-LAST_FIELD_MODE = 2**14  # enough for a jump in the field to leave the current right to about 1e-4
+LAST_FIELD_MODE = 2**14  # with a jump in the field, the current is then accurate to about 1e-4
 
 
 def field_modes(applied: Field, a: float) -> Array:
     """α_n (V/m) for n = −last … last, without the modes that add nothing to the current.
 
-    `a` is the wire's radius over the loop's.
+    `a` is the wire's radius divided by the loop's radius.
     """
     n = np.arange(LAST_FIELD_MODE + 1)
     alphas = alpha_n(applied, np.concatenate([-n[:0:-1], n]))
     centre = LAST_FIELD_MODE
     strength = abs(alphas[centre:]) + abs(alphas[centre::-1])
-    # A mode's admittance falls as 1/n², and as 1/n once the mode is finer than the wire.
+    # A mode's admittance falls as 1/n², and as 1/n once its period is shorter than the wire's
+    # radius.
     current = strength * (1 + 4 * a * n) / (1 + n**2)
-    tail = np.cumsum(current[::-1])[::-1]  # what mode n and all above it add
-    error = tail[n.size // 2]  # the last octave stands for the modes that were never computed
+    tail = np.cumsum(current[::-1])[::-1]  # the contribution of modes n and above
+    error = tail[n.size // 2]  # the last octave estimates the omitted modes
     if error > 1e-6 * tail[0]:
         warn(
             f"source has jumps or fine detail: after {n[-1]} modes the current near them may be "
-            f"off by {error / tail[0]:.0e} of its size; smooth the function, or use a Gap",
+            f"off by {error / tail[0]:.0e} of its magnitude; smooth the function, or use a Gap",
             AccuracyWarning,
         )
     last = np.count_nonzero(tail[1:] > 1e-12 * tail[0])

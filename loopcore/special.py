@@ -40,7 +40,7 @@ def primary_impedance(loop: Loop, frequency: RealLike) -> ComplexResult:
 
 
 def secondary_impedance(loop: Loop, ground: AnyGround, frequency: RealLike) -> ComplexResult:
-    """Z_sec of (87), in ohms: what the ground adds to Z_pri.
+    """Z_sec of (87), in ohms: the impedance that the ground adds to Z_pri.
 
     Parameters
     ----------

@@ -1,7 +1,7 @@
 """§II: the field of a current filament in free space as a sum of plane waves, (1)-(14).
 
-A current is given by its Fourier coefficients (8), as a dict {n: I_n in amperes}. A wave is named
-by its direction cosines (l, m). Vectors have their x, y, z components on the first axis.
+A current is given by its Fourier coefficients (8), as a dict {n: I_n in amperes}. A wave is
+identified by its direction cosines (l, m). Vectors have their x, y, z components on the first axis.
 """
 
 from __future__ import annotations
@@ -109,7 +109,7 @@ def amplitudes(
     s = cosine(np.hypot(l, m))
     sign = np.sign(z - loop.height)  # the upper sign above the loop
     require(sign != 0, "z", z, "the field jumps in the loop's plane; move above or below it")
-    require(s != 0, "l", l, "the amplitudes are infinite where l² + m² = 1; step off that circle")
+    require(s != 0, "l", l, "the amplitudes are infinite where l² + m² = 1; move off that circle")
     e, h = paper.amplitudes(P, Q, l, m, sign)
     propagation = np.exp(-sign * 1j * wavenumber(frequency) * s * (z - loop.height))
     return e * propagation, h * propagation

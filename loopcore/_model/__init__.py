@@ -1,1 +1,1 @@
-"""What users describe: loops of every kind, grounds, sources and pulses, checked and broadcast."""
+"""The user's model: loops, grounds, sources and pulses, with input checks and broadcasting."""

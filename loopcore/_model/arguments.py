@@ -1,4 +1,4 @@
-"""Input checks for the paper's functions, found by argument name, to leave those as equations."""
+"""Input checks selected by argument name, so that the paper's functions hold only equations."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -52,7 +52,7 @@ def _currents(name: str, currents: Mapping[int, complex]) -> dict[int, complex]:
 
 
 def _function(name: str, function: Field) -> Field:
-    """The function, made to take arrays of φ and to return finite numbers."""
+    """The function, wrapped to accept arrays of φ and to check that its values are finite."""
     require_type(name, function, Callable, "a function of φ, such as numpy.cos")
     require_source(function)
 
@@ -100,9 +100,9 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
 
 
 def checked(function: Function) -> Function:
-    """Check each argument by its name, see that all broadcast, and show progress if it is slow.
+    """Check each argument by name, check that all broadcast, and show progress for a slow call.
 
-    l, m and phi, and the vectors e and h behind their first axis, arrive in the shape of the whole.
+    l, m and phi are broadcast to the full shape, as is each component of the vectors e and h.
     """
     signature = inspect.signature(function)
 

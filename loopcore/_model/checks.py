@@ -1,6 +1,6 @@
-"""Input checks, run once at the door so that the numerics need none.
+"""Input checks, run once on entry so that the numerical code needs none.
 
-Every message has one form, "name = value: hint", and the hint says how to mend the call. A check
+Every message has one form, "name = value: hint", and the hint says how to fix the call. A check
 returns its value as the library holds it: a Python scalar, or a private, read-only array.
 """
 
@@ -14,7 +14,7 @@ from .types import Array, ComplexLike, IntegerLike, Numbers, RealLike, Reals
 
 MAX_MODE = 10**6
 MAX_POINTS = 4 * 10**6
-ROUNDING = 1e-6  # rad: how far past its range an angle may be, as a float32 or the end of an arange
+ROUNDING = 1e-6  # rad by which an angle may exceed its range, through float32 or arange rounding
 FINITE = "give a finite number"
 
 
@@ -92,12 +92,15 @@ def _in(unit: str) -> str:
 
 
 def azimuth(name: str, value: RealLike) -> Reals:
-    """An angle round the loop, with a warning if it looks like degrees or another argument."""
+    """An angle around the loop, with a warning if it looks like degrees or another argument."""
     angle = number(name, value)
     largest = np.max(np.abs(angle), initial=0)
     if largest > 4 * np.pi + ROUNDING:
         hint = "convert degrees with numpy.radians, and name any other argument, as in resistance="
-        warn(f"{name} = {largest:g} is read as radians, over two full turns: {hint}", UserWarning)
+        warn(
+            f"{name} = {largest:g} is read as radians, which is over two full turns: {hint}",
+            UserWarning,
+        )
     return angle
 
 
@@ -108,7 +111,7 @@ def zenith_angle(name: str, value: RealLike, most: float, hint: str) -> Reals:
 
 
 def whole(name: str, value: IntegerLike, low: int = -MAX_MODE, high: int = MAX_MODE) -> Array:
-    """Whole numbers from `low` to `high`."""
+    """Integers from `low` to `high`."""
     hint = f"give a whole number from {low} to {high}"
     checked = number(name, value, hint, lambda v: (v == np.round(v)) & (v >= low) & (v <= high))
     return np.asarray(checked).astype(int)

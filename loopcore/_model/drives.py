@@ -37,7 +37,7 @@ class Gap(Record):
     voltage : complex or array_like, default 1
         The peak voltage, which drives current along +φ.
     phi : float or array_like, default 0
-        Where the gap's centre is, in radians round the loop.
+        The position of the gap's centre, in radians around the loop.
     loop : int, default 0
         In a list of loops, the index of the one that is fed.
 
@@ -77,7 +77,7 @@ class Gap(Record):
 
 @dataclass(frozen=True, eq=False, init=False)
 class SliceGenerator(Record):
-    """The paper's gap of no width at φ = 0, (80)-(81): a delta gap, with its series cut short.
+    """The paper's gap of zero width at φ = 0, (80)-(81): a delta gap, with its series truncated.
 
     The current at the gap grows without limit with the number of modes. For a converged
     admittance, use a `Gap`.
@@ -116,17 +116,17 @@ class SliceGenerator(Record):
 
 @dataclass(frozen=True, eq=False, init=False)
 class PlaneWave(Record):
-    """A plane wave that arrives from the sky. Its reflection in the ground drives the loop too.
+    """A plane wave that arrives from the sky. Its reflection from the ground drives the loop too.
 
-    Its field is (e_theta θ̂ + e_phi φ̂) exp(+jk r̂·r), where r̂ points to where it comes from.
-    r is measured from the origin of x, y and z, which is on the ground, wherever the loop stands.
+    Its field is (e_theta θ̂ + e_phi φ̂) exp(+jk r̂·r), where r̂ points toward the source. r is
+    measured from the origin of x, y and z, which is on the ground, wherever the loop stands.
 
     Parameters
     ----------
     theta : float or array_like
-        Where it comes from, in radians from the zenith: 0 to π/2.
+        The direction of arrival, in radians from the zenith: 0 to π/2.
     phi : float or array_like, default 0
-        The azimuth that it comes from, in radians from the x axis.
+        The azimuth of arrival, in radians from the x axis.
     e_theta : complex or array_like, default 0
         The peak field in the plane of incidence (TM, "vertical"), in V/m.
     e_phi : complex or array_like, default 1

@@ -1,7 +1,8 @@
-"""The geometry that every kind of loop offers, and that of a circle in any attitude.
+"""The geometry common to all loops, and that of a circle in any orientation.
 
-Lengths are in metres. A place on a loop is named by φ: 2π times the distance along the wire from
-the feed, over the perimeter. Vectors have x, y and z on their first axis, and z = 0 is the ground.
+Lengths are in metres. A position on a loop is given by φ: 2π times the distance along the wire from
+the feed, divided by the perimeter. Vectors have x, y and z on their first axis, and z = 0 is the
+ground.
 """
 
 from __future__ import annotations
@@ -17,9 +18,9 @@ from .wire import Wire
 
 
 class Placement(NamedTuple):
-    """How a plane figure, drawn level about the origin, is put in its place.
+    """The position and orientation of a plane figure that is defined in the horizontal plane.
 
-    It is turned by `tilt` about the y axis, then by `heading` about z, and then moved to
+    The figure is rotated by `tilt` about the y axis, then by `heading` about z, and then moved to
     (`x`, `y`, `height`).
     """
 
@@ -30,7 +31,7 @@ class Placement(NamedTuple):
     y: Reals = 0.0
 
     def turn(self, u: Reals, v: Reals) -> Array:
-        """The level vector (u, v, 0), turned."""
+        """The horizontal vector (u, v, 0), rotated."""
         ahead = u * np.cos(self.tilt)
         x = ahead * np.cos(self.heading) - v * np.sin(self.heading)
         y = ahead * np.sin(self.heading) + v * np.cos(self.heading)
@@ -38,7 +39,7 @@ class Placement(NamedTuple):
         return np.array(np.broadcast_arrays(x, y, z))
 
     def move(self, turned: Array) -> Array:
-        """Turned points, moved to the figure's place."""
+        """Rotated points, translated to the figure's position."""
         x, y, z = turned
         return np.array(np.broadcast_arrays(self.x + x, self.y + y, self.height + z))
 
@@ -84,14 +85,14 @@ class ClosedWire(Wire, ABC):
 
 
 class CircularWire(ClosedWire):
-    """A circle of some `radius`, level or not."""
+    """A circle of a given `radius`, in any orientation."""
 
     radius: Reals
 
     @property
     @abstractmethod
     def _placement(self) -> Placement:
-        """Where the centre is, and how the circle is turned."""
+        """The position of the centre, and the orientation of the circle."""
 
     @property
     def perimeter(self) -> Reals:
@@ -115,7 +116,7 @@ class CircularWire(ClosedWire):
         Parameters
         ----------
         phi : float or array_like
-            Radians round the loop from the feed. It broadcasts with the loop's size and place.
+            Radians around the loop from the feed. It broadcasts with the loop's size and position.
 
         Returns
         -------
@@ -128,12 +129,12 @@ class CircularWire(ClosedWire):
         return placement.move(turned)
 
     def tangents(self, phi: RealLike) -> Array:
-        """Unit vectors along the wire, in the direction of rising φ.
+        """Unit vectors along the wire, in the direction of increasing φ.
 
         Parameters
         ----------
         phi : float or array_like
-            Radians round the loop from the feed. It broadcasts with the loop's size and place.
+            Radians around the loop from the feed. It broadcasts with the loop's size and position.
 
         Returns
         -------
@@ -142,14 +143,14 @@ class CircularWire(ClosedWire):
         """
         angle = number("phi", phi)
         placement = self._placement
-        angle = np.broadcast_arrays(angle, self.radius, *placement)[0]  # as `points` has it
+        angle = np.broadcast_arrays(angle, self.radius, *placement)[0]  # as in `points`
         return placement.turn(-np.sin(angle), np.cos(angle))
 
 
 # --------------------------------------------------------------------------------------------------
 # Pairs of straight segments, and where they come closest.
 #
-# Here vectors lie along the last axis. A place on a segment runs from −1 to 1.
+# Here vectors lie along the last axis. The coordinate along a segment runs from −1 to 1.
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -165,8 +166,8 @@ def norm(a: Array) -> Array:
 class Approaches(NamedTuple):
     """Three candidates, on the first axis, for where two segments come closest."""
 
-    on_one: Array  # the place on the first segment
-    on_other: Array  # the place on the second that is nearest to it
+    on_one: Array  # the coordinate on the first segment
+    on_other: Array  # the nearest coordinate on the second
     distance: Array
 
 
@@ -182,9 +183,9 @@ class SegmentPairs(NamedTuple):
         return SegmentPairs(*(part[chosen] for part in np.broadcast_arrays(*self)))
 
     def approaches(self) -> Approaches:
-        """The places on `one` that face the two ends of `other`, and the place nearest its line.
+        """The points on `one` opposite the two ends of `other`, and the one nearest its line.
 
-        The squared distance is a convex quadratic in the two places, so its least value over the
+        The squared distance is a convex quadratic in the two coordinates, so its minimum over the
         pair of segments is always at one of these three.
         """
         offset, one, other = self
@@ -196,7 +197,7 @@ class SegmentPairs(NamedTuple):
 
         facing_end = (one_other - offset_one) / one_one
         facing_start = (-one_other - offset_one) / one_one
-        # Where the two lines are closest. Parallel lines have no such place, and any will do.
+        # Find where the two lines are closest. For parallel lines, any point can be used.
         skew = one_other**2 < (1 - 1e-14) * one_one * other_other
         determinant = np.where(skew, one_one * other_other - one_other**2, 1)
         nearest_line = (one_other * offset_other - other_other * offset_one) / determinant
@@ -222,7 +223,7 @@ def all_pairs(corners: Array, other_corners: Array) -> SegmentPairs:
 
 
 def kinds_of_pair(keys: Array) -> tuple[Array, Array]:
-    """The first pair of each kind, and each pair's kind. Those of a kind agree in keys[key, pair].
+    """The first pair of each kind, and each pair's kind; a kind has equal keys[key, pair].
 
     A regular mesh repeats a few pairs many times, and each kind need be integrated only once.
     """

@@ -1,4 +1,4 @@
-"""Circular loops: the level one of Fig. 1, and a circle in any attitude."""
+"""Circular loops: the horizontal loop of Fig. 1, and a circle in any orientation."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .wire import Insulation, Load, checked_wire, require_fit
 
 @dataclass(frozen=True, eq=False, init=False)
 class Loop(CircularWire):
-    """The paper's loop: a level circle of thin wire, centred on the z axis.
+    """The paper's loop: a horizontal circle of thin wire, centred on the z axis.
 
     With the first three arguments alone the wire is the paper's: perfect, unbroken and bare. Any
     number may be an array, and broadcasts with the rest of a sweep.
@@ -28,19 +28,20 @@ class Loop(CircularWire):
     wire_radius : float or array_like
         a, in metres.
     height : float or array_like
-        d, of the wire's axis above the surface, in metres. Below zero the loop is buried.
+        d, the height of the wire's axis above the surface, in metres. If negative, the loop is
+        buried.
     wire_conductivity : float, array_like or str, optional
         In S/m, or the name of one of `METALS`. It adds the skin effect's impedance.
     loads : sequence of Load, optional
-        Lumped parts in the wire.
+        Lumped elements in the wire.
     insulation : Insulation, optional
         A sheath on the wire.
 
     Raises
     ------
     ValueError
-        If a size is not above zero, the wire is as thick as the loop, or the arrays do not
-        broadcast. A wire that cuts the surface is refused once it is solved over a ground.
+        If a size is not positive, the wire is as thick as the loop, or the arrays do not broadcast.
+        A wire that crosses the surface is rejected when it is solved over a ground.
     TypeError
         If `loads` or `insulation` holds something else.
 
@@ -84,42 +85,42 @@ class Loop(CircularWire):
 
 @dataclass(frozen=True, eq=False, init=False)
 class TiltedLoop(CircularWire):
-    """A circular loop in any attitude and any place.
+    """A circular loop with any orientation and position.
 
-    It is the level `Loop` turned by `tilt` about the y axis, so that φ = 0 goes down, and then by
-    `heading` about z. At a tilt of π/2 it stands in the y-z plane, fed at the bottom. Any number
-    may be an array, and broadcasts with the rest of a sweep.
+    It is the horizontal `Loop` rotated by `tilt` about the y axis, so that φ = 0 goes down, and
+    then by `heading` about z. At a tilt of π/2 it stands in the y-z plane, fed at the bottom. Any
+    number may be an array, and broadcasts with the rest of a sweep.
 
     Parameters
     ----------
     radius, wire_radius : float or array_like
-        Of the loop and of its wire, in metres.
+        The radii of the loop and of its wire, in metres.
     height : float or array_like
-        Of the centre, in metres.
+        The height of the centre, in metres.
     tilt, heading : float or array_like
         In radians. The heading is 0 by default.
     x, y : float or array_like, default 0
-        Of the centre, in metres.
+        The horizontal position of the centre, in metres.
     wire_conductivity, loads, insulation : optional
         As for `Loop`, by keyword.
 
     Raises
     ------
     ValueError
-        If a size is not above zero, the wire is as thick as the loop, or the arrays do not
-        broadcast. A wire that touches the ground is refused once it is solved over one.
+        If a size is not positive, the wire is as thick as the loop, or the arrays do not broadcast.
+        A wire that touches the ground is rejected when it is solved over one.
 
     Warns
     -----
     UserWarning
-        If an angle is past 4π, and so is probably in degrees.
+        If an angle exceeds 4π, and so is probably in degrees.
 
     Examples
     --------
     >>> import numpy as np
     >>> import loopcore as lc
-    >>> upright = lc.TiltedLoop(radius=0.5, wire_radius=0.011, height=2, tilt=np.pi / 2)
-    >>> print(upright.lowest)
+    >>> vertical = lc.TiltedLoop(radius=0.5, wire_radius=0.011, height=2, tilt=np.pi / 2)
+    >>> print(vertical.lowest)
     1.5
     """
 
@@ -164,6 +165,6 @@ class TiltedLoop(CircularWire):
 
 
 def require_loops(**loops: Loop) -> None:
-    """Raise a TypeError for anything that is not a level, circular loop."""
+    """Raise a TypeError for anything that is not a horizontal, circular loop."""
     for name, value in loops.items():
-        require_type(name, value, Loop, "a level circle, Loop(radius, wire_radius, height)")
+        require_type(name, value, Loop, "a horizontal circle, Loop(radius, wire_radius, height)")

@@ -20,7 +20,7 @@ EPSILON_0 = 1 / (MU_0 * C_0**2)  # F/m
 
 
 # A perfect conductor is computed as a finite one, which keeps NaN out of the Fresnel coefficients.
-# Its |ε| then passes the threshold at any frequency below 1e30 Hz, and no real material's does.
+# Its |ε| then exceeds the threshold at any frequency below 1e30 Hz, and no real material's does.
 PERFECT_CONDUCTIVITY = 1e80  # S/m
 PERFECT_PERMITTIVITY = 1e60
 
@@ -55,7 +55,7 @@ def _relative_constant(name: str, value: RealLike, lowest: float) -> Reals:
 
 
 class Medium(Record, ABC):
-    """A linear, isotropic, homogeneous medium, known by its complex ε and its μ."""
+    """A linear, isotropic, homogeneous medium, defined by its complex ε and its μ."""
 
     conductivity: Reals
     permeability: Reals
@@ -66,7 +66,7 @@ class Medium(Record, ABC):
 
 
 def complex_permittivity(medium: Medium, omega: Numbers) -> Numbers:
-    """ε/ε₀ − jσ/ωε₀, as in (37), at an angular frequency that may itself be complex."""
+    """ε/ε₀ − jσ/(ωε₀), as in (37), at an angular frequency that may itself be complex."""
     return medium._epsilon(omega)
 
 
@@ -128,7 +128,7 @@ class LongmireSmith(Medium):
     Parameters
     ----------
     conductivity : float or array_like
-        σ at zero frequency, in S/m. It sets all the rest.
+        σ at zero frequency, in S/m. It determines all the other parameters.
 
     Raises
     ------
@@ -160,7 +160,7 @@ class LongmireSmith(Medium):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Layers(Record):
-    """A ground in level layers, for a loop above it.
+    """A ground in horizontal layers, for a loop above it.
 
     Thicknesses and the grounds' constants may be arrays, and broadcast with the rest of a sweep.
 
@@ -211,12 +211,12 @@ AnyGround: TypeAlias = Medium | Layers
 
 
 def strata(ground: AnyGround) -> tuple[tuple[tuple[Reals, Medium], ...], Medium]:
-    """A ground's layers, of which a uniform one has none, and the half-space under them."""
+    """A ground's layers (none if it is uniform), and the half-space below them."""
     return (ground.layers, ground.below) if isinstance(ground, Layers) else ((), ground)
 
 
 def require_grounds(**grounds: AnyGround) -> None:
-    """Raise a TypeError for anything that a loop cannot stand over."""
+    """Raise a TypeError for anything that is not a ground."""
     for name, value in grounds.items():
         require_type(name, value, AnyGround, "a Ground, such as Ground(5e-3, 15) or GROUNDS['ice']")
 
@@ -228,7 +228,7 @@ def require_media(**media: Medium) -> None:
 
 
 def require_surroundings(ground: AnyGround, medium: Medium) -> None:
-    """Raise an error unless a loop can stand over this `ground`, inside this `medium`."""
+    """Raise an error unless a loop can be placed over this `ground`, inside this `medium`."""
     require_grounds(ground=ground)
     require_media(medium=medium)
     sigma = medium.conductivity

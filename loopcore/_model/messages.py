@@ -1,4 +1,4 @@
-"""What the library writes to standard error: a line of progress, and warnings."""
+"""What the library writes to standard error: a progress bar, and warnings."""
 
 import functools
 import os
@@ -11,9 +11,9 @@ from time import monotonic
 from typing import TypeAlias
 
 PATIENCE = 2.0  # seconds before a call shows its progress
-INTERVAL = 0.25  # and between updates
+INTERVAL = 0.25  # seconds between updates
 
-_unfinished: set["StatusLine"] = set()  # lines that are drawn, and have no line end yet
+_unfinished: set["StatusLine"] = set()  # bars that have been drawn but not yet terminated
 
 
 def _is_watched() -> bool:
@@ -34,7 +34,7 @@ class StatusLine:
         self.due = self.start + PATIENCE
 
     def update(self, label: str, done: float) -> None:
-        """Draw the bar again if that is due; `done` runs from 0 to 1."""
+        """Redraw the bar if an update is due; `done` runs from 0 to 1."""
         if self.wanted and monotonic() > self.due:
             self.wanted = _is_watched()
             self._draw(label, done)
@@ -64,7 +64,7 @@ class StatusLine:
         try:
             sys.stderr.write(text)
             sys.stderr.flush()
-        except Exception:  # a terminal that has gone must not cost the user the result
+        except Exception:  # a closed terminal must not abort the calculation
             self.wanted = False
 
 
@@ -80,7 +80,7 @@ Caught: TypeAlias = list[tuple[str, type[Warning]]]  # the message and the categ
 class ThinWireWarning(UserWarning):
     """The loop strains k a ≪ 1, a ≪ b or d ≫ a, on which the theory rests (§I).
 
-    The result is still the theory's own, but the theory may be a poor model of the real wire.
+    The result is still that of the theory, but the theory may be a poor model of the real wire.
 
     Examples
     --------
@@ -93,7 +93,7 @@ class ThinWireWarning(UserWarning):
 
 
 class AccuracyWarning(UserWarning):
-    """A result misses its stated accuracy; the message gives the estimated error.
+    """A result does not reach its stated accuracy; the message gives the estimated error.
 
     Examples
     --------
@@ -121,7 +121,7 @@ def collected_warnings() -> Iterator[Caught]:
 
 
 def warn(message: str, category: type[Warning]) -> None:
-    """Warn at the caller's own line, however deep in the library we are."""
+    """Issue a warning that is attributed to the first caller outside the library."""
     caught = _collector.get()
     if caught is not None:
         caught.append((message, category))

@@ -1,4 +1,4 @@
-"""What the equations need to know of each point of a sweep, with lengths in units of the radius."""
+"""The parameters of each point of a sweep, with lengths in units of the loop's radius."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -23,7 +23,7 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True)
 class Earth:
-    """A ground as a wave from above meets it: ε and μ are over those of the medium above."""
+    """A ground as seen by a wave from above: ε and μ are relative to the medium above."""
 
     kb: Array  # of the medium above; complex if that is lossy, or at a complex frequency
     epsilon: Array  # of the half-space
@@ -57,7 +57,7 @@ def earth_of(ground: AnyGround, medium: Medium, omega: Numbers, b: Reals) -> Ear
     kb = omega / C_0 * b * np.sqrt(above * medium.permeability)  # (6), (37); Im k ≤ 0
 
     def contrast(stratum: Medium) -> tuple[Array, Array]:
-        """ε and μ over those of the medium. Equal media must give exactly 1."""
+        """ε and μ relative to those of the medium. Equal media must give exactly 1."""
         epsilon = complex_permittivity(stratum, omega)
         relative_epsilon = np.where(epsilon == above, 1, epsilon / above)
         return relative_epsilon, np.asarray(stratum.permeability / medium.permeability)
@@ -69,14 +69,14 @@ def earth_of(ground: AnyGround, medium: Medium, omega: Numbers, b: Reals) -> Ear
 
 @dataclass(frozen=True)
 class Points(Earth):
-    """A level loop and its earth. Every array has one element a point."""
+    """A horizontal loop and its ground. Every array has one element per point."""
 
     b: Array  # metres
     a: Array  # the radius of the wire
     c: Array  # the radius of the sheath, or a
     height: Array  # below zero if buried
-    inductive: Array  # jkη/4π = jωμ/4π, ohm/m: the scale of the terms that come from the current
-    capacitive: Array  # η/(4πj kb²) = 1/(4πjωεb²), ohm/m: and of those that come from the charge
+    inductive: Array  # jkη/(4π) = jωμ/(4π), ohm/m: the scale of the vector-potential terms
+    capacitive: Array  # η/(4πjkb²) = 1/(4πjωεb²), ohm/m: that of the scalar-potential terms
 
     def __getitem__(self, rows: int | slice | list[int] | Array) -> Self:
         layers = tuple(Layer(*(part[rows] for part in layer)) for layer in self.layers)
@@ -108,7 +108,7 @@ class Points(Earth):
         return (self.height < 0) & self.reflects
 
     def from_wire(self) -> Self:
-        """The points as the wire sees them: a buried loop, turned over, has air for ground."""
+        """The points as seen from the wire: a buried loop is inverted, so air is its ground."""
         buried = self.buried
         if not buried.any():
             return self

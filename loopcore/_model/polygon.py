@@ -16,7 +16,7 @@ from .types import Array, RealLike, Reals
 from .wire import Insulation, Load, checked_wire, outer_radius, require_fit
 
 MAX_CORNERS = 512
-MAX_POLYGONS = 10_000  # in a sweep, since each is solved afresh
+MAX_POLYGONS = 10_000  # in a sweep, since each is solved separately
 
 
 class WireKeywords(TypedDict, total=False):
@@ -29,10 +29,10 @@ class WireKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False, init=False)
 class PolygonLoop(ClosedWire):
-    """A wire through a list of corners and back to the first. It need not be plane.
+    """A wire through a list of corners and back to the first. It need not be planar.
 
-    φ is 2π times the distance along the wire from the first corner, over the perimeter. A corner
-    may lie on a straight side, which is how to feed the middle of one.
+    φ is 2π times the distance along the wire from the first corner, divided by the perimeter. A
+    corner may lie on a straight side, which is how to feed the middle of one.
 
     Parameters
     ----------
@@ -168,14 +168,14 @@ class PolygonLoop(ClosedWire):
         wire_radius : float or array_like
             In metres.
         height, tilt, heading, x, y : float or array_like
-            The centre's place (m) and the attitude (rad), as for `TiltedLoop`.
+            The centre's position (m) and the orientation (rad), as for `TiltedLoop`.
         **wire
             `wire_conductivity`, `loads` and `insulation`, as for `Loop`.
 
         Returns
         -------
         PolygonLoop
-            Its first corner is the feed, so it has one more than `sides`.
+            Its first corner is the feed, so it has one more corner than `sides`.
 
         Examples
         --------
@@ -214,18 +214,18 @@ class PolygonLoop(ClosedWire):
         Parameters
         ----------
         width, length : float or array_like
-            Its sides, in metres. When it stands upright, `width` is level.
+            Its sides, in metres. When the rectangle is vertical, `width` is the horizontal side.
         wire_radius : float or array_like
             In metres.
         height, tilt, heading, x, y : float or array_like
-            The centre's place (m) and the attitude (rad), as for `TiltedLoop`.
+            The centre's position (m) and the orientation (rad), as for `TiltedLoop`.
         **wire
             `wire_conductivity`, `loads` and `insulation`, as for `Loop`.
 
         Returns
         -------
         PolygonLoop
-            Its first corner is the feed, so it has five.
+            Its first corner is the feed, so it has five corners.
 
         Examples
         --------
@@ -269,7 +269,7 @@ class PolygonLoop(ClosedWire):
         Parameters
         ----------
         phi : float or array_like
-            Radians round the loop from the first corner.
+            Radians around the loop from the first corner.
 
         Returns
         -------
@@ -285,12 +285,12 @@ class PolygonLoop(ClosedWire):
         )
 
     def tangents(self, phi: RealLike) -> Array:
-        """Unit vectors along the wire, in the direction of rising φ; at a corner, leaving it.
+        """Unit tangents toward increasing φ; at a corner, that of the side which leaves it.
 
         Parameters
         ----------
         phi : float or array_like
-            Radians round the loop from the first corner.
+            Radians around the loop from the first corner.
 
         Returns
         -------
@@ -306,12 +306,12 @@ class PolygonLoop(ClosedWire):
 
 
 def _plain(values: Array) -> Reals:
-    """A Python number for a single polygon, and else the array."""
+    """A Python number for a single polygon, and otherwise the array."""
     return values if values.ndim else float(values)
 
 
 def _placed(u: Array, v: Array, placement: Placement) -> Array:
-    """Corners as [..., corner, xyz], from level ones (u, v) as [..., corner].
+    """Corners as [..., corner, xyz], from horizontal coordinates (u, v) as [..., corner].
 
     The feed comes first, in the middle of the last side, which lies along v.
     """

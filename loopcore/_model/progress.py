@@ -1,4 +1,4 @@
-"""Progress of long calls: nested steps, each a share of the one that holds it."""
+"""Progress of long calls: nested steps, each a fraction of the step that contains it."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ Watcher: TypeAlias = Callable[[str, float], None]
 class _Task:
     label: str
     report: Watcher
-    done: float = 0.0  # of the whole
-    stop: float = 1.0  # what will be done when the present step ends
+    done: float = 0.0  # as a fraction of the whole task
+    stop: float = 1.0  # the value of `done` when the current step ends
 
     def finish_step(self, outer_stop: float, reached: float) -> None:
         """Report a step as done, and return to the step that holds it."""
@@ -38,10 +38,10 @@ _shown = os.environ.get("LOOPCORE_PROGRESS") != "0"
 
 
 def show_progress(shown: bool = True) -> None:
-    """Turn on or off the line of progress that any call shows after two seconds.
+    """Turn on or off the progress bar that any call shows after two seconds.
 
-    It is drawn only in a terminal or a notebook, never in a file or a pipe.
-    It starts on, unless the environment variable LOOPCORE_PROGRESS is 0.
+    It is drawn only in a terminal or a notebook, never in a file or a pipe. It is on by default,
+    unless the environment variable LOOPCORE_PROGRESS is 0.
 
     Parameters
     ----------
@@ -102,7 +102,7 @@ def reported(function: Function) -> Function:
 
 
 def steps(items: Iterable[Item], share: float = 1.0) -> Iterator[Item]:
-    """The items, as equal steps through this `share` of what is left of the present step."""
+    """Yield the items as equal steps through the fraction `share` of the remaining work."""
     running = _task.get()
     if not running:
         yield from items
@@ -119,7 +119,7 @@ def steps(items: Iterable[Item], share: float = 1.0) -> Iterator[Item]:
 
 @contextmanager
 def portion(share: float) -> Iterator[None]:
-    """What is done inside is this `share` of what is left of the present step."""
+    """Count the enclosed work as the fraction `share` of what remains of the current step."""
     running = _task.get()
     if not running:
         yield

@@ -33,9 +33,9 @@ class DoubleExponential(Record):
     amplitude : float
         It multiplies the source's own field or voltage. The peak is somewhat lower.
     alpha : float
-        The rate of the fall, in 1/s. Zero makes a step.
+        The decay rate, in 1/s. Zero makes a step.
     beta : float
-        The rate of the rise, in 1/s.
+        The rise rate, in 1/s.
 
     Raises
     ------
@@ -70,14 +70,14 @@ class DoubleExponential(Record):
 
 @dataclass(frozen=True, eq=False, init=False)
 class SampledPulse(Record):
-    """A waveform that is straight between its samples, and zero outside them.
+    """A waveform that is linear between its samples, and zero outside them.
 
     Call it with times in seconds to get its values.
 
     Parameters
     ----------
     time : array_like, shape (n,)
-        Two or more rising times, in seconds, at any spacing.
+        Two or more increasing times, in seconds, at any spacing.
     values : array_like, shape (n,)
         They multiply the source's own field or voltage. The pulse jumps unless the first and the
         last are zero.
@@ -85,7 +85,7 @@ class SampledPulse(Record):
     Raises
     ------
     ValueError
-        If the times do not rise, or the two lists differ in length.
+        If the times do not increase, or the two lists differ in length.
 
     Examples
     --------
@@ -103,8 +103,8 @@ class SampledPulse(Record):
         samples = number("values", values)
         if times.ndim != 1 or times.size < 2 or np.shape(samples) != times.shape:
             raise ValueError(
-                f"time has shape {times.shape} and values has shape {np.shape(samples)}: "
-                "give two flat lists of the same length, two or more"
+                f"time has shape {times.shape} and values has shape {np.shape(samples)}: give two "
+                "flat lists of the same length, with at least two elements"
             )
         store(self, time=times, values=samples)
 

@@ -102,13 +102,13 @@ def map_arrays(item: Any, change: Callable[[Array], Numbers]) -> Any:
 
 
 def store(item: Record, **checked: object) -> None:
-    """Put checked values into a frozen record, and see that they broadcast."""
+    """Put checked values into a frozen record, and check that they broadcast."""
     vars(item).update(checked)
     common_shape(numeric_fields(item))
 
 
 class Catalogue(Mapping[str, Entry]):
-    """A read-only table that ignores capitals, and lists its names when it lacks one."""
+    """A read-only, case-insensitive table, whose KeyError lists the valid names."""
 
     def __init__(self, title: str, entries: Mapping[str, Entry], **aliases: str) -> None:
         self._title = title

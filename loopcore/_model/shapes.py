@@ -17,7 +17,7 @@ Loops: TypeAlias = AnyLoop | Sequence[AnyLoop]
 Shape: TypeAlias = TiltedLoop | PolygonLoop  # what the moment method solves
 
 MAX_LOOPS = 32
-OUTLINE_SIDES = 256  # of the polygon that stands for a circle when distances are measured
+OUTLINE_SIDES = 256  # of the polygon that approximates a circle when distances are measured
 _TEMPLATE = Loop(1, 0.001, 1)
 
 
@@ -33,7 +33,7 @@ def listed(loops: Loops) -> list[AnyLoop]:
 
 
 def as_shapes(loops: Loops) -> tuple[Shape, ...]:
-    """One loop or a list of them, as a tuple in which a level `Loop` is a `TiltedLoop`."""
+    """One loop or a list of them, as a tuple in which a horizontal `Loop` is a `TiltedLoop`."""
     return tuple(_untilted(loop) if isinstance(loop, Loop) else loop for loop in listed(loops))
 
 
@@ -43,7 +43,7 @@ def _untilted(loop: Loop) -> TiltedLoop:
 
 
 def level_twin(loop: Shape) -> Loop:
-    """The level circle of the same wire and length, at the height of this loop's lowest point."""
+    """The horizontal circle with this loop's wire and length, at the height of its lowest point."""
     return replace_unchecked(
         _TEMPLATE,
         radius=loop.perimeter / (2 * np.pi),

@@ -1,4 +1,4 @@
-"""Broadcasting: a sweep becomes a flat list of points, which is worked through in batches.
+"""Broadcasting: a sweep becomes a flat list of points, which is processed in batches.
 
 `LevelSweep` does this for a horizontal circle, and groups the points that can share tables.
 """
@@ -20,10 +20,10 @@ from .records import map_arrays, numeric_fields
 from .types import Array, ComplexResult, Numbers
 
 BLOCK = 2**20  # elements in a working array
-CACHE_BLOCK = 2**13  # and in one that a long chain of arithmetic should find in the cache
+CACHE_BLOCK = 2**13  # elements in an array that should stay in the cache during a calculation
 
-# Until glibc has seen one block this large freed, it hands our working arrays back to the system
-# after every call, and faulting them in again costs a third of a sweep. This touches no memory.
+# Until glibc has seen one block this large freed, it returns the working arrays to the system after
+# every call, and faulting them in again costs a third of a sweep. This touches no memory.
 np.empty(BLOCK)
 
 
@@ -39,7 +39,7 @@ def ratio_bins(values: Array, ratio: float) -> Array:
 
 
 def groups(keys: Array, *within: Array) -> list[Array]:
-    """The columns of keys[key, column] that agree, sorted by `within`, of which the last leads."""
+    """Groups of equal columns of keys[key, column], each sorted by `within` (last key first)."""
     order = np.lexsort([*within, *keys])
     changes = np.diff(keys[:, order]).any(axis=0)
     return np.split(order, 1 + np.flatnonzero(changes))
@@ -51,15 +51,15 @@ def one_row_if_equal(values: Array) -> Array:
 
 
 class BatchQuery(NamedTuple):
-    """One batch's part of a question that is put to a whole sweep, such as the current at φ."""
+    """One batch's part of a query on a whole sweep, such as the current at φ."""
 
-    places: Array  # in the flattened result
-    rows: Array  # for each place, its point's position within the batch
-    values: list[Array]  # each argument of the question, at those places
+    places: Array  # indices in the flattened result
+    rows: Array  # for each index, its point's position within the batch
+    values: list[Array]  # each argument of the query, at those indices
 
 
 class Grid:
-    """Named values, broadcast together. A point is known by its row, its index in the flat grid."""
+    """Named values, broadcast together. A point's row is its index in the flattened grid."""
 
     def __init__(self, named: Mapping[str, Numbers]) -> None:
         self.named = dict(named)
@@ -83,11 +83,11 @@ class Grid:
         return map_arrays(item, lambda value: self.at(rows, value))
 
     def take_one(self, row: int, item: Any) -> Any:
-        """The same for one row, with plain numbers in the place of arrays."""
+        """`take` for one row, with plain numbers in place of arrays."""
         return map_arrays(item, lambda value: self.at(np.array([row]), value).item())
 
     def collect(self, batches: Sequence[Array], values: Iterable[Array]) -> ComplexResult:
-        """One complex value a point, given batch by batch, in the shape of the grid."""
+        """One complex value per point, given batch by batch, in the shape of the grid."""
         result = np.zeros(self.size, complex)
         for rows, value in zip(batches, values, strict=True):
             result[rows] = value
@@ -122,12 +122,13 @@ class Grid:
         return np.zeros(shape, complex), queries
 
 
-MAX_MODAL_WORK = 2e13  # points × modes², hours of work if no point can share another's
+MAX_MODAL_WORK = 2e13  # points × modes²: hours of work if no points share tables
 CHUNK = 2**15  # points that are sorted into batches at a time
-LEAST_WIDTH = 512  # numbers that a point is taken to hold at the least, for its quadrature nodes
+LEAST_WIDTH = 512  # the fewest numbers assumed per point, for its quadrature nodes
 
-# Given some rows and their points as the wire sees them: the keys in which the points of a batch
-# must agree, and about how many numbers each point will hold, which bounds a batch's memory.
+# A classifier takes some rows and their points, as seen from the wire. It returns the keys that the
+# points of a batch must share, and the approximate storage per point, which bounds a batch's
+# memory.
 Classifier: TypeAlias = Callable[[Array, Points], tuple[Sequence[Array], int | Array]]
 
 
@@ -165,11 +166,11 @@ class LevelSweep(Grid):
         return points_of(loop, ground, medium, omega)
 
     def family(self, rows: Array) -> Array:
-        """Labels that agree where the loop, its loads aside, and its surroundings are the same."""
+        """Labels that are equal where the loop (apart from loads) and its surroundings match."""
         return self.at(rows, self._family)
 
     def plan_batches(self, classify: Classifier) -> list[Array]:
-        """Check every point, and group the rows: by family, and in each by rising frequency."""
+        """Check every point, and group the rows by family, in order of increasing frequency."""
         batches: list[Array] = []
         ratios = []
         work = 0.0
@@ -183,7 +184,7 @@ class LevelSweep(Grid):
 
             keys, width = classify(rows, p)
             width = np.broadcast_to(width, rows.shape)
-            # Each mode meets as many nodes as there are modes, up to about 4|k|b + 1000.
+            # Each mode needs as many nodes as there are modes, up to about 4|k|b + 1000.
             work += np.sum(width * np.minimum(width, 4 * abs(p.kb) + 1e3), dtype=float)
             hint = "at these sizes that is many hours of work; split the sweep"
             require(work <= MAX_MODAL_WORK, "points in the sweep", self.size, hint)

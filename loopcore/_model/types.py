@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 
 # What users give: a number, an array, or a list of numbers or of rows. The nesting is spelled out,
-# because a type checker would take any text for a sequence that is nested without end.
+# because a type checker would accept any string as an infinitely nested sequence.
 _Integer: TypeAlias = int | np.integer[Any]
 _Real: TypeAlias = float | np.floating[Any] | np.integer[Any]
 _Complex: TypeAlias = complex | np.number[Any]

@@ -15,7 +15,7 @@ from .types import RealLike, Reals
 METALS = Catalogue(
     "METALS", {"copper": 5.8e7, "aluminium": 3.5e7, "brass": 1.5e7}, aluminum="aluminium"
 )
-DEFAULT_GAP = 8  # wire radii: the width of a gap that is given none
+DEFAULT_GAP = 8  # the default width of a gap, in wire radii
 
 
 def _above_zero(name: str, value: RealLike, unit: str, absent: str) -> Reals:
@@ -33,7 +33,7 @@ class Load(Record):
     Parameters
     ----------
     phi : float or array_like, default 0
-        Where the gap's centre is, in radians round the loop from the feed.
+        The position of the gap's centre, in radians around the loop from the feed.
     resistance : float or array_like, default 0
         In ohms. Infinity is an open circuit.
     inductance : float or array_like, default 0
@@ -43,7 +43,7 @@ class Load(Record):
     width : float or array_like, optional
         The gap's length along the wire, in metres. By default, four wire diameters.
     capacitor_q : float or array_like, optional
-        The capacitor's reactance over its resistance. By default it has no loss.
+        The capacitor's reactance divided by its resistance. By default it has no loss.
 
     Raises
     ------
@@ -53,7 +53,7 @@ class Load(Record):
     Warns
     -----
     UserWarning
-        If `phi` is past 4π, and so is probably in degrees or meant as a resistance.
+        If `phi` exceeds 4π, and so is probably in degrees or meant as a resistance.
 
     Examples
     --------
@@ -179,7 +179,7 @@ def outer_radius(wire: Wire) -> Reals:
 
 
 def require_fit(wire: Wire, radius: Reals) -> None:
-    """See that the wire fits inside its sheath, and both inside a loop of this `radius` (m)."""
+    """Check that the wire fits inside its sheath, and both inside a loop of this `radius` (m)."""
     a = wire.wire_radius
     c = outer_radius(wire)
     too_thick = "the wire is as thick as the loop; make it smaller than radius"

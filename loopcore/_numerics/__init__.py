@@ -6,6 +6,6 @@ rays of `rays.py`. `surface.py` fixes the branch of every square root, and gives
 coefficients of layered ground. `ring.py` gives the free-space integrals K_n (78).
 
 `modesum.py` sums a Fourier series such as (83) to infinity, `interpolation.py` has the Chebyshev
-fit, and `rational.py` finds poles between samples. `batching.py` broadcasts the paper's
-formulas over a sweep. All of them rest on `quadrature.py` and `bessel.py`.
+fit, and `rational.py` finds poles between samples. `batching.py` broadcasts the paper's formulas
+over a sweep. All of them build on `quadrature.py` and `bessel.py`.
 """

@@ -22,17 +22,18 @@ from . import contour
 from .rays import MAX_RAY_HEIGHT, first_ray_mode, refuse_too_many_modes, uses_rays
 from .ring import has_small_imaginary_part
 
-# Two limits on work where the rays cannot be used, so that the tail must follow the real axis out
-# to x = 18 b/d.
+# Two limits on work where the rays cannot be used and the tail must follow the real axis out to
+# x = 18 b/d.
 MAX_OFF_WIRE_CYCLES = 9000  # about a third of the oscillations of the Bessel factors in (52)
 LOWEST_ON_AXIS = 5e-4  # d/b, for `shared_contour`
 
 
 def batch_keys(p: Points) -> list[Array]:
-    """Labels for the points. Those that agree in all can share the tables of both β_n and z_n.
+    """Labels for the points. Those with equal labels can share the tables of β_n and z_n.
 
-    A batch's rule is as fine and as long as any of its points needs. The ratios below trade that
-    waste against the cost of another batch; benchmarks/level.py shows the effect of new ones.
+    A batch's quadrature rule is as fine and as long as any of its points needs. The ratios below
+    trade that waste against the cost of another batch; benchmarks/level.py shows the effect of new
+    values.
     """
     by_rays = uses_rays(p)
     height_octave = ratio_bins(p.d, 2) * p.reflects
@@ -104,7 +105,7 @@ def by_mode_and_place(
     hint = "the integrand oscillates too often there; use Solution.field or far_field"
     require(affordable, "rho", rho, hint)
 
-    # The wire is thinned to keep its clearance, so that no false warning is raised.
+    # The wire radius is scaled with the height, so that no spurious thin-wire warning is raised.
     wire_radius = loop.wire_radius * np.minimum(mean_height / loop.height, 1)
     midway = replace_unchecked(loop, height=mean_height, wire_radius=wire_radius)
     return by_mode(formula, midway, ground, frequency, n, rho=rho_over_b)
@@ -130,7 +131,7 @@ def by_point(
 
 
 def shared_contour(loop: Loop, ground: AnyGround, frequency: RealLike) -> tuple[Array, Array]:
-    """The nodes and weights of the arch and its tail, for a whole sweep as one batch."""
+    """The nodes and weights of the contour's arch and tail, for a whole sweep as one batch."""
     sweep = LevelSweep(loop, ground, FREE_SPACE, angular(frequency))
     p = sweep.points(np.concatenate(sweep.plan_batches(_all_alike)))
     hint = "a loop this low is integrated along rays instead; keep height/radius above 5e-4"

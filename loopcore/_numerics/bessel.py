@@ -24,22 +24,23 @@ from .._model.types import Array, Numbers
 _Size = TypeVar("_Size", float, Array)
 
 # Miller's recurrence starts at least this far above the table. Beyond the turning point each order
-# shrinks the error of its first guess by about (x/2n)².
+# shrinks the error of its first guess by a factor of about [x/(2n)]².
 MILLER_LEAD = 6
-LONG_ROW = 256  # arguments from which a loop over the orders is faster than numpy's accumulate
+LONG_ROW = 256  # with this many arguments, a loop over orders beats numpy's accumulate
 
 
 def negligible_order(size: _Size) -> _Size:
-    """The order past which J_n(x)² is below 1e-16 of its largest value, for |x| = `size`.
+    """The order beyond which J_n(x)² is below 1e-16 of its largest value, for |x| = `size`.
 
-    Past the turning point n = x, J_n falls as an Airy function, on a scale of x^(1/3) orders. In
-    7.5 of those, its square loses 38 nepers. The 6 is for a small x, where J_n is (x/2)ⁿ/n!.
+    Beyond the turning point n = x, J_n falls as an Airy function, on a scale of x^(1/3) orders.
+    Over 7.5 such units, its square decays by 38 nepers. The 6 is for a small x, where J_n is
+    (x/2)ⁿ/n!.
     """
     return size + 7.5 * size ** (1 / 3) + 6
 
 
 def last_order(x: Numbers) -> int:
-    """The last order that counts for any of these arguments; see `negligible_order`."""
+    """The highest significant order for any of these arguments; see `negligible_order`."""
     largest = float(np.abs(x).max(initial=0))
     return int(negligible_order(largest))
 
@@ -72,14 +73,15 @@ def _recur_forward(Z_0: Array, Z_1: Array, x: Array, count: int) -> Array:
 def _recur_backward(J_0: Array, J_1: Array, x: Array, count: int) -> Array:
     """The table of J_n, from the ratios r_n = J_n/J_(n−1) = 1/(2n/x − r_(n+1)).
 
-    The ratios cannot overflow, as Miller's unscaled values do. The loops are hot, so each row of
-    2n/x is turned into its r_n in place.
+    The ratios cannot overflow, as Miller's unscaled values do. These loops dominate the cost, so
+    each row of 2n/x is turned into its r_n in place.
     """
     table = np.empty((max(count, 2), *x.shape), x.dtype)
     rows = list(table)
     two_over_x = 2 / (x + 1e-150)  # x may be 0
 
-    # Start from r = 0, so far above the table that this guess is forgotten on the way down.
+    # Start from r = 0, so far above the table that the error of this guess decays before the table
+    # is reached.
     start = max(count + MILLER_LEAD, last_order(x) + 2)
     lead_in = np.arange(start, len(rows) - 1, -1.0)
     ratio = np.zeros_like(x)
@@ -103,7 +105,7 @@ def _recur_backward(J_0: Array, J_1: Array, x: Array, count: int) -> Array:
 
 
 def quotient_and_derivative(table: Array) -> tuple[Array, Array]:
-    """n Z_n(x)/x and Z′_n(x), from a table of any cylinder function Z with one order to spare.
+    """n Z_n(x)/x and Z′_n(x), from a table of any cylinder function Z with one extra order.
 
     They are (Z_(n−1) ± Z_(n+1))/2, which needs no division by x.
     """
@@ -138,11 +140,12 @@ def one_minus_j0(x: Array) -> Array:
 #     I_ν(z) ≈ exp(r − ν asinh(ν/z)) / √(2πr) · Σ U_k(p)/νᵏ,    r = √(ν² + z²),  p = ν/r
 #
 # The U_k are Debye's polynomials, and the derivative has V_k in their place. K_ν has the opposite
-# exponent and alternating signs. The order need not be whole, and the cost does not grow with it.
+# exponent and alternating signs. The order need not be an integer, and the cost does not grow with
+# it.
 
 
 PRODUCT_TERMS = 5  # powers of 1/ν² in `bessel_times_hankel`, whose error then falls as ν^(−10)
-LEAST_EXPONENT = -200  # exp(this) is negligible, and yet keeps products clear of slow subnormals
+LEAST_EXPONENT = -200  # exp(this) is negligible, but avoids slow subnormal products
 
 
 def scaled_bessel_i(order: Array, z: Array) -> tuple[Array, Array]:
@@ -155,8 +158,8 @@ def scaled_bessel_i(order: Array, z: Array) -> tuple[Array, Array]:
     p2 = (order * s) ** 2
 
     # U_k(p)/νᵏ is sᵏ times a polynomial in p². Horner's rule in s sums k = 4 and 3, then 2, then 1
-    # and 0. High powers of p² are dropped from the last two terms, since they count only where the
-    # exponential has died.
+    # and 0. High powers of p² are dropped from the last two terms, since they matter only where the
+    # exponential is negligible.
     u_series = s * (75 / 1024 - 4563 / 5120 * p2 + 3675 / 32768 * s)
     u_series = s * (9 / 128 + p2 * (385 / 1152 * p2 - 77 / 192) + u_series)
     u_series = 1 + s * (1 / 8 - 5 / 24 * p2 + u_series)
@@ -173,7 +176,7 @@ def scaled_bessel_i(order: Array, z: Array) -> tuple[Array, Array]:
 def bessel_times_hankel(order: Array, x: Array) -> tuple[Array, Array]:
     """J_ν H_ν⁽¹⁾ and J′_ν H_ν⁽¹⁾′ as [order, x], for ν ≥ 100 and x well above the real axis.
 
-    They are I_ν K_ν and I′_ν K′_ν at z = −jx, but for constant factors. The exponentials cancel,
+    They are I_ν K_ν and I′_ν K′_ν at z = −jx, apart from constant factors. The exponentials cancel,
     which leaves them algebraic in p² = ν²/(ν² − x²), with no oscillation.
     """
     series = _product_series()

@@ -18,17 +18,17 @@ from .surface import layered_reflection, root
 # In x = kbτ the integrand of (53) is (Bessel factors) · R · exp(−2ud/b), with u = √(x² − (kb)²).
 # Three things limit a panel's length: its distance from the branch points, which are known; the
 # phase of the Bessel factors and the exponential; and the guided-wave poles of a layered ground.
-# The places of those poles are not known, so panels are bisected until R⊥ and R∥ are resolved on
+# The positions of those poles are not known, so panels are bisected until R⊥ and R∥ are resolved on
 # each.
 
 
-DECAY_NEPERS = 36.0  # after which the integrand is below rounding error: exp(−36) is 2e-16
+DECAY_NEPERS = 36.0  # the integrand is then below rounding error: exp(−36) is 2e-16
 
-# R is resolved on a panel when its last Legendre coefficients are below this share of its size. A
-# Gauss rule is exact to twice the degree, so its error is about the square of that.
+# R is resolved on a panel when its last Legendre coefficients are below this fraction of its
+# magnitude. A Gauss rule is exact to twice the degree, so its error is about the square of that.
 LAYER_TOLERANCE = 1e-8
 REFLECTION_NOISE = 1e-14  # the rounding error of R, which no bisection can remove
-FINEST_BISECTION = 1e-7  # of |x|: on a shorter panel, the indicator would see only rounding noise
+FINEST_BISECTION = 1e-7  # relative to |x|; on a shorter panel the indicator is only rounding noise
 MAX_LAYER_PANELS = 2**15  # 800,000 nodes; a ground that needs more is refused
 
 
@@ -41,10 +41,10 @@ def decay_cutoff(p: Points) -> Array:
 def path_rule(
     p: Points, corners: Sequence[complex], rate: float, also_singular: Sequence[float] = ()
 ) -> QuadratureRule:
-    """The rule in x along the line through `corners`.
+    """The quadrature rule in x along the contour whose vertices are `corners`.
 
-    The Bessel factors turn through `rate` radians for each unit of x. Panels are graded towards the
-    branch points, and towards any places that are `also_singular`.
+    The phase of the Bessel factors changes by `rate` radians per unit of x. Panels are graded
+    towards the branch points, and towards any points in `also_singular`.
     """
     branch_points = _branch_points(p)
     singular = np.concatenate([branch_points, -branch_points, also_singular])
@@ -54,7 +54,8 @@ def path_rule(
 
 def _branch_points(p: Points) -> Array:
     """The x of the branch points: kb above the ground and in the half-space. A layer has none."""
-    # The contour may cross one that lies where its own integrand has died, and must not shun it.
+    # A branch point where the integrand is already negligible is ignored, since the contour may
+    # cross it.
     half_space = p.ground_kb[-1]
     counts = half_space.real < decay_cutoff(p)
     return np.unique(np.concatenate([p.kb, half_space[counts]]))
@@ -70,16 +71,16 @@ def _phase_limit(p: Points, rate: float) -> Callable[[complex, complex], float]:
 
     def limit(x: complex, step: complex) -> float:
         # A magnetic ground has poles far below the axis. A panel no longer than three times its
-        # distance from the origin keeps clear of them.
+        # distance from the origin avoids them.
         length = min(abs(step), 3 * max(abs(x), smallest_kb))
 
-        # Most panels pass on the estimate |Δu|² ≤ |Δ(x²)|, which needs no arrays.
+        # Most panels are accepted from the estimate |Δu|² ≤ |Δ(x²)|, which needs no arrays.
         most_u_change = (length * (2 * abs(x) + length)) ** 0.5
         if rate * length + 2 * highest * most_u_change <= MAX_PHASE:
             return length
 
-        # The further the integrand has decayed, the fewer digits a panel needs: a radian more is
-        # allowed for each neper. Points whose integrand has died do not count at all.
+        # The further the integrand has decayed, the fewer digits a panel needs: one more radian is
+        # allowed per neper. Points whose integrand is negligible are ignored.
         u = np.sqrt(x**2 - kb_squared + 0j)
         decay = 2 * lowest * (u.real + kb.imag)
         alive = decay < DECAY_NEPERS
@@ -112,7 +113,10 @@ def bisect_for_layers(p: Points, edges: Array, u_at: Callable[[Array], Array]) -
         stops = np.append(middles, stops[unresolved])
         if sum(map(len, found)) > MAX_LAYER_PANELS:
             thickest = max((layer.thickness * p.b).max() for layer in p.layers)
-            hint = "the layers guide too many waves to resolve; thin them, or give them some loss"
+            hint = (
+                "the layers guide too many waves to resolve; make them thinner, or give them some "
+                "loss"
+            )
             raise ValueError(f"thickness = {thickest:g}: {hint}")
     return np.sort(np.concatenate(found))  # every path moves to the right, or straight up
 
@@ -139,24 +143,24 @@ def _unresolved(p: Points, starts: Array, stops: Array, u_at: Callable[[Array], 
 #
 # In x = kbτ the Bessel factors depend on neither frequency, height nor soil, so one contour serves
 # a whole batch of points. The other factors are R⊥, R∥ and exp(−2ud/b), with u = √(x² − (kb)²).
-# Their branch points and poles all lie on or below the real axis. The arch climbs at 45°, runs
-# level until it has passed those near the axis, and comes down again.
+# Their branch points and poles all lie on or below the real axis. The arch rises at 45°, runs
+# parallel to the real axis until it has passed those near the axis, and returns to the axis.
 #
-# Coming down matters for a small loop. On the real axis the real and imaginary parts do not mix, so
-# a resistance 1e-18 of the reactance keeps its digits. Only the arch mixes them, and the arch is as
-# small as the resistance that it yields.
+# The return to the axis matters for a small loop. On the real axis the real and imaginary parts do
+# not mix, so even a resistance that is 1e-18 of the reactance stays accurate. Only the arch mixes
+# them, and its contribution is as small as the resistance that it yields.
 
 
-# The most that Im x may be. J_n(x)² grows as exp(2 Im x), so this costs a factor of 20 in rounding
-# error. A lower arch would pass closer to the singularities, and need more panels.
+# The maximum of Im x. J_n(x)² grows as exp(2 Im x), so this costs a factor of 20 in rounding error.
+# A lower arch would pass closer to the singularities, and need more panels.
 MAX_ARCH_HEIGHT = 1.5
-# A singularity with −Im x over this share of Re x is left under the tail, whose panels are graded
-# towards it. So the arch does not grow to the large wavenumber of a good conductor.
+# A singularity with −Im x above this fraction of Re x is left below the tail, whose panels are
+# graded towards it. The arch then need not extend to the large wavenumber of a good conductor.
 NEAR_AXIS_SLOPE = 0.1
 
 
 class _ArchSize(NamedTuple):
-    height: float  # Im x of its level part
+    height: float  # Im x of its horizontal segment
     landing: float  # the x at which it is back on the real axis
 
 
@@ -165,8 +169,8 @@ def singular_extent(p: Points) -> Array:
     k = p.ground_kb
     cutoff = decay_cutoff(p)
     near_axis = -k.imag < np.minimum(NEAR_AXIS_SLOPE * k.real, MAX_ARCH_HEIGHT)
-    # Past the cutoff, the half-space's branch point does not count. A layer still does, since its
-    # guided waves have poles all the way out to its k.
+    # Beyond the cutoff, the half-space's branch point is negligible. A layer still matters, since
+    # its guided waves have poles all the way out to its k.
     near_axis[-1] &= k[-1].real < cutoff
     in_ground = np.max(near_axis * np.minimum(k.real, cutoff), axis=0)
     return np.maximum(abs(p.kb), in_ground)
@@ -179,7 +183,7 @@ def _arch_size(p: Points, rho: float = 1.0) -> _ArchSize:
 
 
 def landing_point(p: Points) -> float:
-    """The x at which the `arch` comes down, and the `tail` begins."""
+    """The x at which the `arch` returns to the real axis and the `tail` begins."""
     return _arch_size(p).landing
 
 
@@ -191,7 +195,7 @@ def arch(p: Points, rho: float = 1.0) -> QuadratureRule:
 
 
 def tail(p: Points, rho: float = 1.0, stop: float | None = None) -> QuadratureRule:
-    """The rule in x on from the arch along the real axis, to `stop` or until the integrand dies."""
+    """The rule in x along the real axis, from the arch to `stop` or else to the decay cutoff."""
     landing = _arch_size(p, rho).landing
     if stop is None:
         stop = decay_cutoff(p).max()
@@ -206,7 +210,7 @@ def grazing_scale(p: Points) -> Array:
     y = surface.admittances(0j, p)
     branch_point = np.sqrt(p.epsilon * p.mu - 1)
     distances = np.abs([y.perpendicular, y.parallel, branch_point])
-    distances[distances <= 1e-50] = 1  # zero is for a ground like the air, which has no feature
+    distances[distances <= 1e-50] = 1  # a ground equal to the air gives zero, and has no feature
     return np.clip(distances.min(axis=0), 1e-14, 1)  # a narrower one adds only rounding error
 
 
@@ -232,7 +236,7 @@ def _evanescent_arch(point: Points, size: _ArchSize) -> QuadratureRule:
         singular += [branch_point, -branch_point]
 
     def limit(u: complex, _: complex) -> float:
-        """The Bessel factors turn at a rate of 2, and exp(−2ud/b) at 2d/b until it has died."""
+        """The Bessel factors vary at a rate of 2, and exp(−2ud/b) at 2d/b until negligible."""
         alive = 2 * d * u.real < DECAY_NEPERS
         return MAX_PHASE / (2 + 2 * d * alive)
 

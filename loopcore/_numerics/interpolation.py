@@ -1,7 +1,7 @@
 """Chebyshev interpolation on an interval, and its use to get many frequencies from a few.
 
-An impedance is smooth in ω even where the admittance has a sharp resonance. Its charge terms go as
-1/ω, so it is ω·Z that is interpolated:
+An impedance is smooth in ω even where the admittance has a sharp resonance. Its scalar-potential
+terms vary as 1/ω, so it is ω·Z that is interpolated:
 
     ω Z(ω) ≈ Σ c_m T_m(x),   with x running from −1 to 1 across the band.
 
@@ -23,7 +23,7 @@ from .._model.sweep import blocks
 from .._model.types import Array, Numbers
 from .quadrature import product
 
-WORTHWHILE = 1.25  # frequencies wanted for each one sampled, below which sampling saves nothing
+WORTHWHILE = 1.25  # the least ratio of requested to sampled frequencies that saves work
 
 
 def can_interpolate(omega: Array, samples: int) -> bool:
@@ -34,7 +34,7 @@ def can_interpolate(omega: Array, samples: int) -> bool:
 class ChebyshevFit(NamedTuple):
     """Interpolation from −1 to 1. Its arrays are shared, and must not be changed."""
 
-    nodes: Array  # in falling order, as the cosine transform has them
+    nodes: Array  # in decreasing order, as in the cosine transform
     to_series: Array  # the matrix [degree, node] from values at the nodes to the coefficients
 
 
@@ -65,16 +65,16 @@ class ChebyshevBand:
         self.nodes = self.centre + self.half * x
 
     def fit(self, samples: Array) -> Array:
-        """The c_m as [m, ...], from Z at the nodes as samples[node, ...], which may be lost."""
+        """The c_m as [m, ...], from Z at the nodes as samples[node, ...], which is overwritten."""
         count = self.nodes.size
         terms = samples.reshape(count, -1)
         terms *= self.nodes[:, None]
-        for part in blocks(terms.shape[1], count):  # in place, for a matrix may fill the memory
+        for part in blocks(terms.shape[1], count):  # in place, since a matrix may fill the memory
             terms[:, part] = product(self.to_series, terms[:, part])
         return terms.reshape(samples.shape)
 
     def weights(self, omega: Array) -> Array:
-        """T_m(x)/ω as [frequency, m], which is what each term counts for in Z."""
+        """T_m(x)/ω as [frequency, m], which is the weight of each term in Z."""
         x = np.clip((omega - self.centre).real / self.half, -1, 1)
         polynomials = np.cos(np.outer(np.arccos(x), np.arange(self.nodes.size)))
         return polynomials / omega[:, None]
@@ -88,14 +88,15 @@ class ChebyshevBand:
 def node_count(distance: Numbers, phase: float, tolerance: float) -> int:
     """A first guess at the number of nodes, for an error of `tolerance`.
 
-    Two things limit the convergence. One is the singularity at ω = 0, which lies `distance` half
-    bands from the centre: the terms fall by the size of the Bernstein ellipse through it. The other
-    is a wave whose `phase` (rad) changes by ± this much: its terms die just past m = phase.
+    Two things limit the convergence. One is the singularity at ω = 0, which lies `distance`
+    half-bandwidths from the centre: successive terms decay by the parameter ρ of the Bernstein
+    ellipse through it. The other is a wave whose `phase` (rad) changes by ± this much: its terms
+    decay rapidly just beyond m = phase.
     """
     nepers = -np.log(tolerance)
     nepers_per_term = max(abs(np.arccosh(np.asarray(distance) + 0j).real).min(), 1e-3)
-    # Chosen by trial, so that the first guess nearly always passes. A narrow band needs the last of
-    # these for its real parts, which are steep powers of ω.
+    # These margins were chosen by trial, so that the first guess nearly always passes. A narrow
+    # band needs the last of these for its real parts, which are steep powers of ω.
     spare = max(2, 0.7 * phase, min(nepers_per_term, 4))
     for_the_singularity = nepers / nepers_per_term + spare
     for_the_wave = phase + 0.4 * nepers * phase ** (1 / 3) + 2
@@ -113,9 +114,10 @@ def along_frequency(
     """`evaluate(index, omega)[point, column]` at every point, interpolated where that saves work.
 
     `evaluate` gives the points at `index`, moved to other frequencies. Those of one `family` differ
-    in nothing else, and lie side by side in rising order. `phase` (rad) is that of the longest path
-    in each, and with `tolerance` sets the number of nodes. `good_enough(samples, values, error)`
-    judges a family's fit, given its error in the real and in the imaginary part of each column.
+    in nothing else, and are adjacent and in increasing order. `phase` (rad) is that of the longest
+    path in each, and with `tolerance` sets the number of nodes.
+    `good_enough(samples, values, error)` accepts or rejects a family's fit, given its error in the
+    real and in the imaginary part of each column.
     """
     index = np.arange(omega.size)
     first = np.flatnonzero(np.append(True, family[1:] != family[:-1]))

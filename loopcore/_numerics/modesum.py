@@ -2,9 +2,9 @@
 
     Σ g(n) cos nθ = Σ w(n) g(n) cos nθ + ∫ (1 − w(ν)) g(ν) cos νθ dν + aliases
 
-A sum such as (83) needs modes up to many times b/gap, which can be billions. But past the low modes
-its term g is a smooth function of n. A smooth window w, falling from 1 to 0, hands the sum over to
-an integral, and for |θ| ≤ π the aliases are only the window's spectrum at π and beyond.
+A sum such as (83) needs modes up to many times b/gap, which can be billions. But beyond the low
+modes its term g is a smooth function of n. A smooth window w, falling from 1 to 0, blends the sum
+into an integral, and for |θ| ≤ π the aliases are only the window's spectrum at π and beyond.
 
 The integral is done by Filon's rule, on panels that grow geometrically. Its nodes serve as extra,
 fractional, modes with weights of their own, so a caller sees one list of a few hundred modes.
@@ -30,7 +30,8 @@ WINDOW_PANELS = 4  # of seven modes each
 # ellipse then has ρ = 4.4, and g is interpolated to ρ^(−TAIL_ORDER), 2e-8.
 TAIL_ORDER = 12
 TAIL_GROWTH = 2.5
-# Beyond this share of the last mode the terms add little, and the 1e-5 of longer panels will do.
+# Beyond this fraction of the last mode the terms add little, so longer panels (accurate to 1e-5)
+# suffice.
 FAR_TAIL = 1e-3
 FAR_TAIL_GROWTH = 5
 
@@ -49,7 +50,7 @@ class ModeSum:
     have singularities as far out as n = `last_singularity`, taken as at least half `smooth_from`.
     """
 
-    whole: Array  # the whole modes 0, 1, …, to the end of the window
+    whole: Array  # the integer modes 0, 1, …, to the end of the window
     modes: Array  # those, and then the fractional ones, which start again where the window does
 
     def __init__(self, smooth_from: int, last: float, last_singularity: float = 0.0) -> None:
@@ -59,11 +60,11 @@ class ModeSum:
         self.whole = np.arange(smooth_from + WINDOW_MODES)
         self.modes = np.concatenate([self.whole, fractional])
 
-        # 2w for the whole modes and 2(1 − w) for the others: the 2 counts both n and −n.
+        # 2w for the integer modes and 2(1 − w) for the others: the 2 counts both n and −n.
         past_centre = (self.modes - smooth_from - WINDOW_MODES / 2) / WINDOW_SCALE
         past_centre[self.whole.size :] *= -1
         self._window = erfc(past_centre)
-        self._window[0] /= 2  # mode 0 has no partner
+        self._window[0] /= 2  # mode 0 is counted only once
 
     def sum(self, terms: Array, angle: Array, *gaps: Array) -> Array:
         """The sums of terms[point, mode] as [point, column], for angles and gaps [point, column].
@@ -117,7 +118,7 @@ class ModeSum:
         return terms
 
     def _sinc_exponentials(self, width: Reals) -> list[_Exponential]:
-        """sinc x = exp(jx)/2jx − exp(−jx)/2jx, with x = n·width/2.
+        """sinc x = exp(jx)/(2jx) − exp(−jx)/(2jx), with x = n·width/2.
 
         On a panel where x stays below 1 those two would cancel. There the sinc is smooth as it is,
         and each term is half of it.
@@ -135,8 +136,8 @@ class ModeSum:
     def _tail_weights(self, exponentials: list[_Exponential]) -> Array:
         """Filon weights as [..., panel, node], for g times the real part of the terms' sum."""
         rates = np.array([term.rate for term in exponentials])
-        # Whole turns do not change the sum, and the integral stands for it only if |rate| ≤ π.
-        # Every panel must shed the same number of them.
+        # Multiples of 2π do not change the sum, and the integral represents it only if |rate| ≤ π.
+        # The same multiple must be subtracted on every panel.
         rates -= 2 * np.pi * np.round(rates[..., :1] / (2 * np.pi))
         half = np.diff(self._edges) / 2
         rules = filon(self._edges[:-1] + half, half, rates, TAIL_ORDER)
@@ -145,7 +146,7 @@ class ModeSum:
 
 
 def _tail_edges(first: int, last: float, singular: float) -> Array:
-    """Panel edges in n: even ones across the window, and then graded away from `singular`."""
+    """Panel edges in n: uniform across the window, and then graded away from `singular`."""
     edges = list(np.linspace(first, first + WINDOW_MODES, WINDOW_PANELS + 1))
     while edges[-1] < last:
         growth = TAIL_GROWTH if edges[-1] < FAR_TAIL * last else FAR_TAIL_GROWTH
@@ -160,5 +161,5 @@ def _one_if_equal(values: Array) -> Reals:
 
 
 def sinc(x: Numbers) -> Array:
-    """sin x / x."""
+    """(sin x)/x."""
     return np.sinc(x / np.pi)

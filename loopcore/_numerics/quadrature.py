@@ -16,9 +16,10 @@ from .._model.types import Array, ComplexLike, ComplexResult, Numbers
 # --------------------------------------------------------------------------------------------------
 # Composite Gauss-Legendre quadrature on graded panels, and Filon's rule (DLMF §3.5(v), (vii)).
 #
-# On a panel, a Gauss rule of N nodes has an error of about ρ^(−2N). Here ρ is the size of the
-# largest Bernstein ellipse, with foci at the panel's ends, that is free of singularities. So panels
-# shrink geometrically towards a singularity, and are otherwise limited by the integrand's phase.
+# On a panel, a Gauss rule of N nodes has an error of about ρ^(−2N). Here ρ is the parameter (the
+# sum of the semi-axes, for a panel from −1 to 1) of the largest Bernstein ellipse, with foci at the
+# panel's ends, that is free of singularities. So panels shrink geometrically towards a singularity,
+# and are otherwise limited by the integrand's phase.
 #
 # Filon's rule for ∫ f(x) exp(jωx) dx expands only f in Legendre polynomials, and integrates each of
 # them against the exponential exactly. Its cost does not grow with ω.
@@ -26,11 +27,11 @@ from .._model.types import Array, ComplexLike, ComplexResult, Numbers
 
 ORDER = 24  # nodes on a panel
 MAX_PHASE = 36.0  # radians (or nepers) across a panel that ORDER nodes integrate to rounding error
-# The major axis of the ellipse over its panel's length, (ρ + 1/ρ)/2. This is ρ = 2, for which
+# The major axis of the ellipse divided by its panel's length, (ρ + 1/ρ)/2. This is ρ = 2, for which
 # ρ^(−2·ORDER) is 4e-15.
 ELLIPSE_AXIS = 1.25
 
-# The multiplications in a matrix product from which OpenBLAS shares it among threads.
+# The number of multiplications above which OpenBLAS divides a matrix product among threads.
 THREADED_REAL = 2**18
 THREADED_COMPLEX = 2**15
 
@@ -65,11 +66,11 @@ def graded_edges(
     limit: Callable[[complex, complex], float],
     shortest: float = 0.0,
 ) -> Array:
-    """Panel edges along the line through `corners`, graded towards the `singular` points.
+    """Panel edges along the contour with vertices `corners`, graded towards `singular` points.
 
-    Each panel is the longest whose ellipse holds no singular point, or `shortest` if that is more.
-    It is then cut to the length that `limit(start, proposed step)` allows. If a singular point lies
-    on the line, `shortest` must be above zero, or the panels never get past it.
+    Each panel is the longest whose ellipse contains no singular point, or `shortest` if that is
+    more. It is then cut to the length that `limit(start, proposed step)` allows. If a singular
+    point lies on the line, `shortest` must be above zero, or the panels never get past it.
     """
     singular = np.asarray(singular)
     edges = [corners[0]]
@@ -88,7 +89,7 @@ def graded_edges(
 
 
 def _longest_clear_panel(singular: Array) -> float:
-    """The largest L for which the ellipse round the panel from 0 to L holds none of these points.
+    """The largest L for which the ellipse around the panel [0, L] contains none of these points.
 
     A point z is on that ellipse when |z| + |z − L| = ELLIPSE_AXIS·L, which is solved for L.
     """
@@ -147,7 +148,7 @@ def _filon_moments(phase: Array, order: int) -> Array:
 
 @cache
 def _moment_rule(order: int) -> tuple[Array, Array]:
-    """Gauss nodes, and their weights times P_k as [node, k], for the moments of a slow phase."""
+    """Gauss nodes, and their weights times P_k as [node, k], for the moments of a small phase."""
     # This rule is exact to degree 4·order + 7. P_k takes up to `order` of that, which leaves the
     # exponential three degrees for each radian of its phase.
     nodes, weights = unit_rule(2 * order + 4)
@@ -174,17 +175,17 @@ def product(table: Array, values: Array) -> Array:
 #
 #     ∫ f(φ) exp(−jnφ) dφ from 0 to 2π
 #
-# f may have jumps and kinks in unknown places, on which an FFT would converge slowly. So panels are
-# split until a polynomial fits f on each, and Filon's rule then serves every n with the same
+# f may have jumps and kinks at unknown positions, on which an FFT would converge slowly. So panels
+# are split until a polynomial fits f on each, and Filon's rule then serves every n with the same
 # samples.
 
 
 FOURIER_ORDER = 16  # nodes on a panel
-FIRST_FOURIER_PANELS = 512  # their nodes are at most 1.2e-3 rad apart; a finer feature can hide
-FOURIER_SPLIT = 8  # parts into which a panel is cut, so that a jump is pinned down in 12 rounds
-FOURIER_TOLERANCE = 1e-11  # of the largest |f|, for a panel's last Legendre coefficients
+FIRST_FOURIER_PANELS = 512  # their nodes are at most 1.2e-3 rad apart; finer features may be missed
+FOURIER_SPLIT = 8  # parts into which a panel is split, so that a jump is located in 12 passes
+FOURIER_TOLERANCE = 1e-11  # relative to the largest |f|, for a panel's last coefficients
 FINEST_HALF_PANEL = 1e-13  # rad: a hundred times the rounding error of φ
-MAX_FOURIER_PANELS = 2**15  # in one round: eight for each of 4096 jumps
+MAX_FOURIER_PANELS = 2**15  # in one pass: eight for each of 4096 jumps
 
 
 def integral_over_phi(integrand: Callable[[float], Array]) -> Array:
@@ -203,7 +204,7 @@ def fourier_integral(field: Callable[[Array], ComplexLike], n: Array) -> Complex
     total = np.zeros(modes.size, complex)
     largest = 0.0
 
-    # All the panels of one round have the same half length, and so share their Filon weights.
+    # All the panels of one pass have the same half length, and so share their Filon weights.
     half = np.pi / FIRST_FOURIER_PANELS
     centres = np.arange(half, 2 * np.pi, 2 * half)
     while centres.size:

@@ -1,11 +1,11 @@
 """Local rational interpolation, to find a resonance that falls between the samples of a sweep.
 
-A resonance is a pole close to the real axis, and adds r/(x − p) to a smooth background. Its skirts
-show far outside its width, though they may be much fainter than the background's own curvature. So
+A resonance is a pole close to the real axis, and adds r/(x − p) to a smooth background. Its tails
+extend far beyond its width, though they may be much weaker than the background's own curvature. So
 each window of seven samples gets a rational interpolant with three poles, of which two can follow
-the background. It is kept in barycentric form,
+the background. It is stored in barycentric form,
 
-    f(x) ≈ Σ w_j f_j/(x − x_j) / Σ w_j/(x − x_j),
+    f(x) ≈ [Σ w_j f_j/(x − x_j)] / [Σ w_j/(x − x_j)],
 
 on every other sample. The weights w_j are the null vector of the Loewner matrix, which makes it
 pass through the samples between. This is one step of the AAA algorithm, with fixed support points.
@@ -19,10 +19,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._model.types import Array
 
 WINDOW = 7  # samples
-FINEST_WIDTH = 1e-3  # of the spacing: no pole is placed better than this until it has been probed
-# The faintest skirt that is followed up, as a share of the function's size, in successive rounds of
-# a search. Closing in on a true pole raises its skirts faster than this, while noise in the
-# samples, which can mimic a pole, stays as it is.
+FINEST_WIDTH = 1e-3  # fraction of the spacing: a pole's uncertainty before it is probed
+# The weakest tail that is investigated, as a fraction of the function's magnitude, in successive
+# passes of a search. As the samples approach a true pole, its tails grow faster than this
+# threshold, whereas noise that mimics a pole does not grow.
 FAINTEST_SKIRTS = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
 
 
@@ -34,7 +34,7 @@ class Interpolants(NamedTuple):
     weights: Array
 
     def at(self, x: Array) -> Array:
-        """The values at x[window, place], none of which may be a support point."""
+        """The values at x[window, point], none of which may be a support point."""
         terms = self.weights[:, None] / (x[..., None] - self.support[:, None])
         return np.sum(terms * self.values[:, None], axis=-1) / np.sum(terms, axis=-1)
 
@@ -65,7 +65,7 @@ class Interpolants(NamedTuple):
 
 
 def fit_windows(x: Array, values: Array) -> Interpolants:
-    """An interpolant for each run of `WINDOW` neighbouring samples, for rising x."""
+    """An interpolant for each run of `WINDOW` neighbouring samples, for increasing x."""
     places = sliding_window_view(x, WINDOW)
     samples = sliding_window_view(values.astype(complex), WINDOW)
     rise = samples[:, 1::2, None] - samples[:, None, ::2]
@@ -94,7 +94,7 @@ def hidden_poles(x: Array, values: Array, search_round: int) -> Array:
 
     interval = np.clip(np.searchsorted(x, poles.real) - 1, 0, x.size - 2)
     inside = (poles.real > x[0]) & (poles.real < x[-1])
-    # Several windows see each pole, and the one that is centred on it sees it best.
+    # Several windows contain each pole, and the one centred on it is the most accurate.
     seen_best = nearest_window(x, interval) == np.arange(len(poles))[:, None]
     width = abs(poles.imag)
     spacing = np.diff(x)[interval]
@@ -103,7 +103,7 @@ def hidden_poles(x: Array, values: Array, search_round: int) -> Array:
     size = np.minimum(abs(values[interval]), abs(values[interval + 1]))
     to_sample = np.minimum(abs(poles - x[interval]), abs(poles - x[interval + 1]))
     faintest = FAINTEST_SKIRTS[min(search_round, len(FAINTEST_SKIRTS) - 1)]
-    # Rounding error can put a pole on a sample, so the samples must show the skirt as well.
+    # Rounding error can put a pole on a sample, so the samples must show the tail as well.
     variation = abs(np.diff(interpolants.values)).max(axis=1, keepdims=True)
     has_skirt = (residues > faintest * size * to_sample) & (variation > faintest * size)
     found = inside & seen_best & narrow & has_skirt
@@ -112,7 +112,7 @@ def hidden_poles(x: Array, values: Array, search_round: int) -> Array:
 
 
 def round_poles(poles: Array) -> Array:
-    """Real places round each pole, at which r/(x − p) is evenly spaced on the circle it traces."""
+    """Real points near each pole, at which r/(x − p) is evenly spaced on the circle it traces."""
     width = np.maximum(abs(poles.imag), 1e-12 * abs(poles.real))  # no finer than rounding allows
     angles = np.arange(-5, 6, 2) * np.pi / 14
     return (poles.real[:, None] + width[:, None] * np.tan(angles)).ravel()

@@ -1,8 +1,8 @@
 """The far end of a Sommerfeld integral: its tail on complex rays, and the last mode of (53).
 
 Far along the real axis a Bessel function oscillates, and the rest of the integrand decays slowly.
-Past the last singularity it is therefore split into its two Hankel functions. H⁽¹⁾ follows a rising
-ray and H⁽²⁾ the mirror image of that ray, and along them both decay exponentially.
+Beyond the last singularity it is therefore split into its two Hankel functions. H⁽¹⁾ follows a
+rising ray and H⁽²⁾ the mirror image of that ray, and along them both decay exponentially.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,10 +18,10 @@ from .bessel import negligible_order
 from .contour import decay_cutoff, landing_point, path_rule, tail
 from .quadrature import QuadratureRule, gauss, graded_edges
 
-# The rays of J_0 and J_1 leave at ±30°, which clears a good conductor's singularities at −45°.
+# The rays of J_0 and J_1 leave at ±30°, which avoids a good conductor's singularities at −45°.
 J0_RAY_DIRECTION = np.exp(1j * np.pi / 6)
-# A singularity further round than this lies well under any lower ray, so the large wavenumber of a
-# good conductor does not delay the rays.
+# A singularity at a larger angle below the axis lies well below any lower ray, so the large
+# wavenumber of a good conductor does not delay the start of the rays.
 CLEAR_OF_RAY = np.radians(38)
 
 
@@ -55,13 +55,13 @@ def on_ray_and_mirror(
 #     J_0(xρ) = ½ H_0⁽¹⁾(xρ) + ½ H_0⁽²⁾(xρ),
 #
 # and send the first half along a rising ray and the second along a falling one. Each then decays
-# within a few oscillations, and panels that double in length serve every ρ at once: the nodes grow
-# only as log(ρ/ζ). Lengths are in units of half the greatest ρ.
+# within a few oscillations, and panels that double in length serve every ρ at once: the number of
+# nodes grows only as log(ρ/ζ). Lengths are in units of half the greatest ρ.
 
 J0_RAY_ORDER = 12  # Gauss nodes on a panel as long as its distance from the start: good to 1e-8
-J0_RAY_MARGIN = 1.3  # of the last singularity's |x|, where the rays may start
-SHORT_TAIL = 200  # in x: up to this length the real axis, with its cheap J_0, is the quicker way
-J0_RAY_NEPERS = 25.0  # after which a wave on the rays is left out
+J0_RAY_MARGIN = 1.3  # the rays may start at this multiple of the last singularity's |x|
+SHORT_TAIL = 200  # in x: up to this length the real axis, where J_0 is cheap, is faster
+J0_RAY_NEPERS = 25.0  # the decay after which a wave on the rays is neglected
 
 
 class TailPaths(NamedTuple):
@@ -72,8 +72,8 @@ class TailPaths(NamedTuple):
 
 
 def tail_paths(p: Points) -> TailPaths:
-    """The path from where the arch lands, for points at the least and the greatest height."""
-    # Starting at 1 or beyond also keeps clear of the Hankel functions' singularity at x = 0.
+    """The path from the end of the arch, for points at the least and the greatest height."""
+    # Starting at 1 or beyond also avoids the Hankel functions' singularity at x = 0.
     start = max(J0_RAY_MARGIN * last_singularity(p).max(), landing_point(p), 1.0)
     end = decay_cutoff(p).max()
     if end < 2 * start + SHORT_TAIL:
@@ -94,7 +94,8 @@ def rising_half(x: Array, rho: Array, zeta: float) -> Array:
     """The half of J_0(xρ) that goes with the rising ray, as [x, ρ]; the other is its conjugate."""
     argument = np.outer(x, rho)
     half = np.zeros(argument.shape, complex)
-    # H_0 is infinite at ρ = 0. Near there J_0 is simply halved, as exp(−xζ) outruns its growth.
+    # H_0 is infinite at ρ = 0. Near there J_0 is simply halved, since exp(−xζ) decays faster than
+    # J_0 grows.
     near_axis = rho <= zeta / 2
     half[:, near_axis] = jv(0, argument[:, near_axis]) / 2
     alive = (argument.imag < J0_RAY_NEPERS) & ~near_axis
@@ -105,42 +106,45 @@ def rising_half(x: Array, rho: Array, zeta: float) -> Array:
 # --------------------------------------------------------------------------------------------------
 # The tail of the Sommerfeld integral (53) under a low loop, by Hankel splitting onto complex rays.
 #
-# On the real axis J_n(x)² oscillates all the way to x ≈ 18 b/d, for each of 12 b/d modes. Written
-# in Hankel functions, its parts can be sent where they do not, and the cost then grows as log(b/d).
+# On the real axis J_n(x)² oscillates all the way to x ≈ 18 b/d, for each of 12 b/d modes. When it
+# is written in Hankel functions, each part can follow a path on which it does not oscillate, and
+# the cost then grows as log(b/d).
 #
 # - A low mode leaves the axis beyond its turning point x = n. J² = |H⁽¹⁾|²/2 + (H⁽¹⁾² + H⁽²⁾²)/4:
-#   the first term is smooth, and the others die within a short way straight up and straight down.
+#   the first term is smooth, and the others decay quickly along vertical rays, up and down.
 # - A high mode is still negligible where the singularities end. From there J² = J (H⁽¹⁾ + H⁽²⁾)/2,
 #   and the two terms are algebraic along rays above and below the axis. Its n may be fractional.
 #
 # Along the real axis lie, in order: the last singularity, the start of the high modes' rays, the
-# turning point of the first high mode, and the place where the low modes leave.
+# turning point of the first high mode, and the point where the low modes leave the axis.
 #
-# The constants are margins, not fitted values. The errors quoted are those of z_n over |β_n|,
-# against the real axis, for k₀b from 1e-4 to 150 over six grounds; with the values here they are
-# under 2e-14. tests/numerics/test_rays.py makes that comparison, and shows whether a new value is
-# safe.
+# The constants are margins, not fitted values. The errors quoted are those of z_n relative to
+# |β_n|, compared with integration along the real axis, for k₀b from 1e-4 to 150 over six grounds;
+# with the values here they are under 2e-14. tests/numerics/test_rays.py makes that comparison, and
+# shows whether a new value is safe.
 
 
 # The high modes' rays are 20° from the axis. Flatter ones pass too close to the turning points: at
 # 10° the error reaches 4e-11. Steeper ones would have more singularities to pass first.
 RAY_SLOPE = np.tan(np.radians(20))
 
-# Each of the four places on the axis is this many times as far out as the last. That keeps them
-# apart when kb is large, and the three offsets below do so when it is small.
+# Each of the four points on the axis is this many times as far out as the previous one. That keeps
+# them apart when kb is large, and the three offsets below do so when it is small.
 RAY_SPACING = 1.15
-# The rays' panels double in length from their start. This offset spares a tiny loop the doublings
-# up from x = kb, where its high modes are nothing: at kb = 1e-6 and d/b = 1e-3, 22 of 36 panels.
+# The rays' panels double in length from their start. This offset lets a very small loop skip the
+# panels near x = kb, where its high modes are negligible: at kb = 1e-6 and d/b = 1e-3, 22 of 36
+# panels.
 RAY_START_OFFSET = 8
-# High modes come from Debye's expansion. Along the ray it is right to 5e-12 at this order, and only
-# to 1e-8 at 50. The integral is more forgiving than its integrand: an offset of 30 loses nothing,
-# and 12 gives 1e-11. A larger one leaves more low modes, whose cost grows as their number squared.
+# High modes come from Debye's expansion. Along the ray it is accurate to 5e-12 at this order, and
+# only to 1e-8 at 50. The integral is more accurate than its integrand: an offset of 30 loses
+# nothing, and 12 gives 1e-11. A larger one leaves more low modes, whose cost grows as their number
+# squared.
 HIGH_MODE_OFFSET = 112
 # The low modes must leave the axis beyond every turning point, where |H|² is smooth and H² falls
 # upward as exp(−2 Im x √(1 − n²/x²)). RAY_SPACING makes that root at least 0.49, and this offset
-# raises it to 0.75 for a small loop. It is only a reserve: 0 gives the same errors.
+# raises it to 0.75 for a small loop. It is only a margin: 0 gives the same errors.
 DEPARTURE_OFFSET = 40
-# Im x at the edges of the panels straight up. By the top, that slowest fall has reached 39 nepers.
+# Im x at the edges of the vertical panels. At the top, that slowest decay has reached 39 nepers.
 # The first panel is the shorter, since it holds nearly all of the integral.
 VERTICAL_EDGES = np.array([0, 12, 40])
 
@@ -156,7 +160,7 @@ def low_mode_departure(p: Points) -> float:
 
 
 def low_mode_axis(p: Points) -> QuadratureRule:
-    """The rule on along the real axis, for the low modes' smooth term |H⁽¹⁾|²/2."""
+    """The rule further along the real axis, for the low modes' smooth term |H⁽¹⁾|²/2."""
     start = low_mode_departure(p)
     stop = max(start, decay_cutoff(p).max())
     last_turning_point = first_ray_mode(p).max()
@@ -164,14 +168,14 @@ def low_mode_axis(p: Points) -> QuadratureRule:
 
 
 def low_mode_ray(p: Points) -> QuadratureRule:
-    """The rule straight up, for H⁽¹⁾²/4; H⁽²⁾²/4 takes its mirror image."""
+    """The rule on the vertical ray, for H⁽¹⁾²/4; H⁽²⁾²/4 uses its mirror image."""
     return gauss(low_mode_departure(p) + 1j * VERTICAL_EDGES)
 
 
 def high_mode_ray(p: Points) -> QuadratureRule:
-    """The rule straight up and then outward, for J H⁽¹⁾/2; J H⁽²⁾/2 takes its mirror image."""
+    """The rule vertically up and then outward, for J H⁽¹⁾/2; J H⁽²⁾/2 uses its mirror image."""
     start = RAY_SPACING * last_singularity(p).max() + RAY_START_OFFSET
-    upward = [1, 1 + 0.4j * RAY_SLOPE]  # two panels, of which the shorter is by the singularities
+    upward = [1, 1 + 0.4j * RAY_SLOPE]  # two panels; the shorter is nearer the singularities
     octaves = np.log2(max(2, decay_cutoff(p).max() / start))
     outward = (1 + 1j * RAY_SLOPE) * 2 ** np.arange(1 + octaves)
     return gauss(start * np.append(upward, outward))
@@ -180,21 +184,23 @@ def high_mode_ray(p: Points) -> QuadratureRule:
 # --------------------------------------------------------------------------------------------------
 # Where the series of reflected modes z_n is truncated, and when a loop is low enough for rays.
 #
-# A mode above kb does not radiate, and its field falls so fast on the way to the image that
+# A mode above kb does not radiate, and its field decays so quickly between the loop and its image
+# that
 #
 #     z_n/β_n ~ exp(−2n asinh(d/b)).
 #
-# So about 12 b/d modes feel the ground. Under a low loop that is too many to take one by one. There
-# z_n is smooth in n from the first high mode of the rays, and is sampled at fractional modes.
+# The ground therefore affects about 12 b/d modes. Under a low loop that is too many to compute
+# individually. There z_n is smooth in n from the first high mode of the rays, and is sampled at
+# fractional modes.
 
 
-ONE_WAY_NEPERS = 11.5  # down to the ground; with the way back, a factor of 1e-10
+ONE_WAY_NEPERS = 11.5  # the decay to the ground; the round trip gives a factor of 1e-10
 MAX_WHOLE_MODES = 40_000  # the work grows as their number squared
 
-# These two choose the quicker of two routes, which are equally accurate. The low loops in
+# These two choose the faster of two methods, which are equally accurate. The low loops in
 # benchmarks/level.py show the effect of new values.
-MAX_RAY_HEIGHT = 0.02  # d/b above which the real axis is always the quicker
-LEAST_RAY_SAVING = 1.5  # the factor by which the rays must cut the number of whole modes
+MAX_RAY_HEIGHT = 0.02  # d/b above which the real axis is always faster
+LEAST_RAY_SAVING = 1.5  # the factor by which the rays must reduce the number of integer modes
 
 
 def first_negligible_mode(p: Points) -> Array:
@@ -213,7 +219,7 @@ def uses_rays(p: Points) -> Array:
 
 
 def whole_modes(p: Points) -> Array:
-    """For each point, the mode from which z_n is negligible, or can be had at fractional n."""
+    """For each point, the mode from which z_n is negligible, or is available at fractional n."""
     by_rays = uses_rays(p)
     if not by_rays.any():
         return first_negligible_mode(p)
@@ -223,5 +229,8 @@ def whole_modes(p: Points) -> Array:
 def refuse_too_many_modes(p: Points) -> None:
     """Raise a ValueError for a low loop that needs over MAX_WHOLE_MODES, even with the rays."""
     if p.d.min() < MAX_RAY_HEIGHT:
-        hint = "over so dense and clear a ground a loop this low needs too many modes; raise it"
+        hint = (
+            "a loop this low over a ground of such high permittivity and low loss needs too many "
+            "modes; raise it"
+        )
         require(whole_modes(p) <= MAX_WHOLE_MODES, "height", p.d * p.b, hint)

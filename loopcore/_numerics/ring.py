@@ -1,10 +1,10 @@
 """The Fourier coefficients K_n (78) of the exact thin-wire kernel, by one of three methods.
 
-    K_n = (1/2π) ∫ cos nφ ⟨exp(−jkR)/R⟩ dφ,    R² = (2 sin(φ/2))² + (2a sin θ)²
+    K_n = [1/(2π)] ∫ cos nφ ⟨exp(−jkR)/R⟩ dφ,    R² = (2 sin(φ/2))² + (2a sin θ)²
 
 R is the distance between two points on the wire's surface, in units of b, and ⟨⟩ is the mean over θ
-round the wire. Low modes come from Gauss quadrature, and high ones from Ewald's integral. A small
-imaginary part is integrated by itself, over the far field. Each method separates a factor for the
+around the wire. Low modes come from Gauss quadrature, and high ones from Ewald's integral. A small
+imaginary part is integrated separately, over the far field. Each method separates a factor for the
 point of the sweep from a factor for the mode, so that a sweep is one matrix product.
 """
 
@@ -24,17 +24,18 @@ from .quadrature import MAX_PHASE, ORDER, QuadratureRule, gauss, graded_edges, p
 from .surface import real_if_lossless
 
 # In a lossy medium Im K_n is far below Re K_n only if |kb| is small. For a large |kb| the parts
-# even and odd in k both grow exponentially, and their sum would lose its digits.
+# even and odd in k both grow exponentially, and their sum would lose precision.
 SMALL_LOSSY_KB = 0.01
-# Orders past `last_order` that still get their radiating part. For higher ones it is left as zero.
+# Orders beyond `last_order` that still get their radiating part. For higher ones it is left as
+# zero.
 EXTRA_RADIATING_ORDERS = 8
 
 
 class RingIntegrals(NamedTuple):
     """The two terms of (79), each as [point, mode]."""
 
-    K_n: Array  # for the charge
-    neighbour_mean: Array  # ½(K_(n−1) + K_(n+1)), for the current
+    K_n: Array  # for the scalar-potential term
+    neighbour_mean: Array  # ½(K_(n−1) + K_(n+1)), for the vector-potential term
 
 
 def has_small_imaginary_part(p: Points) -> Array:
@@ -45,11 +46,12 @@ def has_small_imaginary_part(p: Points) -> Array:
 def ring_modes(
     p: Points, n: Array, *, less_image: bool = False, fine_imaginary: bool = True
 ) -> RingIntegrals:
-    """K_n for modes n ≥ 0 in rising order, which may be fractional from `first_ewald_mode` on.
+    """K_n for increasing modes n ≥ 0, which may be fractional from `first_ewald_mode` on.
 
-    The points must agree in `has_small_imaginary_part`. With `less_image`, the imaginary parts are
-    less those of the image, M_n(2d). With `fine_imaginary` they are integrated by themselves, and
-    keep their own digits; without it, they are right only to the rounding error of the real parts.
+    The points must agree in `has_small_imaginary_part`. With `less_image`, the imaginary parts of
+    the image, M_n(2d), are subtracted. With `fine_imaginary` the imaginary parts are integrated
+    separately, to full relative accuracy; without it, they are accurate only to the rounding error
+    of the real parts.
     """
     # A sweep of height or soil repeats the same loop, which is then computed once.
     _, distinct, copy_of = np.unique(p.kb, return_index=True, return_inverse=True)
@@ -84,12 +86,12 @@ def _low_mode_table(p: Points, count: int, *, less_image: bool, fine_imaginary: 
 
 
 # --------------------------------------------------------------------------------------------------
-# The ring integrals M_n (77) and K_n (78) by graded Gauss quadrature, along and round the wire.
+# The ring integrals M_n (77) and K_n (78) by graded Gauss quadrature, along and around the wire.
 #
 #     K_n = (1/π) ∫ cos nφ ⟨exp(−jkR)/R⟩ dφ from 0 to π,    R² = chord² + (2a sin θ)²
 #
 # The chord is 2 sin(φ/2), ⟨⟩ is the mean over θ, and lengths are in units of b. Panels in φ are
-# graded towards the logarithmic singularity at 0, and a sinh substitution in θ takes the near
+# graded towards the logarithmic singularity at 0, and a sinh substitution in θ handles the near
 # singularity of 1/R. The mean is found once for all frequencies. With R = chord + a(1 + δ), so that
 # |δ| ≤ 1, the Jacobi-Anger expansion is a short series in Chebyshev polynomials,
 #
@@ -109,8 +111,8 @@ def cosine_coefficients(
 ) -> Array:
     """(1/π) ∫ kernel cos nφ dφ from 0 to π, as [point, mode].
 
-    `kernel(points, chord)` takes rising chords as [φ, 1], and gives [φ, point]. Its peak at φ = 0
-    is `peak_width` radians wide.
+    `kernel(points, chord)` takes increasing chords as [φ, 1], and gives [φ, point]. Its peak at
+    φ = 0 is `peak_width` radians wide.
     """
     fastest_rate = n.max() + abs(p.kb).max() + 1  # of cos nφ, exp(−jkR) and the chord together
     phi, weights = _rule_along_loop(fastest_rate, peak_width)
@@ -125,9 +127,10 @@ def cosine_coefficients(
 
 
 def _rule_along_loop(rate: float, peak_width: float) -> QuadratureRule:
-    """The rule in φ from 0 to π, for an integrand that turns `rate` radians for each of φ."""
-    # φ ∝ t⁶ on the first panel smooths the logarithm that the mean round the wire leaves. That
-    # crowds the phase into the panel's end, so it may hold only two radians.
+    """The rule in φ from 0 to π, for an integrand whose phase changes at `rate` per radian."""
+    # φ ∝ t⁶ on the first panel smooths the logarithm that the mean around the wire leaves. This
+    # concentrates the phase change at the panel's end, so the panel may span only two radians of
+    # phase.
     first_edge = min(peak_width, 2 / rate)
     t, dt = gauss([0, 1])
     rest = gauss(graded_edges([first_edge, np.pi], [0], lambda *_: MAX_PHASE / rate))
@@ -156,7 +159,7 @@ def rule_round_wire(chord: Array, p: Points) -> QuadratureRule:
 
 
 def ring_by_quadrature(p: Points, n: Array, *, even_part: bool = False) -> Array:
-    """K_n as [point, mode] for whole modes; or only its part even in k, which has cos(kR)/R."""
+    """K_n as [point, mode] for integer modes; or only its part even in k, which has cos(kR)/R."""
     largest_ka = (abs(p.kb) * p.a).max()
     kernel = partial(_mean_kernel, largest_ka=largest_ka, even_part=even_part)
     return cosine_coefficients(kernel, p, n, peak_width=p.a.min())
@@ -202,31 +205,31 @@ def _chebyshev_moments(chord: Array, a: Array, R: Array, weights: Reals, count: 
 # --------------------------------------------------------------------------------------------------
 # K_n (78) for high modes, by Ewald's integral for the Green's function and the trapezoidal rule.
 #
-#     exp(−jkR)/R = ∫ exp(k²t − R²/4t) t^(−3/2) dt/√(4π)
+#     exp(−jkR)/R = ∫ exp(k²t − R²/(4t)) t^(−3/2) dt/√(4π)
 #
-# In this form the Green's function is a Gaussian in R, and its means along the loop and round the
+# In this form the Green's function is a Gaussian in R, and its means along the loop and around the
 # wire are both modified Bessel functions. With Ĩ(z) = exp(−z) I(z), and lengths in units of b,
 #
-#     K_n = ∫ exp(k²t) Ĩ_n(1/2t) Ĩ_0(a²/2t) t^(−3/2) dt/√(4π),
+#     K_n = ∫ exp(k²t) Ĩ_n(1/(2t)) Ĩ_0(a²/(2t)) t^(−3/2) dt/√(4π),
 #
-# which holds for a fractional n too. The integral stops where Ĩ_n has died. What lies beyond is the
-# radiation, which a high mode does not have.
+# which holds for a fractional n too. The integral stops where Ĩ_n is negligible. What lies beyond
+# is the radiation, which a high mode does not have.
 
 
 LEAST_EWALD_MODE = 32  # `scaled_bessel_i` needs an order of 30 or more
-# Ĩ_n(1/2t) is dropped once n²t passes this. It falls as exp(−n²t) for a large n, but more slowly
-# for the least, where this is 40 nepers.
+# Ĩ_n is dropped once n²t exceeds this. It falls as exp(−n²t) for a large n, but more slowly
+# for the smallest n, where this is 40 nepers.
 EWALD_CUTOFF = 60
 
 # The rule has equal steps in v, with t ∝ exp(v − exp(−v)): a double-exponential substitution at the
 # lower end. The integrand is analytic for |Im v| < π/2, so the error is about exp(−π²/step), 1e-13.
 EWALD_STEP = 1 / 3
-# What lies below t goes as √t, and at this v that is exp(−35) of its value at the knee, v = 0.
+# The integral below t varies as √t, and at this v that is exp(−35) of its value at the knee, v = 0.
 EWALD_LOWEST_V = -4.2
 
 
 def first_ewald_mode(kb: Array) -> int:
-    """The mode from which `ring_by_ewald` holds. From n = 2|kb|, Ĩ_n far outruns exp(k²t)."""
+    """The first mode for `ring_by_ewald`. From n = 2|kb|, the decay of Ĩ_n dominates exp(k²t)."""
     return int(2 * np.max(abs(kb))) + LEAST_EWALD_MODE
 
 
@@ -236,7 +239,7 @@ def ring_by_ewald(p: Points, n: Array) -> tuple[Array, Array]:
     # The steps may lengthen only below the integrand's two features, at t ≈ a² and t ≈ 1/n².
     t_knee = min(p.a.min(), 1 / n.max()) ** 2 / 20
     v = np.arange(np.log(t_max / t_knee), EWALD_LOWEST_V, -EWALD_STEP)
-    t = t_knee * np.exp(v - np.exp(-v))  # falling
+    t = t_knee * np.exp(v - np.exp(-v))  # decreasing
     dt_over_t = EWALD_STEP * (1 + np.exp(-v))
 
     round_wire = i0e(np.outer(one_row_if_equal(p.a) ** 2, 0.5 / t))
@@ -245,7 +248,7 @@ def ring_by_ewald(p: Points, n: Array) -> tuple[Array, Array]:
 
     K_n, neighbour_mean = np.empty((2, p.kb.size, n.size), point_factor.dtype)
     for part in blocks(n.size, t.size, 3 * CACHE_BLOCK // 2):
-        alive = np.count_nonzero(t * n[part].min() ** 2 < EWALD_CUTOFF)  # the last so many nodes
+        alive = np.count_nonzero(t * n[part].min() ** 2 < EWALD_CUTOFF)  # the number of nodes used
         I_n, I_prime = scaled_bessel_i(n[part], 0.5 / t[-alive:, None])
         K_n[:, part] = point_factor[:, -alive:] @ I_n
         # I′_n is the mean of I_(n−1) and I_(n+1).
@@ -256,17 +259,18 @@ def ring_by_ewald(p: Points, n: Array) -> tuple[Array, Array]:
 # --------------------------------------------------------------------------------------------------
 # The radiating part of K_n (78), by Gauss quadrature over the directions θ of the far field.
 #
-# A small loop's resistance is far below the rounding error of its reactance, so it cannot be read
-# off a complex K_n. It comes from the part of K_n that is odd in k, which is j Im K_n if k is real:
+# A small loop's resistance is far below the rounding error of its reactance, so it cannot be
+# extracted from a complex K_n. It comes from the part of K_n that is odd in k, which is j Im K_n if
+# k is real:
 #
 #     −j kb ∫ J_n²(kb sin θ) J_0(2ka cos θ) sin θ dθ from 0 to π/2.
 #
-# J_0 is what the mean round the wire becomes. The image in a perfect ground, M_n(2d), has
+# The factor J_0 comes from the mean around the wire. The image in a perfect ground, M_n(2d), has
 # cos(2kd cos θ) in its place, so the difference of the two can be taken under the integral.
 
 
 def radiating_part(p: Points, count: int, *, less_image: bool = False) -> Array:
-    """The part of K_n that is odd in k, as [point, n] for n < `count`; or that less the image's."""
+    """The part of K_n that is odd in k, as [point, n < `count`], optionally minus the image's."""
     kb = real_if_lossless(p.kb)[:, None]
     longest_path = 2 * (1 + p.a + less_image * p.d)
     rate = (abs(p.kb) * longest_path).max() + 4  # 4 for the powers of sin θ and cos θ

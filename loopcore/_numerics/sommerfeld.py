@@ -4,11 +4,11 @@
 
 Each term of (52), (53) and (92) has this form. The Bessel factor B depends only on the mode and the
 node, and the plane-wave factor W only on the node and the point of the sweep. The paper's formula
-is handed its Bessel factors as `BesselOperator`s, whose `*` is that sum. Handed plain arrays, the
+receives its Bessel factors as `BesselOperator`s, whose `*` is that sum. Given plain arrays, the
 same formula gives the integrand itself. So a formula must be built from terms `B * (W)`: the Bessel
-factor comes first, and all that depends on s stands in W.
+factor comes first, and all that depends on s belongs in W.
 
-The path is the arch and tail of `contour.py`. Under a low loop, `rays.py` takes over from the tail.
+The path is the arch and tail of `contour.py`. Under a low loop, `rays.py` replaces the tail.
 """
 
 from collections.abc import Callable, Sequence
@@ -33,8 +33,8 @@ from .quadrature import QuadratureRule, product
 from .rays import uses_rays
 from .surface import real_if_lossless, root
 
-# Orders past `last_order` that are still integrated, so that a z_n far smaller than z_0 keeps some
-# digits of its own. Higher ones are left as zero.
+# Orders beyond `last_order` that are still integrated, so that a z_n far smaller than z_0 keeps
+# some relative accuracy. Higher ones are left as zero.
 EXTRA_ORDERS = 6
 
 
@@ -64,9 +64,9 @@ _FactorTables: TypeAlias = list[Array]
 
 
 def over_all_waves(p: Points, n: Array, integrand: SpectralIntegrand, rho: float = 1.0) -> Array:
-    """∫ integrand τ dτ from 0 to ∞, as [point, mode], for modes n ≥ 0 in rising order.
+    """∫ integrand τ dτ from 0 to ∞, as [point, mode], for modes n ≥ 0 in increasing order.
 
-    `rho` is the radius at which the field is taken, over the loop's.
+    `rho` is the radius at which the field is evaluated, divided by the loop's radius.
     """
     if not (p.reflects.any() and n.size):
         return np.zeros((p.kb.size, n.size), complex)
@@ -74,9 +74,9 @@ def over_all_waves(p: Points, n: Array, integrand: SpectralIntegrand, rho: float
 
 
 def over_evanescent_waves(p: Points, n: Array, integrand: SpectralIntegrand) -> Array:
-    """The same from τ = 1, in a lossless medium. The points share a tail, but not an arch.
+    """The integral from τ = 1, in a lossless medium. The points share a tail, but not an arch.
 
-    `n` must start 0, 1, 2, … and stay whole up to the last mode that feels the arch.
+    `n` must start 0, 1, 2, … and remain integers up to the last mode to which the arch contributes.
     """
     total = _to_infinity(p, n, integrand, head=[])
     is_whole = n == np.arange(n.size)
@@ -101,7 +101,7 @@ def _to_infinity(
     head: Sequence[QuadratureRule],
     rho: float = 1.0,
 ) -> Array:
-    """Along the `head`, which is the arch or nothing, and on from the arch's landing."""
+    """Integrate along the `head`, which is the arch or nothing, and then to infinity."""
     if rho != 1 or not uses_rays(p).any():
         return _on_contour(p, n, integrand, [*head, contour.tail(p, rho)], rho)
 
@@ -120,7 +120,7 @@ def _to_infinity(
 def _low_modes_by_rays(
     p: Points, n: Array, integrand: SpectralIntegrand, head: Sequence[QuadratureRule]
 ) -> Array:
-    """J² up to the departure from the axis, and from there its smooth and its oscillating part."""
+    """Integrate J² until the path leaves the axis, and then its smooth and oscillating parts."""
     short_tail = contour.tail(p, stop=rays.low_mode_departure(p))
     before = _on_contour(p, n, integrand, [*head, short_tail])
 
@@ -141,8 +141,8 @@ def _on_contour(
     paths: Sequence[QuadratureRule],
     rho: float = 1.0,
 ) -> Array:
-    """Along the `paths`, with the Bessel functions themselves."""
-    # Each path is cut into stretches, whose tables are at most three working arrays in size.
+    """Integrate along the `paths`, with the Bessel functions themselves."""
+    # Each path is divided into sections, whose tables are at most three working arrays in size.
     stretches = []
     for x, dx in paths:
         orders = int(min(n[-1], last_order(x)))
@@ -161,7 +161,7 @@ def _on_contour(
 def _on_ray_and_mirror(
     p: Points, integrand: SpectralIntegrand, tables: _FactorTables, ray: QuadratureRule
 ) -> Array:
-    """Along a ray and its mirror image, from the tables on the ray."""
+    """Integrate along a ray and its mirror image, from the tables on the ray."""
 
     def along(x: Array, dx: Array, *own_tables: Array) -> Array:
         return _weighted_sum(p, integrand, list(own_tables), x, x * dx)
@@ -179,8 +179,8 @@ def _weighted_sum(
 ) -> Array:
     """The quadrature sum over the nodes x, whose weights times x are `x_dx`.
 
-    u = √(x² − (kb)²) loses its digits near the branch point, so a path that was laid out in u
-    hands over its own values as `exact_u`.
+    u = √(x² − (kb)²) loses precision near the branch point, so a path that is parametrised by u
+    supplies its own values as `exact_u`.
     """
     kb = real_if_lossless(p.kb)
     mode_count = len(tables[0])
@@ -200,7 +200,7 @@ def _weighted_sum(
 
 
 def _cylinder_factors(tabulate: Callable[[Array, int], Array], x: Array, n: Array) -> _FactorTables:
-    """Z_n, n Z_n/x and Z′_n for the whole modes `n`, of the function Z that `tabulate` gives."""
+    """Z_n, n Z_n/x and Z′_n for the integer modes `n`, of the function Z that `tabulate` gives."""
     table = tabulate(x, int(n[-1]) + 2)
     factors = [table[:-1], *quotient_and_derivative(table)]
     if len(table) == n.size + 1:  # every order is wanted, so nothing need be copied
@@ -213,11 +213,11 @@ def _bessel_products(x: Array, n: Array, rho: float = 1.0) -> _FactorTables:
     source = _cylinder_factors(bessel_table, x, n)
     field = source if rho == 1 else _cylinder_factors(bessel_table, rho * x, n)
     for at_source, at_field in zip(source, field, strict=True):
-        at_source *= at_field  # in place, for the tables are large
+        at_source *= at_field  # in place, since the tables are large
     return source
 
 
 def _debye_products(x: Array, n: Array) -> _FactorTables:
-    """The factors with J H⁽¹⁾/2 in the place of J², for high modes above the axis."""
+    """The factors with J H⁽¹⁾/2 in place of J², for high modes above the axis."""
     JH, JH_primed = bessel_times_hankel(n, x)
     return [JH / 2, (n[:, None] / x) ** 2 * JH / 2, JH_primed / 2]

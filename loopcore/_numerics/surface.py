@@ -12,7 +12,7 @@ from .._model.types import Array, Numbers
 #
 # A plane wave varies with the distance z from its source as exp(−uz/b), with u = √(x² − (kb)²) and
 # x = kbτ. Taking Re u ≥ 0 makes it decay, and Im u > 0 where Re u = 0 makes it travel away. In the
-# paper's terms, s = √(1 − τ²) = −ju/kb.
+# paper's terms, s = √(1 − τ²) = −ju/(kb).
 #
 # As numpy's own functions do, these give a numpy scalar for a scalar.
 
@@ -37,7 +37,7 @@ def ground_cosine(s: Numbers, index_squared: Numbers, kb: Array) -> Array:
     """
     kb = real_if_lossless(kb)
     u_squared = (1 - index_squared - s**2) * kb**2
-    if np.iscomplexobj(kb):  # rounding can then tip the square under the cut
+    if np.iscomplexobj(kb):  # rounding can then move the square below the branch cut
         above_cut = u_squared.real + 1j * abs(u_squared.imag)
         u_squared = np.where(u_squared.real < 0, above_cut, u_squared)
     return root(u_squared) * (-1j / kb)
@@ -47,9 +47,10 @@ def ground_cosine(s: Numbers, index_squared: Numbers, kb: Array) -> Array:
 # Reflection from layered ground, by the transmission-line recursion for its surface admittance.
 #
 # For each polarisation the ground presents one number y, and R = (s − y)/(s + y). For perpendicular
-# (TE) waves y⊥ is the surface admittance, over that of the medium above. For parallel (TM) waves y∥
-# is its dual, the surface impedance. Uniform ground has y⊥ = t/μ and y∥ = t/ε, which gives (44) and
-# (43). A layer of thickness h transforms the y under it as a line does its load:
+# (TE) waves y⊥ is the surface admittance, divided by that of the medium above. For parallel (TM)
+# waves y∥ is its dual, the surface impedance. Uniform ground has y⊥ = t/μ and y∥ = t/ε, which gives
+# (44) and (43). A layer of thickness h transforms the y under it as a transmission line transforms
+# its load:
 #
 #     y → (y + y₁ tanh jkht) / (1 + (y/y₁) tanh jkht),
 #
@@ -96,7 +97,7 @@ def layered_reflection(s: Numbers, earth: Earth) -> Polarised:
 
 
 def less_image(s: Numbers, earth: Earth) -> Polarised:
-    """R⊥ + 1 and R∥ − 1: what is left beside a perfect conductor's (89), with no subtraction."""
+    """R⊥ + 1 and R∥ − 1: the differences from a perfect conductor's (89), without cancellation."""
     y = admittances(s, earth)
     return Polarised(
         perpendicular=2 * s / (s + y.perpendicular),

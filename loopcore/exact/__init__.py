@@ -8,11 +8,11 @@ Nothing here shares numerics with the rest of the library, so any of its numbers
 -0.32131508360182335135
 
 Arguments are single numbers, read as the exact binary values they hold. Results are `mpmath.mpc`,
-right to `digits` digits of their magnitude; do further arithmetic inside `mpmath.workdps(digits)`.
-The loop is level and above the ground, and its wire is taken as perfect and bare. The path follows
-the real axis, except over layers. The cost grows with k₀b, n and k₀d: a second for the paper's
-loop, a few for a very low one, and hours at the extremes.
-Threads may call these functions, and take turns. `mpmath.mp` is neither read nor changed.
+correct to `digits` digits of their magnitude; do further arithmetic inside
+`mpmath.workdps(digits)`. The loop is horizontal and above the ground, and its wire is taken as
+perfect and bare. The path follows the real axis, except over layers. The cost grows with k₀b, n and
+k₀d: a second for the paper's loop, a few for a very low one, and hours at the extremes. These
+functions are thread-safe, but run one at a time. `mpmath.mp` is neither read nor changed.
 """
 
 from __future__ import annotations
@@ -64,9 +64,9 @@ def beta_n(loop: Loop, frequency: float, n: int, digits: int = 30) -> Mp:
 
         def weight(theta: Mp) -> Mp:
             neighbours = mp.cos(2 * (n + 1) * theta) + mp.cos(2 * (n - 1) * theta)
-            current = inputs.kb**2 / 2 * neighbours
-            charge = n**2 * mp.cos(2 * n * theta)
-            return scale * (current - charge)
+            vector_term = inputs.kb**2 / 2 * neighbours
+            scalar_term = n**2 * mp.cos(2 * n * theta)
+            return scale * (vector_term - scalar_term)
 
         return [ring_integral(inputs, weight)]
 
@@ -88,9 +88,9 @@ def z_n(loop: Loop, ground: AnyGround, frequency: float, n: int, digits: int = 3
 
         def factor(tau: Mp, s: Mp, J_squared: Mp, J_prime_squared: Mp) -> Mp:
             R_perpendicular, R_parallel = _exact_reflection(kb, media, s, on_conductor=on_conductor)
-            charge = (inputs.n * s / (kb * tau)) ** 2 * J_squared * R_parallel
-            current = J_prime_squared * R_perpendicular
-            return kb**2 * inputs.eta / (4 * mp.pi * inputs.b) * (charge - current)
+            tm = (inputs.n * s / (kb * tau)) ** 2 * J_squared * R_parallel
+            te = J_prime_squared * R_perpendicular
+            return kb**2 * inputs.eta / (4 * mp.pi * inputs.b) * (tm - te)
 
         return sommerfeld_integrals(inputs, factor, media)
 
@@ -111,13 +111,13 @@ def zeta_n(loop: Loop, frequency: float, n: int, digits: int = 30) -> Mp:
 
 
 def _exact_strata(inputs: ExactInputs, ground: AnyGround) -> tuple[list[Stratum], bool]:
-    """The ground's media from the top down, and whether a perfect conductor ends them."""
+    """The ground's media from the top down, and whether a perfect conductor lies below."""
     layers, half_space = strata(ground)
     media: list[Stratum] = []
     for thickness, medium in [*layers, (0, half_space)]:
         if medium.conductivity == mp.inf:
             return media, True
-        if isinstance(medium, Ground):  # (37), with ε₀ = 1/η₀c to full precision
+        if isinstance(medium, Ground):  # (37), with ε₀ = 1/(η₀c) to full precision
             loss = medium.conductivity * inputs.eta * C_0 / inputs.omega
             epsilon = mp.mpc(medium.permittivity, -loss)
         else:

@@ -1,4 +1,4 @@
-"""The ring integrals and the Sommerfeld integrals, laid out as panels for mpmath."""
+"""The ring integrals and the Sommerfeld integrals, divided into panels for mpmath."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,18 +12,18 @@ from .integrate import EXACT_PANEL_PHASE, ExactInputs, Grading, Mp, PanelIntegra
 #
 #     K_n = (2/π) ∫ ⟨exp(−jkR)/R⟩ cos 2nθ dθ from 0 to π/2,    R² = (2 sin θ)² + (2a sin ψ)²
 #
-# ⟨⟩ is the mean over ψ round the wire, and lengths are in units of b. The exponential is expanded
+# ⟨⟩ is the mean over ψ around the wire, and lengths are in units of b. The exponential is expanded
 # in powers of R. ⟨1/R⟩ and ⟨R⟩ are complete elliptic integrals, and a recurrence gives the other
 # means.
 
 
-# Past this many radians and this many wire radii along the wire, the series is long, and the mean
-# is smooth enough for quadrature. Either route gives every digit, so this sets only the speed.
+# Beyond this many radians and this many wire radii along the wire, the series is long, and the mean
+# is smooth enough for quadrature. Either method gives every digit, so this sets only the speed.
 SERIES_REACH = 8
 
 
 def ring_integral(inputs: ExactInputs, weight: Callable[[Mp], Mp]) -> PanelIntegral:
-    """(77) averaged as in (78), with `weight(θ)` in the place of cos 2nθ."""
+    """(77) averaged as in (78), with `weight(θ)` in place of cos 2nθ."""
 
     def integrand(theta: Mp) -> Mp:
         chord = 2 * mp.sin(theta)
@@ -53,7 +53,7 @@ def _mean_by_quadrature(kb: Mp, chord: Mp, a: Mp) -> Mp:
 
 
 def _mean_by_series(kb: Mp, chord: Mp, a: Mp) -> Mp:
-    """The same, as Σ (−jk)ᵐ ⟨R^(m−1)⟩/m!."""
+    """⟨exp(−jkR)/R⟩, as the series Σ (−jk)ᵐ ⟨R^(m−1)⟩/m!."""
     low = chord**2  # the least and the greatest R²
     high = chord**2 + 4 * a**2
     R_max = mp.sqrt(high)
@@ -82,9 +82,9 @@ def _mean_by_series(kb: Mp, chord: Mp, a: Mp) -> Mp:
 # Over uniform ground the path is the real axis, and a substitution removes the 1/s. Over layers it
 # is lifted above the guided waves' poles.
 #
-# Under a low loop the integral runs on for about 10 b/d oscillations of J_n². In Hankel functions,
-# J² = H⁽¹⁾H⁽²⁾/2 + (H⁽¹⁾² + H⁽²⁾²)/4. Past every singularity the second, oscillating, part only
-# cancels itself, so an erfc window fades it out. The smooth first part needs only a few long
+# Under a low loop the integral extends over about 10 b/d oscillations of J_n². In Hankel functions,
+# J² = H⁽¹⁾H⁽²⁾/2 + (H⁽¹⁾² + H⁽²⁾²)/4. Beyond the last singularity the second, oscillating part
+# integrates to zero, so an erfc window tapers it off. The smooth first part needs only a few long
 # panels.
 
 
@@ -111,7 +111,7 @@ class _TailWindow(NamedTuple):
     scale: Mp
 
     def at(self, x: Mp) -> Mp:
-        """Its value, from the start on."""
+        """The window's value, for x ≥ `start`."""
         if x.real >= self.stop:
             return 0
         middle = (self.start + self.stop) / 2
@@ -130,8 +130,8 @@ def sommerfeld_integrals(
         J_squared, J_prime_squared = _windowed_squares(inputs.n, kb * tau, window)
         return factor(tau, s, J_squared, J_prime_squared) * mp.expj(-2 * kd * s)
 
-    # exp(−2kdτ) must fall by 2.3 nepers for each digit, with some to spare, and then by as much as
-    # J_n² has grown. That is as fast as τ^2n, but no further than x = n.
+    # exp(−2kdτ) must fall by 2.3 nepers for each digit, plus a margin, and then by as much as J_n²
+    # has grown. J_n² grows as τ^(2n), but only up to x = n.
     growth = 2 * inputs.n * min(inputs.d, 1 + mp.sqrt(mp.dps / (inputs.n + 1)))
     end = (1.2 * mp.dps + 8 + growth) / kd
     smooth_from = min(end, window.stop / kb)
@@ -147,11 +147,11 @@ def sommerfeld_integrals(
 
 def _tail_window(inputs: ExactInputs, strata: list[Stratum]) -> _TailWindow:
     """A window that changes the integral by less than its last digit."""
-    # A branch point far below the axis leaves no mark on it that the oscillation could pick up.
+    # A branch point far below the axis does not contribute to the oscillating part.
     branch_points = [inputs.kb * mp.sqrt(stratum.epsilon * stratum.mu) for stratum in strata]
     near_axis = [abs(k) for k in branch_points if abs(k.imag) < max(2 * mp.dps, k.real / 2)]
-    # It starts well past those and the turning point, and where Hankel's asymptotic series, whose
-    # least term is about exp(−2x), gives every digit.
+    # The window starts well beyond the other branch points and the turning point, and where
+    # Hankel's asymptotic series, whose smallest term is about exp(−2x), gives every digit.
     start = 2 * max(mp.dps + 20, inputs.n, inputs.kb, *near_axis)
     # At the oscillation's frequency of 2, the window's spectrum is exp(−scale²), or 4 nepers for
     # each digit. At its two ends erfc has fallen by 2.4 nepers for each digit.
@@ -193,8 +193,9 @@ def _along_real_axis(
     # The surface-wave pole lies about this far from s = 0. With no contrast there is none.
     pole_distance = min(1, mp.sqrt(abs(contrast)) / max(abs(ground.epsilon), ground.mu)) or 1
 
-    # The ground's branch point is at v² = contrast; if there is none, any place off the path does.
-    # Panels shrink to its distance from the path. Below 1e-3 of its size, tanh-sinh does the rest.
+    # The ground's branch point is at v² = contrast; if there is none, any point off the path is
+    # used. Panels shrink to its distance from the path. If that is below 1e-3 of its magnitude,
+    # tanh-sinh quadrature handles the singularity.
     branch_point = mp.sqrt(contrast or -1j)
     off_path = min(abs(branch_point.imag), abs(branch_point.real))
     branch_distance = max(off_path, abs(branch_point) * 1e-3 + mp.eps)
@@ -229,7 +230,8 @@ def _above_real_axis(
 ) -> list[PanelIntegral]:
     """Layers guide waves, whose poles lie on or under the real axis; none has 0 < arg τ ≤ 45°.
 
-    So τ climbs into that sector, and levels off at Im x = 3, where J_n² has grown by 400.
+    The path therefore rises into that sector, and turns horizontal at Im x = 3, where J_n² has
+    grown by a factor of 400.
     """
 
     def integrand(tau: Mp) -> Mp:

@@ -1,9 +1,9 @@
 """Composite Gauss-Legendre and tanh-sinh quadrature in mpmath, with adaptive working precision.
 
-A smooth panel gets Gauss-Legendre. One that ends at a singularity gets the tanh-sinh (double
-exponential) rule, which does not mind that. The panels of an oscillating integrand cancel, and
-their sum loses digits. So the sum is repeated at a higher precision until its estimated error is
-small beside the result itself.
+Gauss-Legendre quadrature is used on smooth panels. A panel that ends at a singularity uses the
+tanh-sinh (double exponential) rule, which tolerates endpoint singularities. The panels of an
+oscillating integrand cancel, so their sum loses digits. The sum is therefore repeated at higher
+precision until its estimated error is small compared with the result.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,16 +21,16 @@ from .._model.records import numeric_fields
 
 Mp: TypeAlias = Any  # an mpmath number; mpmath has no type annotations
 
-# A panel's length times n, kb or kd. The integrands turn twice as fast as those, so it holds about
-# four cycles. mpmath raises its order until it converges, so this sets only the speed.
+# A panel's length times n, kb or kd. The integrands oscillate at twice those rates, so a panel
+# holds about four cycles. mpmath raises its order until it converges, so this sets only the speed.
 EXACT_PANEL_PHASE = 12
 EXACT_GRADING = 4  # the ratio of successive panels towards a singularity; likewise only for speed
 MAX_EXACT_PANELS = 10**5  # some hours of work
 GUARD_DIGITS = 5  # beyond those asked for, at the first try
 MAX_PRECISION_TRIES = 6
 
-# A context of our own leaves the caller's precision alone. Threads take turns with it, which also
-# keeps them out of each other's way in the caches that all of mpmath's contexts share.
+# A private context leaves the caller's precision unchanged. The lock lets one thread use it at a
+# time, which also protects the caches that all of mpmath's contexts share.
 mp = mpmath.MPContext()
 _MP_LOCK = Lock()
 
@@ -56,7 +56,7 @@ class PanelIntegral(NamedTuple):
 
 
 class Grading(NamedTuple):
-    """A place towards which panels shrink, and the length of the shortest."""
+    """A point towards which panels shrink, and the length of the shortest."""
 
     place: Mp
     shortest: Mp
@@ -89,8 +89,8 @@ def sum_to_digits(
             missing_digits = digits + mp.log10(relative_error)
             if missing_digits < 0:
                 return mpmath.mpmathify(mp.mpc(total))  # mpmath.mpc() would round it
-            working_digits += int(missing_digits) + 4  # some to spare, so that one more try does
-    raise ArithmeticError(f"the integral did not reach digits = {digits}; ask for fewer")
+            working_digits += int(missing_digits) + 4  # a margin, so one more attempt suffices
+    raise ArithmeticError(f"the integral did not reach digits = {digits}; request fewer digits")
 
 
 def _exact_inputs(loop: Loop, frequency: float, n: int) -> ExactInputs:
@@ -122,7 +122,7 @@ def _sum_panels(integrals: list[PanelIntegral]) -> tuple[Mp, Mp]:
 
 
 def exact_edges(start: Mp, stop: Mp, longest: Mp, *gradings: Grading) -> list[Mp]:
-    """Panel edges no more than `longest` apart, graded geometrically towards each place."""
+    """Panel edges no more than `longest` apart, graded geometrically towards each given point."""
     count = 1 + int((stop - start) / longest)
     hint = f"the limit for exact is {MAX_EXACT_PANELS:,}; give a lower frequency, mode or height"
     require(count <= MAX_EXACT_PANELS, "the number of panels", float(count), hint)

@@ -1,4 +1,4 @@
-"""Routine plotting in one colour-blind-safe style. Each function draws numbers it is given.
+"""Routine plots in one colour-blind-safe style. Each function draws the numbers it is given.
 
 A curve whose label names a ground ("free space", "perfect ground" or a key of `GROUNDS`) always
 has that ground's colour.

@@ -66,9 +66,9 @@ def colour_map(
     title: str = "",
     limits: tuple[float, float] | None = None,
 ) -> None:
-    """Draw values[y, x] in colour. `log` may hold "x", "y" and, for the colours, "c".
+    """Draw values[y, x] in colour. `log` may contain "x", "y" and, for the colours, "c".
 
-    `limits` are the ends of the colour scale: give two maps the same ones to compare them.
+    `limits` are the ends of the colour scale: give two maps the same limits to compare them.
     """
     low, high = (np.nanmin(values), np.nanmax(values)) if limits is None else limits
     signed = low < 0 < high and "c" not in log
@@ -96,17 +96,18 @@ def shares(
     values = [100 * np.ma.filled(np.asanyarray(part, float), np.nan) for part in parts.values()]
     ax.stackplot(x, values, labels=list(parts), colors=COLOURS, edgecolor="white", linewidth=0.6)
     ax.set(xlim=(np.min(x), np.max(x)), ylim=(0, 100))
-    label_axes(ax, xlabel, "share of input power (%)", log, title)
+    label_axes(ax, xlabel, "fraction of input power (%)", log, title)
     add_legend(ax, parts)
 
 
 def pattern(
     ax: PolarAxes, angle: ArrayLike, gains: Mapping[str, ArrayLike], *, title: str = ""
 ) -> None:
-    """Draw {label: gain as a ratio} in dBi on polar axes, down to 30 dB below the top.
+    """Draw {label: gain as a ratio} in dBi on polar axes, down to 30 dB below the peak.
 
-    `angle` (rad) is from the zenith, from −π/2 to π/2: a vertical cut through the sky. The
-    spokes are marked in elevation, as builders quote it: 0° at each horizon and 90° overhead.
+    `angle` (rad) is measured from the zenith, from −π/2 to π/2: a vertical cut through the sky. The
+    spokes are marked in elevation, as antenna builders quote it: 0° at each horizon and 90°
+    overhead.
     """
     decibels = {label: 10 * np.log10(np.maximum(gain, 1e-30)) for label, gain in gains.items()}
     top = 5 * np.ceil(max(values.max() for values in decibels.values()) / 5)
@@ -117,21 +118,22 @@ def pattern(
     ax.set_rlim(top - 30, top)
     ax.set_rticks(rings, [f"{ring:.0f}{' dBi' * bool(ring == top)}" for ring in rings], fontsize=8)
     ax.set_xticks(np.radians(spokes), [f"{90 - abs(spoke)}°" for spoke in spokes])
-    # Half a disc fills only the middle of its box, so the words go inside the box.
+    # Half a disc fills only the middle of its box, so the labels go inside the box.
     ax.text(0.5, 0.16, "gain against elevation", transform=ax.transAxes, ha="center", va="top")
     ax.set_title(title, y=0.85)
     if any(gains):
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0.1), ncols=2 if len(gains) == 4 else 3)
 
 
-MOST_DOTS = 150  # of one curve: more would run together, and hide the model's line
+MOST_DOTS = 150  # markers per curve; more would overlap and hide the model's line
 
 
 def residuals(found: Fit, *, title: str = "") -> tuple[Axes, Axes]:
     """Draw a fit in a new pyplot figure, and return its two sets of axes.
 
-    Above are the measured and the fitted S₁₁, and below is their difference. If the model is right,
-    that has no pattern, and 95 % of it lies in the grey band of the noise.
+    The upper axes show the measured and fitted S₁₁, and the lower axes show their difference. If
+    the model is correct, the difference has no pattern, and 95 % of it lies in the grey band of the
+    noise.
     """
     require_type("found", found, Fit, "what measured.fit returns")
     megahertz = found.sweep.frequency / 1e6

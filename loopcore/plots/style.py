@@ -1,4 +1,4 @@
-"""The course's look: its colours, its axes and its lines."""
+"""The course's plot style: its colours, axes and lines."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from .._model.types import Array
 
-# Okabe and Ito's palette. Line styles repeat the distinction for print in grey.
+# This is Okabe and Ito's palette. The line styles also distinguish curves in greyscale print.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), "-"]
 STYLE: dict[Any, Any] = {
@@ -36,7 +36,7 @@ STYLE: dict[Any, Any] = {
     "legend.framealpha": 0.85,
     "lines.linewidth": 1.6,
 }
-# Blue, the first of COLOURS, is no ground's, so a plot's own curve keeps it beside any of these.
+# No ground uses blue, the first of COLOURS, so it remains available for a plot's own curve.
 GROUND_COLOURS = {
     "free space": "#444444",
     "moist earth": "#D55E00",
@@ -144,7 +144,7 @@ def _ground_colour(label: str) -> str | None:
 def draw_lines(
     ax: Axes, lines: Mapping[str, tuple[ArrayLike, ArrayLike]], dots: Sequence[str] = ()
 ) -> None:
-    """Draw {label: (x, y)}. A ground has its own colour, and other lines take those left over."""
+    """Draw {label: (x, y)}. A ground has its own colour, and other lines take the rest."""
     grounds = {label: _ground_colour(label) for label in lines}
     spare = cycle(colour for colour in COLOURS if colour not in grounds.values())
     for (label, (x, y)), dashes, marker in zip(lines.items(), cycle(DASHES), cycle("osD^v")):

@@ -22,8 +22,9 @@ def wires(
 ) -> Any:  # an Axes3D, for which matplotlib has no types
     """Draw a loop or a list of them in a new pyplot figure, and return its 3-D axes.
 
-    With their `solution` at one frequency, colour shows the size of the current. A square marks
-    each load, and a dot the `feed`, which by default is `Gap()`: φ = 0 on the first loop.
+    With their `solution` at one frequency, colour shows the magnitude of the current. A square
+    marks each load, and a dot marks the `feed`, which by default is `Gap()`: φ = 0 on the first
+    loop.
     """
     from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection  # type: ignore
 

@@ -131,5 +131,5 @@ def test_twin_names_what_it_cannot_do(loop, ground, f, message):
 
 def test_twin_takes_only_the_level_circle():
     for loop in (lc.TiltedLoop(1, 0.001, 2, 0.3), lc.PolygonLoop.regular(4, 8, 0.001, 2)):
-        with pytest.raises(TypeError, match=f"(?s){type(loop).__name__}.* level circle"):
+        with pytest.raises(TypeError, match=f"(?s){type(loop).__name__}.* horizontal circle"):
             exact.beta_n(loop, F, 1)
