@@ -74,6 +74,7 @@ def test_a_tilted_loop_must_clear_the_ground():
         ([lc.Loop(1, 1e-4, 1e-3), replace(RING, x=2e5)], 1e3, "span.*further from the surface"),
         (replace(RING, height=4.01), F, r"0.0251 m or more.*level circle"),
         (SQUARE, 1e10, "too many wavelengths"),
+        (RING, 5e9, r"wide and tall; stay below 4\.\d+e\+09 Hz"),
     ],
 )
 def test_limits_are_refused_by_name(loops, frequency, words):

@@ -102,6 +102,12 @@ class Basis(ABC):
         """The quadrature nodes with these indices."""
         return Nodes(indices, self.points.take(indices, 0), self.tangents.take(indices, 0))
 
+    def prepare(self) -> None:  # noqa: B027 (a circle has no such integrals)
+        """Compute the large static integrals, before the impedance matrix takes up memory too."""
+
+    def release(self) -> None:  # noqa: B027
+        """Free their memory."""
+
     @abstractmethod
     def gap_means(self) -> Array:
         """The mean of each function over each gap, as [function, gap].

@@ -16,8 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy import sparse
+from scipy.linalg import lu_factor, lu_solve
 
 from ..._model.polygon import PolygonLoop
+from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
 from ..._model.wire import outer_radius
 from ..._numerics.quadrature import unit_rule
@@ -61,68 +63,99 @@ def condense(
     weighting = sparse.diags_array(fine.weights)
     currents = weighting @ functions.values
     moments = _legendre_moments(coarse, degree, fine_nodes)
-    wanted_moments = (weighting @ functions.slopes).T @ moments  # as [function, moment]
+    wanted_moments = moments.T @ weighting @ functions.slopes  # as [moment, function]
 
-    exact_part = exact_less_reduced(fine, radius)
-    exact_currents = quadratic_form(exact_part, currents)
-    if not loop.insulation:
-        potentials = exact_part  # which is done with, and is too large to copy
+    # Each kernel may take 290 MB, so they are changed in place, and deleted once they are used.
+    potentials = exact_less_reduced(fine, radius)
+    exact_currents = quadratic_form(potentials, currents)
+    if loop.insulation:
+        # A sheath is a coaxial layer, in series with the field outside it. Each part of P goes as
+        # 1/ε of where its field lies: outside, in the sheath, or in both alike.
+        over_mean_permittivity = 2 * contrast / (1 + contrast)  # ε over (ε + ε_sheath)/2
+        layer, bends, sheath_currents = _sheath_kernels(loop, fine, currents, potentials)
+        for rows in blocks(len(potentials), len(potentials)):
+            potentials[rows] += contrast * layer[rows] + over_mean_permittivity * bends[rows]
+    else:
         potentials += reduced_kernel(fine, radius)
-        charges, multipliers = _least_energy_charges(potentials, moments, wanted_moments)
-        energies = wanted_moments @ multipliers  # this is qᵀP q, since P q = M λ
-        energies = (energies + energies.T) / 2  # but for rounding, it is symmetric
-        top_degree = _top_degree(fine, potentials, charges)
-        fine_currents = _fine_currents(fine, charges)
-        return StaticIntegrals(exact_currents, energies, None, top_degree, fine_currents)
 
-    # A sheath is a coaxial layer, in series with the field outside it.
+    unit_energies = _top_degree_energies(fine, potentials)
+    per_multiplier = _solve_in_place(potentials, moments)
+    del potentials
+    multipliers = _solve_in_place(moments.T @ per_multiplier, wanted_moments)
+    charges = per_multiplier @ multipliers
+    del per_multiplier
+    energies = wanted_moments.T @ multipliers  # this is qᵀP q, since P q = M λ
+    del multipliers
+
+    sheath = None
+    if loop.insulation:
+        layer = quadratic_form(layer, charges)
+        bends = quadratic_form(bends, charges)
+        sheath = SheathIntegrals(sheath_currents, layer, bends)
+        energies -= contrast * layer + over_mean_permittivity * bends  # which leaves the outside's
+    energies = (energies + energies.T) / 2  # but for rounding, it is symmetric
+
+    fine_currents = _fine_currents(fine, charges)
+    top_degree = np.sqrt(unit_energies)[:, None] * fine_currents[-fine.count :]
+    return StaticIntegrals(exact_currents, energies, sheath, top_degree, fine_currents)
+
+
+def _sheath_kernels(
+    loop: PolygonLoop, fine: Panels, currents: sparse.sparray, outside: Array
+) -> tuple[Array, Array, Array]:
+    """The kernels of the sheath's layer and of its bends, and `SheathIntegrals.currents`.
+
+    `outside` comes as `exact_less_reduced` at the sheath's radius, and is made the whole kernel.
+    """
+    radius = float(outer_radius(loop))
     wire_radius = float(loop.wire_radius)
+    # The wire's reduced kernel less the sheath's, and then the same of their exact parts.
+    bends = reduced_kernel(fine, wire_radius)
     reduced = reduced_kernel(fine, radius)
-    outside = reduced + exact_part
-    sheath_reduced = reduced_kernel(fine, wire_radius) - reduced
-    sheath_exact_part = exact_less_reduced(fine, wire_radius) - exact_part
-    as_if_straight = straight_kernel(fine, wire_radius) - straight_kernel(fine, radius)
-    layer = as_if_straight + sheath_exact_part
-    bends = sheath_reduced - as_if_straight
-    # Each part goes as 1/ε of where its field lies: outside, in the sheath, or in both alike.
-    over_mean_permittivity = 2 * contrast / (1 + contrast)  # ε over (ε + ε_sheath)/2
-    potentials = outside + contrast * layer + over_mean_permittivity * bends
-    charges, _ = _least_energy_charges(potentials, moments, wanted_moments)
+    bends -= reduced
+    layer = exact_less_reduced(fine, wire_radius)
+    layer -= outside
+    outside += reduced
+    del reduced
 
-    tangents = np.repeat(fine.axes, fine.order, axis=0)
-    alignment = tangents @ tangents.T  # the exact part is a straight wire's, and needs none
-    sheath = SheathIntegrals(
-        currents=quadratic_form(sheath_reduced * alignment + sheath_exact_part, currents),
-        charges=quadratic_form(layer, charges),
-        bends=quadratic_form(bends, charges),
-    )
-    return StaticIntegrals(
-        exact_currents=exact_currents,
-        condensed_charges=quadratic_form(outside, charges),
-        sheath=sheath,
-        top_degree=_top_degree(fine, potentials, charges),
-        fine_currents=_fine_currents(fine, charges),
-    )
+    # The exact part is a straight wire's, so only the reduced one is multiplied by t̂ · t̂′.
+    integrals = quadratic_form(layer, currents)
+    for component in np.repeat(fine.axes, fine.order, axis=0).T:
+        integrals += quadratic_form(bends, sparse.diags_array(component) @ currents)
+
+    # What the reduced kernels would give on a straight wire belongs to the layer.
+    for sign, own_radius in (1, wire_radius), (-1, radius):
+        straight = straight_kernel(fine, own_radius)
+        straight *= sign
+        layer += straight
+        bends -= straight
+        del straight
+    return layer, bends, integrals
 
 
-def _legendre_moments(coarse: Panels, degree: int, nodes: PanelPlaces) -> Array:
+def _legendre_moments(coarse: Panels, degree: int, nodes: PanelPlaces) -> sparse.csr_array:
     """M as [fine node, moment]: P_0 … P_(degree−1) on each coarse panel, which span its charge."""
-    count = nodes.x.size
-    moments = np.zeros((count, coarse.count, degree))
-    moments[np.arange(count), nodes.panel] = legvander(nodes.x, degree - 1)
-    return moments.reshape(count, -1)
+    values = legvander(nodes.x, degree - 1)
+    columns = nodes.panel[:, None] * degree + np.arange(degree)
+    row_starts = np.arange(0, values.size + 1, degree)
+    shape = (nodes.x.size, coarse.count * degree)
+    return sparse.csr_array((values.ravel(), columns.ravel(), row_starts), shape)
 
 
-def _least_energy_charges(potentials: Array, moments: Array, wanted: Array) -> tuple[Array, Array]:
-    """q as [fine node, function], and the multipliers λ, given Mᵀq₀ as wanted[function, moment]."""
-    per_multiplier = np.linalg.solve(potentials, moments)
-    multipliers = np.linalg.solve(moments.T @ per_multiplier, wanted.T)
-    return per_multiplier @ multipliers, multipliers
+def _solve_in_place(symmetric: Array, right_sides: sparse.sparray) -> Array:
+    """symmetric⁻¹ · right_sides. The matrix is overwritten, and nothing is copied."""
+    factors = lu_factor(symmetric.T, overwrite_a=True, check_finite=False)  # in LAPACK's order
+    columns = right_sides.toarray(order="F")
+    return lu_solve(factors, columns, trans=1, overwrite_b=True, check_finite=False)
 
 
 def quadratic_form(kernel: Array, columns: Array | sparse.sparray) -> Array:
     """columnsᵀ · kernel · columns, for a symmetric kernel."""
-    return columns.T @ (columns.T @ kernel).T
+    count = columns.shape[1]
+    form = np.empty((count, count))
+    for part in blocks(count, len(kernel), 2 * BLOCK):
+        form[:, part] = columns.T @ (columns[:, part].T @ kernel).T
+    return form
 
 
 def _fine_currents(fine: Panels, charges: Array) -> Array:
@@ -132,22 +165,18 @@ def _fine_currents(fine: Panels, charges: Array) -> Array:
     """
     x, _ = unit_rule(fine.order)
     by_panel = charges.reshape(fine.count, fine.order, -1)
-    moments = np.tensordot(legvander(x, fine.order - 1).T, by_panel, (1, 1))  # [degree, panel, f]
+    moments = np.empty((fine.order, fine.count, charges.shape[1]))  # [degree, panel, function]
+    np.matmul(legvander(x, fine.order - 1).T, by_panel, out=moments.swapaxes(0, 1))
     moments[0] = np.cumsum(moments[0], axis=0) - moments[0]  # the current at each panel's start
     moments[1:] *= np.arange(1.5, fine.order)[:, None, None]  # each bubble's slope is one P_n
     return moments.reshape(len(charges), -1)
 
 
-def _top_degree(fine: Panels, potentials: Array, charges: Array) -> Array:
-    """The last Legendre term of charges[node, function] on each panel, as a root of its energy."""
+def _top_degree_energies(fine: Panels, potentials: Array) -> Array:
+    """The energy in the charge of each fine panel's highest bubble, for a coefficient of 1 A."""
     order = fine.order
     x, weights = unit_rule(order)
-    last_legendre = legvander(x, order - 1)[:, -1]
-    moments = last_legendre @ charges.reshape(fine.count, order, -1)
-
+    unit_charge = legvander(x, order - 1)[:, -1] * weights
     panel = np.arange(fine.count)
     own_potentials = potentials.reshape(fine.count, order, fine.count, order)[panel, :, panel]
-    unit_charge = last_legendre * weights
-    unit_energy = abs(own_potentials @ unit_charge @ unit_charge)
-    per_moment = (order - 0.5) * np.sqrt(unit_energy)  # n + ½ turns a moment into a coefficient
-    return per_moment[:, None] * moments
+    return abs(own_potentials @ unit_charge @ unit_charge)

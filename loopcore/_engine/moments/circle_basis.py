@@ -63,6 +63,11 @@ class FourierModes(NamedTuple):
     def fine_nodes(self) -> int:
         return 0
 
+    @property
+    def stored(self) -> float:
+        """The complex numbers that would fill the three real tables [node, function] of a basis."""
+        return 1.5 * NODES_PER_MODE * self.last * self.size
+
 
 def first_mode_count(loop: TiltedLoop, k: float, clearance: float) -> int:
     """A first guess at N, for a wire that passes within `clearance` (m) of an image or a loop."""

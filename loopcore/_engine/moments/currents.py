@@ -141,6 +141,7 @@ def currents_of(batch: BatchSolution) -> MomentCurrents:
             voltages=solution.gap_voltages[:, ports.slices[i]], uniform=coefficients[i][:, :1]
         )
         loops.append(basis.current(scene, coefficients[i], batch.drive.alphas[i], own_circuit))
+        basis.release()
     delivered = dot(solution.gap_voltages, solution.gap_currents.conj()).real / 2
     return MomentCurrents(
         scene,

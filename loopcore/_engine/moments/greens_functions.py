@@ -101,13 +101,11 @@ def add_direct_field(
 ) -> None:
     """Add the direct field to `kernels`, in place.
 
-    `radius` (m) is that of the reduced kernel, and 0 between two loops. `near_correction` is what
-    1/R needs added on near panels, as [test node, source node] over the whole of both loops.
+    `radius` (m) is that of the reduced kernel, and 0 between two loops. near_correction[pair] is
+    what 1/R needs added on near panels.
     """
     test, source = pairs
     distance = np.hypot(norm(test.points - source.points), radius)
-    if near_correction is not None:
-        near_correction = near_correction[test.indices, source.indices]
     green = spherical_wave(distance, k, near_correction, reactive_only=reactive_only)
     add_potentials(kernels, green, dot(test.tangents, source.tangents), k)
 
@@ -174,8 +172,6 @@ def add_image_field(
     test, source = pairs
     distance = norm(test.points - source.points * MIRROR_IN_GROUND)
     alignment = dot(test.tangents, source.tangents * MIRROR_IN_GROUND)
-    if near_correction is not None:
-        near_correction = near_correction[test.indices, source.indices]
     green = spherical_wave(distance, k, near_correction, reactive_only=reactive_only)
     green *= -1
     add_potentials(kernels, green, alignment, k)

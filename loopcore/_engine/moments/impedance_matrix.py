@@ -43,7 +43,7 @@ from .polygon_mesh import Panels
 from .radiated_power import radiation_resistance
 from .scene import Scene, longest_path, mirror_image
 from .sommerfeld_table import SommerfeldGrid, SommerfeldTable, choose_grid, common_span, tabulate
-from .wire_kernel import near_correction
+from .wire_kernel import NearCorrection
 
 SMALL_PHASE = 1.0  # radians along the longest path, under which a block is electrically small
 
@@ -75,23 +75,23 @@ class ImpedanceBlock:
         self.is_electrically_small = lossless and abs(p.kb).max() * self.longest_path < SMALL_PHASE
 
     @cached_property
-    def _near_correction(self) -> Array | None:
+    def _near_correction(self) -> NearCorrection | None:
         """Only polygons may come so close to a wire that they need one."""
         if not self.polygons:
             return None
         test, source = self.polygons
         if test is source:
             return test.near_correction
-        return near_correction(test.panels, source.panels, 0.0)
+        return NearCorrection(test.panels, source.panels, 0.0)
 
     @cached_property
-    def _image_correction(self) -> Array | None:
+    def _image_correction(self) -> NearCorrection | None:
         """The same between the test polygon and the image of the source."""
         if not (self.polygons and self.near_image):
             return None
         test, source = self.polygons
         image = Panels(mirror_image(source.loop), source.panels.edges, source.panels.order)
-        return near_correction(test.panels, image, 0.0)
+        return NearCorrection(test.panels, image, 0.0)
 
     @cached_property
     def _near_ground_rule(self) -> NearGroundRule | None:
@@ -136,11 +136,13 @@ class ImpedanceBlock:
         else:
             kernels = remainder(pairs)
         is_small = self.is_electrically_small
+        nodes = pairs.test.indices, pairs.source.indices
         if self.has_direct:
-            correction = self._near_correction
+            correction = self._near_correction.at(*nodes) if self._near_correction else None
             add_direct_field(kernels, pairs, k, self.radius, correction, reactive_only=is_small)
         if self.has_image:
-            add_image_field(kernels, pairs, k, self._image_correction, reactive_only=is_small)
+            correction = self._image_correction.at(*nodes) if self._image_correction else None
+            add_image_field(kernels, pairs, k, correction, reactive_only=is_small)
         return kernels
 
     def _assemble(
@@ -179,6 +181,7 @@ class ImpedanceMatrix:
     """All the blocks, at any frequencies within a `band`."""
 
     def __init__(self, bases: Sequence[Basis], band: Scene) -> None:
+        self.bases = bases
         self.band = band
         self.slices = consecutive_slices([basis.size for basis in bases])  # each loop's functions
         self.size: int = self.slices[-1].stop
@@ -210,6 +213,8 @@ class ImpedanceMatrix:
 
     def at(self, omega: Array) -> Array:
         """Z in ohms, as [frequency, function, function]."""
+        for basis in self.bases:
+            basis.prepare()
         return self._fill(omega, evanescent_only=False)
 
     def evanescent_at(self, omega: Array) -> Array:

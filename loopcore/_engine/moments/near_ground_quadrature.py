@@ -11,10 +11,13 @@ with s₀ the place that is nearest to the singularity and h its distance from i
 gives every scale from h to the panel's length the same number of nodes.
 
 As in `wire_kernel.py`, the result is turned into effective values of the kernels at the panels'
-own Gauss nodes, so that the assembly needs to know nothing of it.
+own Gauss nodes, so that the assembly needs to know nothing of it. In a flat coil nearly every pair
+of panels is near, with hundreds of nodes each. So the values are found for a strip of test panels
+when the assembly reaches it, and each rule is discarded as soon as it has been used.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +25,7 @@ from numpy.polynomial.legendre import legvander
 from scipy import sparse
 
 from ..._model.geometry import SegmentPairs, dot, kinds_of_pair, norm
-from ..._model.progress import steps
-from ..._model.sweep import blocks
+from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import legendre_projection, product, unit_rule
 from .greens_functions import GreensFunction, NodePairs, Nodes
@@ -36,6 +38,9 @@ NEAR_IMAGE = 2 / 3
 # The rule in v has so many nodes, and so many more for each unit of v. Both are empirical.
 LEAST_SINH_NODES = 6
 SINH_NODE_DENSITY = 2.0
+
+STRIP_VALUES = 4 * BLOCK  # about how many effective values are held at once: 64 MB
+PAIRS_AT_ONCE = 64  # whose rules take up to 100 MB
 
 
 class _SinhRule(NamedTuple):
@@ -54,48 +59,84 @@ class _PairRule(NamedTuple):
     outer: sparse.csc_array  # and on to [pair × test panel's Gauss node], for each of the latter
 
 
+class _Strip(NamedTuple):
+    """The effective kernels between some consecutive test panels and the source panels."""
+
+    kinds: Array  # [test panel, source panel], the index of each near pair in `values`
+    values: Array  # [kind, test node, source node, kernel, frequency]
+
+
 class NearGroundRule:
     """The pairs of a `test` and a `source` panel that are near by way of the ground."""
 
     def __init__(self, test: Panels, source: Panels) -> None:
-        self.order = test.order
-        by_image = SegmentPairs(
-            offset=test.centres[:, None] - source.centres * MIRROR_IN_GROUND,
-            one=_half_vectors(test)[:, None],
-            other=(_half_vectors(source) * MIRROR_IN_GROUND)[None],
-        )
-        longer = 2 * np.maximum(test.half_lengths[:, None], source.half_lengths)
-        near = by_image.distance() < NEAR_IMAGE * longer
-        rows, columns = np.nonzero(np.triu(near) if source is test else near)
+        self.test = test
+        self.source = source
+        near = np.empty((test.count, source.count), bool)
+        for rows in blocks(test.count, 16 * source.count):
+            i, j = np.ogrid[rows, : source.count]
+            longer = 2 * np.maximum(test.half_lengths[i], source.half_lengths[j])
+            near[rows] = self._by_image(i, j).distance() < NEAR_IMAGE * longer
+        self.near = np.triu(near) if source is test else near
 
-        # A regular mesh repeats a few pairs many times, moved or turned about the vertical.
-        distinct, repeats = _distinct_pairs(by_image.where((rows, columns)))
-        self.pair_index = np.full(near.shape, -1)
-        self.pair_index[rows, columns] = repeats
-        self.rules = []
-        for part in blocks(distinct.size, 1, 64):
-            i = rows[distinct[part]]
-            j = columns[distinct[part]]
-            self.rules.append(_pair_rule(by_image.where((i, j)), test.centres[i], self.order))
+    def _by_image(self, i: Array, j: Array) -> SegmentPairs:
+        """The test panels i, each with the image of a source panel j."""
+        return SegmentPairs(
+            offset=self.test.centres[i] - self.source.centres[j] * MIRROR_IN_GROUND,
+            one=_half_vectors(self.test)[i],
+            other=_half_vectors(self.source)[j] * MIRROR_IN_GROUND,
+        )
 
     def corrected(self, green: GreensFunction, shape: tuple[int, ...]) -> GreensFunction:
         """`green`, with effective values on the near pairs. `shape` is [kernel, frequency]'s."""
-        if not self.rules:
+        if not self.near.any():
             return green
-        width = math.prod(shape)
-        parts = [_effective_kernels(rule, green, width) for rule in steps(self.rules, share=0.3)]
-        effective = np.concatenate(parts).reshape(-1, self.order, self.order, *shape)
+        order = self.test.order
+        pairs_so_far = np.cumsum(self.near.sum(axis=1))
+        strip_of_panel = pairs_so_far * order**2 * math.prod(shape) // STRIP_VALUES
+
+        @lru_cache(maxsize=1)  # the assembly takes the test panels in order
+        def strip(number: int) -> _Strip:
+            return self._strip(self.near & (strip_of_panel == number)[:, None], green, shape)
 
         def with_effective_values(pairs: NodePairs) -> Array:
-            kernels = green(pairs)
-            test_panel, test_node = np.divmod(pairs.test.indices, self.order)
-            source_panel, source_node = np.divmod(pairs.source.indices, self.order)
-            pair = self.pair_index[test_panel, source_panel]
-            near = pair >= 0
-            kernels[near] = effective[pair[near], test_node[near], source_node[near]]
+            test_panel, test_node = np.divmod(pairs.test.indices, order)
+            source_panel, source_node = np.divmod(pairs.source.indices, order)
+            near = self.near[test_panel, source_panel]
+            kernels = np.empty((near.size, *shape), complex)
+            if not near.all():
+                kernels[~near] = green(_some_pairs(pairs, ~near))
+            strips = np.where(near, strip_of_panel[test_panel], -1)
+            for number in np.unique(strips[near]):
+                own = strips == number
+                kinds, values = strip(number)
+                kind = kinds[test_panel[own], source_panel[own]]
+                kernels[own] = values[kind, test_node[own], source_node[own]]
             return kernels
 
         return with_effective_values
+
+    def _strip(self, chosen: Array, green: GreensFunction, shape: tuple[int, ...]) -> _Strip:
+        """The effective values of `green` on the pairs that are chosen[test, source panel]."""
+        order = self.test.order
+        rows, columns = np.nonzero(chosen)
+        by_image = self._by_image(rows, columns)
+        # A regular mesh repeats a few pairs many times, moved or turned about the vertical.
+        distinct, repeats = _distinct_pairs(by_image)
+        kinds = np.zeros(chosen.shape, int)
+        kinds[rows, columns] = repeats
+
+        values = np.empty((distinct.size, order, order, *shape), complex)
+        for part in blocks(distinct.size, 1, PAIRS_AT_ONCE):
+            some = distinct[part]
+            rule = _pair_rule(by_image.where(some), self.test.centres[rows[some]], order)
+            effective = _effective_kernels(rule, green, math.prod(shape))
+            values[part] = effective.reshape(values[part].shape)
+        return _Strip(kinds, values)
+
+
+def _some_pairs(pairs: NodePairs, chosen: Array | slice) -> NodePairs:
+    return NodePairs(*(Nodes(*(field[chosen] for field in side)) for side in pairs))
 
 
 def _half_vectors(panels: Panels) -> Array:
@@ -120,7 +161,7 @@ def _sinh_rule(start: Array, length: Array, distance: Array) -> _SinhRule:
     span = np.arcsinh(abs(length) / distance)
     counts = np.where(abs(length) > 1e-12, LEAST_SINH_NODES + SINH_NODE_DENSITY * span, 0)
     counts = counts.astype(int)
-    parts = []
+    parts = [(np.zeros(0, int), np.zeros(0), np.zeros(0))]  # in case every length is zero
     for count in np.unique(counts[counts > 0]):
         owners = np.flatnonzero(counts == count)[:, None]
         nodes, weights = unit_rule(count)
@@ -138,26 +179,40 @@ def _nearest_on_other(pairs: SegmentPairs, s: Array) -> tuple[Array, Array]:
     return t, norm(points - t[:, None] * pairs.other)
 
 
-def _outer_rule(pairs: SegmentPairs) -> _SinhRule:
+def _plain_where_far(rule: _SinhRule, is_far: Array, order: int) -> _SinhRule:
+    """The rule, with the panel's own Gauss nodes added for each integral that `is_far`."""
+    owners = np.flatnonzero(is_far)
+    nodes, weights = unit_rule(order)
+    return _SinhRule(
+        owner=np.append(rule.owner, np.repeat(owners, order)),
+        places=np.append(rule.places, np.tile(nodes, owners.size)),
+        weights=np.append(rule.weights, np.tile(weights, owners.size)),
+    )
+
+
+def _outer_rule(pairs: SegmentPairs, order: int) -> _SinhRule:
     """A rule on `one` that closes in, from both sides, on each place where `other` comes near."""
+    is_far = pairs.distance() > NEAR_IMAGE * 2 * norm(pairs.one)  # as it may be, if `one` is short
     ends = np.ones((1, len(pairs.offset)))
     cuts = np.sort(np.vstack([-ends, pairs.approaches().on_one, ends]), axis=0)  # [cut, pair]
-    half_pieces = np.diff(cuts, axis=0) / 2
+    half_pieces = np.diff(cuts, axis=0) / 2 * ~is_far
     start = np.append(cuts[:-1], cuts[1:])
     length = np.append(half_pieces, -half_pieces)
     pair = np.resize(np.arange(len(pairs.offset)), start.size)
     own = pairs.where(pair)
     _, distance = _nearest_on_other(own, start)
     rule = _sinh_rule(start, length, distance / norm(own.one))
-    return rule._replace(owner=pair[rule.owner])
+    return _plain_where_far(rule._replace(owner=pair[rule.owner]), is_far, order)
 
 
-def _inner_rule(pairs: SegmentPairs, s: Array) -> _SinhRule:
+def _inner_rule(pairs: SegmentPairs, s: Array, order: int) -> _SinhRule:
     """For each place `s` on `one`, a rule on `other` that runs both ways from the nearest place."""
     t, distance = _nearest_on_other(pairs, s)
     distance = distance / norm(pairs.other)
-    rule = _sinh_rule(np.tile(t, 2), np.append(-1 - t, 1 - t), np.tile(distance, 2))
-    return rule._replace(owner=rule.owner % s.size)
+    is_far = distance > NEAR_IMAGE * 2
+    lengths = np.array([-1 - t, 1 - t]) * ~is_far
+    rule = _sinh_rule(np.tile(t, 2), lengths.ravel(), np.tile(distance, 2))
+    return _plain_where_far(rule._replace(owner=rule.owner % s.size), is_far, order)
 
 
 def _to_gauss_nodes(rule: _SinhRule, integrals: int, order: int) -> sparse.csc_array:
@@ -176,8 +231,8 @@ def _to_gauss_nodes(rule: _SinhRule, integrals: int, order: int) -> sparse.csc_a
 
 def _pair_rule(by_image: SegmentPairs, test_centres: Array, order: int) -> _PairRule:
     """The rule for some pairs of a test panel and the image of a source panel."""
-    outer = _outer_rule(by_image)
-    inner = _inner_rule(by_image.where(outer.owner), outer.places)
+    outer = _outer_rule(by_image, order)
+    inner = _inner_rule(by_image.where(outer.owner), outer.places, order)
 
     pair = outer.owner[inner.owner]
     s = outer.places[inner.owner, None]
@@ -207,7 +262,6 @@ def _effective_kernels(rule: _PairRule, green: GreensFunction, width: int) -> Ar
     inner_count = rule.inner.shape[1]
     along_source = np.zeros((rule.inner.shape[0], width), complex)
     for part in blocks(inner_count, 2 * width):
-        some = NodePairs(*(Nodes(*(field[part] for field in side)) for side in rule.nodes))
-        kernels = green(some).reshape(-1, width)
+        kernels = green(_some_pairs(rule.nodes, part)).reshape(-1, width)
         along_source += product(rule.inner[:, part], kernels)
     return product(rule.outer, along_source.reshape(rule.outer.shape[1], -1))

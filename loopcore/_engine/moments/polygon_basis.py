@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy import sparse
 
 from ..._model.geometry import dot
 from ..._model.media import MU_0
@@ -25,7 +25,7 @@ from ..._numerics.quadrature import filon, product
 from ..circuit import Circuit
 from ..fields.wire_current import Current, fit_current
 from ..impedances import sheath_permittivity, skin_impedance
-from .basis import Basis, HighModeTail
+from .basis import Basis, HighModeTail, NodeTable
 from .charge_condensation import StaticIntegrals, condense, quadratic_form
 from .polygon_mesh import (
     MeshIndicators,
@@ -36,7 +36,7 @@ from .polygon_mesh import (
     sample_polynomials,
 )
 from .scene import Scene
-from .wire_kernel import near_correction
+from .wire_kernel import NearCorrection, reduced_kernel
 
 # Empirical weights of the error indicators. Larger ones refine sooner.
 NEXT_DEGREE_WEIGHT = 0.02  # of the energy in the second highest degree
@@ -50,7 +50,7 @@ class SeparableTerm(NamedTuple):
     """A part of the self term, in ohms: a function of frequency times a fixed matrix."""
 
     factor: Array  # [frequency]
-    matrix: Array  # [function, function]
+    matrix: NodeTable  # [function, function]
 
 
 class PanelBasis(Basis):
@@ -80,11 +80,11 @@ class PanelBasis(Basis):
         mesh = self.discretisation
         return Panels(self.loop, mesh.fine_edges, mesh.order)
 
-    def sample(self, phi: Array) -> Array:
-        """The current of each function's condensed charge, as [angle, function], at φ (rad)."""
-        fine = self.fine_panels
-        where = fine.locate(phi % (2 * np.pi) / fine.radians_per_metre)
-        return sample_polynomials(fine, fine.order, where).values @ self._static.fine_currents
+    def sample(self, phi: Array) -> sparse.csr_array:
+        """The basis functions at these angles (rad), as sparse [angle, function]."""
+        places = phi % (2 * np.pi) / self.panels.radians_per_metre
+        where = self.panels.locate(places)
+        return sample_polynomials(self.panels, self.discretisation.degree, where).values
 
     @cached_property
     def _static(self) -> StaticIntegrals:
@@ -95,20 +95,28 @@ class PanelBasis(Basis):
         return condense(self.loop, self.panels, self.fine_panels, degree, contrast)
 
     @cached_property
-    def near_correction(self) -> Array:
+    def near_correction(self) -> NearCorrection:
         """What the reduced kernel needs added between this loop's own nodes, in 1/m."""
-        return near_correction(self.panels, self.panels, self.radius)
+        return NearCorrection(self.panels, self.panels, self.radius)
 
     @cached_property
     def _charge_change(self) -> Array:
         """The condensed charges' integral, less the static part of the assembly's in its place."""
-        squares = cdist(self.points, self.points, "sqeuclidean") + self.radius**2
-        assembled = quadratic_form(1 / np.sqrt(squares) + self.near_correction, self.charges)
-        return self._static.condensed_charges - assembled
+        condensed = self._static.condensed_charges
+        kernel = reduced_kernel(self.panels, self.radius, self.near_correction)
+        assembled = quadratic_form(kernel, self.charges)
+        return np.subtract(condensed, assembled, out=assembled)
 
     @cached_property
-    def _gram(self) -> Array:
-        return (self.currents.T @ self.values).toarray()
+    def _gram(self) -> sparse.csr_array:
+        return sparse.csr_array(self.currents.T @ self.values)
+
+    def prepare(self) -> None:
+        _ = self._charge_change  # which is cached, as are the integrals that it needs
+
+    def release(self) -> None:
+        for name in "_static", "_charge_change", "near_correction":
+            vars(self).pop(name, None)
 
     def skin_term(self, omega: Array) -> SeparableTerm:
         """The wire's internal impedance per metre, times the Gram matrix ∮ f_m f_n dl."""
@@ -156,13 +164,18 @@ class PanelBasis(Basis):
         terms = [
             SeparableTerm(scene.media.inductive, self._static.exact_currents),
             SeparableTerm(scene.media.capacitive, self._charge_change),
-            self.skin_term(scene.omega),
             *self.sheath_terms(scene),
         ]
         factors = np.array([term.factor for term in terms])
-        matrices = np.array([term.matrix for term in terms])
-        by_element = product(matrices.reshape(len(terms), -1).T, factors)
-        return by_element.T.reshape(-1, self.size, self.size)
+        total = np.empty((self.size, self.size, scene.omega.size), complex)
+        for rows in blocks(self.size, len(terms) * self.size):
+            matrices = np.array([term.matrix[rows] for term in terms])
+            by_element = product(matrices.reshape(len(terms), -1).T, factors)
+            total[rows] = by_element.reshape(total[rows].shape)
+        skin = self.skin_term(scene.omega)
+        gram = sparse.coo_array(skin.matrix)
+        total[gram.coords] += np.outer(gram.data, skin.factor)
+        return total.transpose(2, 0, 1)
 
     def high_mode_tail(self, scene: Scene, alphas: Array) -> HighModeTail:
         return HighModeTail()  # the graded panels resolve the gaps themselves
@@ -171,7 +184,7 @@ class PanelBasis(Basis):
         self, scene: Scene, coefficients: Array, excitation: Array, diagonal: Array
     ) -> Array:
         capacitive = scene.media.capacitive[:, None]
-        fine_energy = (coefficients @ self._static.top_degree.T) ** 2
+        fine_energy = _times(coefficients, self._static.top_degree.T) ** 2
         indicators = MeshIndicators(
             coarse=self._coarse_indicators(scene, coefficients, diagonal),
             corners=self._corner_indicators(capacitive, coefficients),
@@ -192,7 +205,7 @@ class PanelBasis(Basis):
         outside = SeparableTerm(scene.media.capacitive, self._static.condensed_charges)
         in_sheath = self.sheath_terms(scene)[1:]
         induced = sum(
-            term.factor[:, None] * (coefficients @ term.matrix[:, top_two])
+            term.factor[:, None] * _times(coefficients, term.matrix[:, top_two])
             for term in [outside, *in_sheath]
         )
         gain = induced * (2 * coefficients[..., top_two] - induced / diagonal[:, top_two])
@@ -233,46 +246,62 @@ class PanelBasis(Basis):
     def current(
         self, scene: Scene, coefficients: Array, alphas: Array, circuit: Circuit
     ) -> "PanelCurrent":
-        return PanelCurrent(self, scene, coefficients)
+        in_wire = _dissipation([self.skin_term(scene.omega)], coefficients)
+        in_sheath = _dissipation(self.sheath_terms(scene, own_loss_only=True), coefficients)
+        on_fine_panels = _times(coefficients, self._static.fine_currents.T)
+        heat = np.array([in_wire, in_sheath])
+        return PanelCurrent(self.fine_panels, coefficients[:, :1], on_fine_panels, heat)
+
+
+def _times(coefficients: Array, matrix: NodeTable) -> Array:
+    """coefficients[..., function] @ matrix, without making a complex copy of the real matrix."""
+    columns = coefficients.reshape(-1, matrix.shape[0]).T
+    return product(matrix.T, columns).T.reshape(*coefficients.shape[:-1], -1)
+
+
+def _dissipation(terms: list[SeparableTerm], c: Array) -> Array:
+    """½ Re(c* · Z c) in watts at each frequency, for this part of Z."""
+    watts = np.zeros(len(c))
+    for term in terms:
+        watts += term.factor.real * dot(c.conj(), _times(c, term.matrix)).real / 2
+    return watts
 
 
 @dataclass
 class PanelCurrent:
-    """The `LoopCurrent` of a polygon."""
+    """The `LoopCurrent` of a polygon: the current that carries its condensed charge.
 
-    basis: PanelBasis
-    scene: Scene
-    coefficients: Array  # [frequency, function], amperes
+    It holds no matrix, since a solution keeps one of these for every batch.
+    """
+
+    panels: Panels  # the fine ones
+    uniform: Array  # [frequency, 1], amperes
+    coefficients: Array  # [frequency, function], amperes in the polynomials on those panels
+    watts: Array  # [wire or sheath, frequency]
 
     def varying(self, phi: Array, rows: Array | slice = slice(None)) -> Array:
+        panels = self.panels
         coefficients = self.coefficients[rows]
-        values = self.basis.sample(phi.ravel())  # zero for the uniform current, which has no charge
+        where = panels.locate(phi.ravel() % (2 * np.pi) / panels.radians_per_metre)
+        values = sample_polynomials(panels, panels.order, where).values
         if len(phi) == 1:  # every row has the same angles
-            return product(values, coefficients.T).T
-        return dot(values.reshape(*phi.shape, -1), coefficients[:, None])
+            return coefficients @ values.T
+        # Each angle has the same number of functions that live on its panel.
+        functions = values.indices.reshape(*phi.shape, -1)
+        own = coefficients[np.arange(len(phi))[:, None, None], functions]
+        return dot(own, values.data.reshape(functions.shape))
 
     def filament(self) -> list[Current]:
-        panels = self.basis.fine_panels
+        panels = self.panels
         edge_angles = panels.edges * panels.radians_per_metre
         fitted = fit_current(lambda phi: self.varying(phi[None]), edge_angles)
-        uniform = self.coefficients[:, :1]
         return [
             Current(mode_0, [(1, pieces, 0)])
-            for mode_0, pieces in zip(uniform, fitted, strict=True)
+            for mode_0, pieces in zip(self.uniform, fitted, strict=True)
         ]
 
     def heat(self) -> Array:
-        in_wire = self._dissipation([self.basis.skin_term(self.scene.omega)])
-        in_sheath = self._dissipation(self.basis.sheath_terms(self.scene, own_loss_only=True))
-        return np.array([in_wire, in_sheath])
+        return self.watts
 
     def own_ground_loss(self) -> float:
         return 0.0
-
-    def _dissipation(self, terms: list[SeparableTerm]) -> Array:
-        """½ Re(c* · Z c) in watts at each frequency, for this part of Z."""
-        c = self.coefficients
-        watts = np.zeros(self.scene.omega.size)
-        for term in terms:
-            watts += term.factor.real * dot(c.conj(), c @ term.matrix).real / 2
-        return watts

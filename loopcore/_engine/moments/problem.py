@@ -29,6 +29,7 @@ from ..interface import GapPlace, Plan, Problem, gap_places
 from ..proximity import warn_of_proximity
 from . import validity
 from .basis import Gaps
+from .circle_basis import FourierModes
 from .currents import MomentCurrents, currents_of
 from .discretisation import (
     WAVE_UNKNOWNS,
@@ -48,7 +49,9 @@ CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "vol
 # These empirical bounds trade that waste against the cost of setting up another batch.
 BAND_RATIO = 4  # of the highest |k| in a batch to the lowest
 BAND_PHASE = 60.0  # radians, about ten wavelengths, by which the longest wire may change in a batch
-MAX_BATCH_POINTS = 4096  # which bounds the arrays of coefficients
+# These bound the arrays of coefficients, of which a solve holds about ten.
+MAX_BATCH_POINTS = 4096
+MAX_BATCH_COEFFICIENTS = 2**22  # points × feeds × unknowns: 64 MB
 
 # The length in radians, about ten wavelengths, past which `Accuracy.long_wire_tolerance` applies.
 LONG_WIRE_PHASE = 60.0
@@ -94,6 +97,7 @@ class MomentProblem(Problem):
             structure |= of_source
         self._structural_arrays = _structural_arrays(structure)
         self._gaps = [self._gap_places(index, every_feed=every_feed) for index in range(len(loops))]
+        self._feed_count = len(loops) if every_feed else 1
         self._field_alphas: Array = np.zeros(1)
         if callable(source):
             a_over_b = 2 * np.pi * loops[0].wire_radius / loops[0].perimeter
@@ -111,10 +115,10 @@ class MomentProblem(Problem):
         earth = earth_of(self.ground, self.medium, self.omega, 1.0)
         return abs(np.where(np.less(self.loops[0].lowest, 0), earth.ground_kb[0], earth.kb))
 
-    def plan_batches(self) -> MomentPlan:
+    def plan_batches(self, most_points: int = MAX_BATCH_POINTS) -> MomentPlan:
         if not self.sweep.size:
             return MomentPlan(batches=[], stored=0, discretisations=[])
-        batches = self._group_points()
+        batches = self._group_points(most_points)
         discretisations = []
         ratios = []
         stored = 0.0
@@ -129,7 +133,12 @@ class MomentProblem(Problem):
             discretisations.append(chosen)
 
             unknowns = sum(one.size for one in chosen)
-            stored += rows.size * (unknowns + 500)  # a circle keeps about 500 high modes too
+            points_that_fit = MAX_BATCH_COEFFICIENTS // (unknowns * self._feed_count)
+            if rows.size > points_that_fit:
+                return self.plan_batches(points_that_fit)
+            # A circle keeps about 500 high modes too, and a polygon its current on the fine panels.
+            stored += rows.size * (unknowns + max(500, sum(one.fine_nodes for one in chosen)))
+            stored += sum(one.stored for one in chosen if isinstance(one, FourierModes))
             work += rows.size * (unknowns + 100.0) ** 3  # the 100 stands for a point's overhead
             require(work <= MAX_SOLVE_WORK, "points in the sweep", self.sweep.size, TOO_MUCH_WORK)
             ratios.append(validity.worst_thin_wire_ratios(loops, scene))
@@ -137,7 +146,7 @@ class MomentProblem(Problem):
             limits.warn_if_not_thin(limits.worst_ratios(ratios))
         return MomentPlan(batches, stored, discretisations[::-1])
 
-    def _group_points(self) -> list[Array]:
+    def _group_points(self, most_points: int) -> list[Array]:
         """The rows of each batch, in order of rising frequency."""
         sweep = self.sweep
         rows = np.arange(sweep.size)
@@ -149,7 +158,7 @@ class MomentProblem(Problem):
         require(len(alike) <= MAX_BATCH_COUNT, "points in the sweep", sweep.size, TOO_MUCH_WORK)
         batches = []
         for group in alike:
-            batches += np.array_split(group, math.ceil(group.size / MAX_BATCH_POINTS))
+            batches += np.array_split(group, math.ceil(group.size / most_points))
         return batches
 
     def _batch_gaps(self, rows: Array) -> list[Gaps]:

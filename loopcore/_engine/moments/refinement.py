@@ -75,6 +75,8 @@ def solve_adaptively(bases: list[Basis], scene: Scene, drive: Drive) -> BatchSol
             worst = np.argsort(trial.basis_error)[-WORST_FREQUENCIES:]
             finer = _refine_bases(system.bases, trial, worst)
             if fit_in_memory([basis.discretisation for basis in finer]):
+                for replaced in set(system.bases) - set(finer):
+                    replaced.release()
                 system = _galerkin_system(finer, scene)
                 rows = np.sort(rows[worst])
                 refinements_left -= 1

@@ -30,6 +30,7 @@ KNOT_PHASE = 0.4  # radians of the shortest wave
 KNOT_NEPERS = 3  # a wave that fades by more on its way to the ground and back sets no spacing
 
 COMMON_GROWTH = 2.0  # the most that any bound may move when tables are merged; empirical
+TYPICAL_FRACTION = 0.25  # of the pairs, that must share a height for it to be worth its own spline
 
 
 class Bounds(NamedTuple):
@@ -56,9 +57,6 @@ class SommerfeldGrid(NamedTuple):
 
     rho: Array  # metres
     zeta: Array  # only one value if both wires are level
-    # The splines through the unit vectors, whose `.c` turns any samples into coefficients.
-    rho_cardinal: BSpline
-    zeta_cardinal: BSpline | None
 
 
 class SommerfeldTable(NamedTuple):
@@ -71,14 +69,35 @@ class SommerfeldTable(NamedTuple):
     def interpolate(self, rho: Array, zeta: Array) -> Array:
         """The integrals less the constant, as [pair, integral, frequency]."""
         if self.is_level:
-            values = self.spline(rho[:, None] ** 2).view(complex)
+            values = self._along_rho(self.spline.c, rho)
+            return values.view(complex).reshape(rho.size, *self.constant.shape)
+
+        # A spline in two variables costs eight times as much as one in ρ alone. In a flat coil
+        # most pairs have the same ζ, so the spline is first reduced to that height.
+        heights = _rounded(zeta)
+        middle = np.argpartition(heights, zeta.size // 2)[zeta.size // 2]
+        is_typical = heights == heights[middle]
+        if is_typical.mean() < TYPICAL_FRACTION:
+            values = self._in_both(rho, zeta)
         else:
-            # A spline in two variables is dear, and most loops have a plane of symmetry, about
-            # which the pairs repeat. Those that agree but for rounding are interpolated once.
-            first, kinds = kinds_of_pair(np.array([_rounded(rho), _rounded(zeta)]))
-            distinct = self.spline(np.column_stack([rho[first] ** 2, zeta[first]]))
-            values = distinct.view(complex).take(kinds, axis=0)
-        return values.reshape(rho.size, *self.constant.shape)
+            in_zeta = BSpline(self.spline.t[1], self.spline.c, SPLINE_DEGREE, axis=1)
+            values = np.empty((rho.size, self.spline.c.shape[-1]))
+            values[is_typical] = self._along_rho(in_zeta(zeta[middle]), rho[is_typical])
+            values[~is_typical] = self._in_both(rho[~is_typical], zeta[~is_typical])
+        return values.view(complex).reshape(rho.size, *self.constant.shape)
+
+    def _along_rho(self, coefficients: Array, rho: Array) -> Array:
+        """The spline in ρ² that has these coefficients[knot, column], as [pair, column]."""
+        basis = BSpline.design_matrix(rho**2, self.spline.t[0], SPLINE_DEGREE, extrapolate=True)
+        return basis @ coefficients
+
+    def _in_both(self, rho: Array, zeta: Array) -> Array:
+        """The spline in ρ² and ζ, as [pair, column]."""
+        # Most loops have a plane of symmetry, about which the pairs repeat. Those that agree but
+        # for rounding are interpolated once.
+        first, kinds = kinds_of_pair(np.array([_rounded(rho), _rounded(zeta)]))
+        distinct = self.spline(np.column_stack([rho[first] ** 2, zeta[first]]))
+        return distinct.take(kinds, axis=0)
 
 
 def common_span(spans: Sequence[TableSpan]) -> TableSpan | None:
@@ -93,14 +112,19 @@ def common_span(spans: Sequence[TableSpan]) -> TableSpan | None:
     return common
 
 
+def knot_phase(band: Scene) -> float:
+    """The radians of the shortest wave from one knot to the next."""
+    # A loose tolerance may follow the waves more coarsely, but not the image. Most of the image is
+    # cancelled, so its error counts for far more in what is left.
+    return KNOT_PHASE * max(1, band.tolerance / TABLE_TOLERANCE) ** (1 / SPLINE_ORDER)
+
+
 def choose_grid(band: Scene, span: TableSpan) -> SommerfeldGrid:
     """A grid that covers the span, and is fine enough at every frequency of the band."""
     rho, zeta = span
     p = band.media
     k = abs(p.kb).max()
-    # A loose tolerance may follow the waves more coarsely, but not the image. Most of the image is
-    # cancelled, so its error counts for far more in what is left.
-    phase_step = KNOT_PHASE * max(1, band.tolerance / TABLE_TOLERANCE) ** (1 / SPLINE_ORDER)
+    phase_step = knot_phase(band)
     # Lateral waves, which run through the ground, are shorter but fade as they climb to the wire.
     lateral_k = np.minimum(abs(p.ground_kb), np.hypot(k, KNOT_NEPERS / zeta.low))
 
@@ -114,12 +138,8 @@ def choose_grid(band: Scene, span: TableSpan) -> SommerfeldGrid:
     def zeta_step(at: float) -> float:
         return 1 / (1 / (KNOT_STEP * at) + k / phase_step)
 
-    rho_knots = _spaced_knots(rho, rho_step)
-    rho_cardinal = _cardinal_splines(rho_knots**2)
-    if span.is_level:
-        return SommerfeldGrid(rho_knots, np.array([zeta.low]), rho_cardinal, None)
-    zeta_knots = _spaced_knots(zeta, zeta_step)
-    return SommerfeldGrid(rho_knots, zeta_knots, rho_cardinal, _cardinal_splines(zeta_knots))
+    zeta_knots = np.array([zeta.low]) if span.is_level else _spaced_knots(zeta, zeta_step)
+    return SommerfeldGrid(_spaced_knots(rho, rho_step), zeta_knots)
 
 
 def tabulate(
@@ -129,14 +149,26 @@ def tabulate(
     samples, constant = integrate_on_grid(
         scene, grid.rho, grid.zeta, evanescent_only=evanescent_only, split_constant=split_constant
     )
-    coefficients = grid.rho_cardinal.c @ samples.view(float).reshape(grid.rho.size, -1)
-    knots = [grid.rho_cardinal.t]
-    if grid.zeta_cardinal is not None:
+    by_rho = samples.view(float).reshape(grid.rho.size, -1)
+    rho_knots, coefficients = _fit_splines(grid.rho**2, by_rho)
+    knots = [rho_knots]
+    is_level = grid.zeta.size == 1
+    if not is_level:
         by_height = coefficients.reshape(grid.rho.size, grid.zeta.size, -1)
-        coefficients = grid.zeta_cardinal.c @ by_height
-        knots.append(grid.zeta_cardinal.t)
+        zeta_knots, coefficients = _fit_splines(grid.zeta, by_height)
+        knots.append(zeta_knots)
     spline = NdBSpline(tuple(knots), coefficients, SPLINE_DEGREE)
-    return SommerfeldTable(spline, constant, is_level=grid.zeta_cardinal is None)
+    return SommerfeldTable(spline, constant, is_level)
+
+
+def _fit_splines(x: Array, samples: Array) -> tuple[Array, Array]:
+    """The knots and the coefficients of the splines through samples[..., x, column]."""
+    if samples.size < x.size**2:
+        spline = make_interp_spline(x, samples, SPLINE_DEGREE, axis=-2)
+        return spline.t, np.ascontiguousarray(np.moveaxis(spline.c, 0, -2))
+    # For so many columns it is quicker to fit the unit vectors, and take a matrix product.
+    cardinal = make_interp_spline(x, np.eye(x.size), SPLINE_DEGREE)
+    return cardinal.t, cardinal.c @ samples
 
 
 def _rounded(values: Array) -> Array:
@@ -151,8 +183,3 @@ def _spaced_knots(bounds: Bounds, step: Callable[[float], float]) -> Array:
     while len(knots) < SPLINE_ORDER or knots[-3] < bounds.high:
         knots.append(knots[-1] + step(knots[-1]))
     return np.array(knots)
-
-
-def _cardinal_splines(knots: Array) -> BSpline:
-    """For each knot, the spline that is 1 there and 0 at all the others."""
-    return make_interp_spline(knots, np.eye(knots.size), SPLINE_DEGREE)

@@ -15,7 +15,8 @@ from ..._model.shapes import OUTLINE_SIDES, Shape, level_twin, outline
 from ..._model.types import Array, Reals
 from ..._model.wire import outer_radius
 from .discretisation import highest_wavenumber, lies_near_ground
-from .scene import Scene, longest_path, mirror_image
+from .scene import Scene, diameter_bound, longest_path, mirror_image
+from .sommerfeld_table import knot_phase
 
 # The least height of a tilted circle, over its perimeter. Any circle must keep twice this from
 # another loop, as it does from its image. Those fields have no near-singular correction, so the
@@ -25,6 +26,8 @@ MIN_CLEARANCE = 1e-3
 # and the table's splines lose digits past the second.
 MAX_SPAN_RADIANS = 1e5
 MAX_SPAN_HEIGHTS = 1e8
+# In ρ times those in ζ, for the Sommerfeld table. Its three working copies then take 1.2 GB.
+MAX_TABLE_KNOTS = 6e6
 
 
 def are_buried(loops: Sequence[Shape], scene: Scene) -> bool:
@@ -65,6 +68,7 @@ def require_affordable(loops: Sequence[Shape], scene: Scene) -> None:
             _require_level_or_clear(loop, _lowest_point_name(loops, index), scene)
     _require_few_wavelengths(loops, scene)
     _require_small_span(loops, scene)
+    _require_small_table(loops, scene)
 
 
 def checked_separations(loops: Sequence[Shape]) -> Array:
@@ -121,6 +125,21 @@ def _require_small_span(loops: Sequence[Shape], scene: Scene) -> None:
     for most, mend in limits_and_mends:
         hint = f"over this ground the limit is {np.min(most):.3g} m; bring them together, or {mend}"
         require((span <= most) | ~p.reflects | p.perfect, "the span of the loops", span, hint)
+
+
+def _require_small_table(loops: Sequence[Shape], scene: Scene) -> None:
+    p = scene.media
+    outlines = [outline(loop) for loop in loops]
+    # Between two loops, ρ ranges over the sum of their widths.
+    rho_range = max(diameter_bound(points[:, :2]) for points in outlines) * min(len(loops), 2)
+    zeta_range = 2 * max(np.ptp(points[:, 2]) for points in outlines)
+    knots = rho_range * zeta_range * (abs(p.kb) / knot_phase(scene)) ** 2
+    fits = (knots <= MAX_TABLE_KNOTS) | ~p.reflects | p.perfect
+    if not fits.all():
+        frequency = abs(scene.omega) / (2 * np.pi)
+        highest = frequency.max() * np.sqrt(MAX_TABLE_KNOTS / knots.max())
+        hint = f"the loop is too many wavelengths wide and tall; stay below {highest:.3g} Hz"
+        require(fits, "frequency", frequency, hint)
 
 
 def _require_apart(one: Shape, other: Shape, apart: float, names: str) -> None:

@@ -41,38 +41,52 @@ class _RingRule(NamedTuple):
     weights: Array
 
 
-def near_correction(test: Panels, source: Panels, radius: float) -> Array:
-    """What to add to 1/√(R² + radius²) for Gauss rules to hold; zero but on near panels."""
-    correction = np.zeros((test.places.size, source.places.size))
-    _add_near_correction(correction, test, source, radius)
-    return correction
+class NearCorrection:
+    """What to add to 1/√(R² + radius²) for Gauss rules to hold, as [test node, source node].
+
+    It is zero but on near panels, and congruent pairs have the same values, so only those are kept.
+    """
+
+    def __init__(self, test: Panels, source: Panels, radius: float) -> None:
+        self.order = order = test.order
+        self.is_symmetric = source is test  # and then only the panels i ≤ j are held
+        i, j, pairs = _near_pairs(test, source, radius)
+        first, kinds = kinds_of_pair(_congruence_keys(pairs, radius))
+        self.kinds = np.full((test.count, source.count), -1, np.int32)
+        self.kinds[i, j] = kinds
+        self.values = np.zeros((first.size + 1, order, order))  # the last is for distant pairs
+        for part in blocks(first.size, 2 * NUMBERS_PER_PAIR):
+            some = pairs.where(first[part])
+            plain = 1 / np.hypot(node_distances(some, order), radius)
+            self.values[part] = near_kernel(some, radius, order) - plain
+
+    def at(self, test_nodes: Array, source_nodes: Array) -> Array:
+        """The values for pairs of nodes. Within one loop, no source node may precede its test."""
+        test_panel, test_node = np.divmod(test_nodes, self.order)
+        source_panel, source_node = np.divmod(source_nodes, self.order)
+        return self.values[self.kinds[test_panel, source_panel], test_node, source_node]
+
+    def add_to(self, kernel: Array) -> None:
+        """Add the values to kernel[test node, source node], in place."""
+        by_panel = kernel.reshape(len(self.kinds), self.order, -1, self.order)
+        near = np.argwhere(self.kinds >= 0)
+        for part in blocks(len(near), self.order**2):
+            i, j = near[part].T
+            values = self.values[self.kinds[i, j]]
+            by_panel[i, :, j] += values
+            if self.is_symmetric:
+                apart = i != j
+                by_panel[j[apart], :, i[apart]] += values[apart].swapaxes(1, 2)
 
 
-def reduced_kernel(panels: Panels, radius: float) -> Array:
-    """1/√(R² + radius²) between the nodes of one polygon."""
+def reduced_kernel(panels: Panels, radius: float, near: NearCorrection | None = None) -> Array:
+    """1/√(R² + radius²) between the nodes of one polygon, whose `near` correction may be known."""
     kernel = cdist(panels.points, panels.points, "sqeuclidean")  # large, and so changed in place
     kernel += radius**2
     np.sqrt(kernel, out=kernel)
     np.reciprocal(kernel, out=kernel)
-    _add_near_correction(kernel, panels, panels, radius)
+    (near or NearCorrection(panels, panels, radius)).add_to(kernel)
     return kernel
-
-
-def _add_near_correction(kernel: Array, test: Panels, source: Panels, radius: float) -> None:
-    order = test.order
-    i, j, pairs = _near_pairs(test, source, radius)
-    first, kinds = kinds_of_pair(_congruence_keys(pairs, radius))
-    values = np.empty((first.size, order, order))
-    for part in blocks(first.size, 2 * NUMBERS_PER_PAIR):
-        some = pairs.where(first[part])
-        plain = 1 / np.hypot(node_distances(some, order), radius)
-        values[part] = near_kernel(some, radius, order) - plain
-
-    by_panel = kernel.reshape(test.count, order, source.count, order)
-    by_panel[i, :, j] += values[kinds]
-    if source is test:
-        apart = i != j
-        by_panel[j[apart], :, i[apart]] += values[kinds[apart]].swapaxes(1, 2)
 
 
 def _near_pairs(test: Panels, source: Panels, radius: float) -> tuple[Array, Array, SegmentPairs]:
