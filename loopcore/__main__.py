@@ -1,4 +1,4 @@
-"""The `loopcore` command: write the figures, lay out the course, or open the explorer."""
+"""The `loopcore` command: write the figures, copy the course, or open the explorer."""
 
 import argparse
 import io
@@ -45,7 +45,9 @@ def _explore(directory: Path, port: int, open_browser: bool) -> int:
 
 def _port_number(text: str) -> int:
     if not (text.isdecimal() and 0 < int(text) < 2**16):
-        raise argparse.ArgumentTypeError(f"{text!r} is no port; give a number from 1 to 65535")
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a valid port; give a number from 1 to 65535"
+        )
     return int(text)
 
 
@@ -61,7 +63,9 @@ def _main(arguments: list[str] | None = None) -> int:
     figures.add_argument(
         "--data", type=Path, help="where the CSV files go (default: with the figures)"
     )
-    notebooks = commands.add_parser("notebooks", help="lay out the course, ready to run")
+    notebooks = commands.add_parser(
+        "notebooks", help="copy the course to a directory, ready to run"
+    )
     notebooks.add_argument("directory", type=Path, help="where notebooks/, data/ and docs/ go")
     notebooks.add_argument(
         "--no-solutions", action="store_true", help="leave out the exercises' answers and solutions"
@@ -72,7 +76,7 @@ def _main(arguments: list[str] | None = None) -> int:
     explore.add_argument(
         "directory", type=Path, nargs="?", default=Path(), help="where Save writes (default: here)"
     )
-    explore.add_argument("--port", type=_port_number, default=8866, help="the first one to try")
+    explore.add_argument("--port", type=_port_number, default=8866, help="the first port to try")
     explore.add_argument("--no-browser", action="store_true", help="only print the address")
     options = parser.parse_args(arguments)
     try:

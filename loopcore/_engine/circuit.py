@@ -10,8 +10,8 @@ modified nodal analysis: an admittance matrix for the voltages, bordered by a ro
 each current that is better kept as an unknown.
 
 Keeping I₀ out of the admittance matrix Y guards against low-frequency breakdown. In a small loop
-the uniform current's admittance dwarfs the rest, and behind a large load its drive would be the
-tiny difference of two gap voltages.
+the uniform current's admittance dominates the rest, and with a large load its driving voltage would
+be the tiny difference of two gap voltages.
 """
 
 from typing import NamedTuple
@@ -21,21 +21,22 @@ import numpy as np
 from .._model.types import Array
 
 MAX_LOADS = 1000
-SAME_PLACE = 1e-7  # of a gap's width: closer than this, the matrix could not tell two gaps apart
-# Of the largest gap voltage. A load with more than this across it takes its current from Ohm's law.
-# With less, that voltage has lost digits to cancellation, and the multiport's sum is the better.
+SAME_PLACE = 1e-7  # fraction of a gap's width within which two gaps count as one
+# This is a fraction of the largest gap voltage. The current of a load with more than this across it
+# is found from Ohm's law. A smaller voltage has lost digits to cancellation, so the multiport's sum
+# is more accurate.
 OHMS_LAW_THRESHOLD = 1e-3
 
 
 class Multiport(NamedTuple):
-    """The loops as their gaps see them: the loads' gaps, then the feed's if there is one.
+    """The loops as seen from their gaps: the loads' gaps, then the feed's if there is one.
 
     The first axis of each array is the point.
     """
 
     mutual: Array  # Y as [gap, gap], siemens, through all but the uniform currents
-    # S as [gap, loop]: the amperes through each shorted gap for an ampere of each I₀. On a lone
-    # level circle it is 1.
+    # S as [gap, loop]: the amperes through each shorted gap for an ampere of each I₀. On a single
+    # horizontal circle it is 1.
     current_gains: Array
     driven: Array  # i_driven as [gap], amperes due to a field along the wire
     z_0: Array  # Z₀ as [loop, loop], ohms
@@ -65,7 +66,7 @@ def _times(matrices: Array, vectors: Array) -> Array:
 
 
 class _SeriesLoads:
-    """Loads that share a gap are in series, and the first of them stands for all.
+    """Loads that share a gap are in series, and the first of them represents them all.
 
     Every array is [point, load].
     """
@@ -76,7 +77,7 @@ class _SeriesLoads:
         self.is_first = ~np.tril(self.together, -1).any(axis=2)
         self.is_open = np.isinf(impedances)
         self.finite = np.where(self.is_open, 0, impedances)
-        self.total = _times(self.together, self.finite)  # ohms in each load's gap, opens aside
+        self.total = _times(self.together, self.finite)  # ohms per gap, excluding opens
         self.opens = _times(self.together, self.is_open.astype(float))  # how many are in that gap
         self.in_feed = np.broadcast_to(same[:, :count, count:].any(axis=2), impedances.shape)
 
@@ -100,7 +101,7 @@ def close_circuit(ports: Multiport, loads: Array, generator: Array | None, same:
     currents = ports.driven + _times(ports.mutual, voltages)
     currents += _times(ports.current_gains, uniform)
     across = emf - _times(series.together, voltages[:, :count])
-    # Behind a large load the current is a small difference, and behind a small one the voltage is.
+    # With a large load the current suffers cancellation, and with a small one the voltage does.
     largest = abs(voltages).max(axis=1, keepdims=True, initial=0)
     by_ohms_law = (abs(across) > OHMS_LAW_THRESHOLD * largest) & (series.total != 0)
     from_voltage = across / np.where(by_ohms_law, series.total, 1)
@@ -140,6 +141,6 @@ def _solve_unknowns(
     at_loops = ports.volts_0 + np.einsum("pgl,pg->pl", gains, known_voltages)
     right_side = np.hstack([at_loads, at_loops])
 
-    scale = abs(matrix).max(axis=2)  # row equilibration, or a large load would swamp the others
+    scale = abs(matrix).max(axis=2)  # row equilibration, so a large load does not dominate
     unknowns = np.linalg.solve(matrix / scale[..., None], (right_side / scale)[..., None])[..., 0]
     return unknowns[:, :count], unknowns[:, count:]

@@ -26,7 +26,7 @@ def make_problem(
     source: Source,
     accuracy: Accuracy = STEADY_STATE,
 ) -> Problem:
-    """The paper's modal solver for a lone level circle, and the moment method for all else."""
+    """The paper's modal solver for a single horizontal circle, or else the moment method."""
     first, *others = listed(loop)
     if isinstance(first, Loop) and not others:
         return LevelProblem(first, ground, medium, omega, source, accuracy)
@@ -68,7 +68,7 @@ def admittance_matrix(
     Raises
     ------
     ValueError
-        If loops touch, or a size is past the limits in docs/shapes.md.
+        If loops touch, or a size exceeds the limits in docs/shapes.md.
 
     Warns
     -----

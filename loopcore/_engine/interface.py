@@ -1,4 +1,4 @@
-"""What `admittance`, `solve` and `transient` ask of a solver, whatever the shape of the loop.
+"""What `admittance`, `solve` and `transient` require of a solver, whatever the shape of the loop.
 
 A `Problem` holds a whole sweep. It checks the points and groups them into batches that can share
 work, and solving a batch gives its `Currents`.
@@ -27,14 +27,14 @@ from .fields.wire_current import Current, Path
 
 
 class GapPlace(NamedTuple):
-    """Where a gap is, in radians round its loop."""
+    """The position and width of a gap, in radians around its loop."""
 
     angle: Reals
     width: Reals
 
 
 def gap_places(loop: AnyLoop, radius: Reals, source: Source | None) -> list[GapPlace]:
-    """The gap of each load, and then the feed's if `source` is a `Gap`; `radius` is length/2π."""
+    """The gap of each load, and then the feed's if `source` is a `Gap`; `radius` is length/(2π)."""
     places = [
         GapPlace(load.phi, gap_angle("load width", load.width, loop.wire_radius, radius))
         for load in loop.loads
@@ -53,7 +53,7 @@ class Currents(ABC):
 
     @abstractmethod
     def varying(self, phi: Array, rows: Array | slice = slice(None), loop: int = 0) -> Array:
-        """I(φ) less the uniform current (A), as [row, angle], for angles phi[row or 1, angle]."""
+        """I(φ) minus the uniform current (A), as [row, angle], for angles phi[row or 1, angle]."""
 
     @abstractmethod
     def numbers_per_angle(self, loop: int) -> int:
@@ -65,7 +65,7 @@ class Currents(ABC):
 
     @abstractmethod
     def paths(self, row: int) -> list[Path]:
-        """Where each wire runs at one point; a buried one is turned over."""
+        """The path of each wire at one point; a buried wire is mirrored in the surface."""
 
     @abstractmethod
     def filaments(self) -> list[list[Current]]:
@@ -128,7 +128,7 @@ class Problem(ABC):
         if isinstance(source, Gap):
             self.loop_index(source.loop)
         if isinstance(source, PlaneWave):
-            hint = "no plane wave arrives from afar through a lossy medium; make it 0"
+            hint = "a plane wave cannot arrive from infinity through a lossy medium; make it 0"
             require(medium.conductivity == 0, "medium.conductivity", medium.conductivity, hint)
 
     @abstractmethod
@@ -139,15 +139,15 @@ class Problem(ABC):
     def solve(self, batch: int) -> Currents:
         """The currents of the batch with this index."""
 
-    # `transient` asks the next two of a problem whose only array is ω.
+    # `transient` calls the next two methods on a problem whose only array is ω.
 
     @abstractmethod
     def thin_wire_ratios(self) -> ThinWireRatios:
-        """How far the loops strain the theory of thin wires."""
+        """How closely the loops approach the limits of thin-wire theory."""
 
     @abstractmethod
     def estimate_cost(self) -> Array:
-        """About the seconds for each frequency in a dense sweep; infinite if it is refused."""
+        """The estimated seconds per frequency in a dense sweep; infinite if it is refused."""
 
     @cached_property
     def plan(self) -> Plan:
@@ -163,7 +163,7 @@ class Problem(ABC):
         return map(self.solve, steps(range(len(self.batches))))
 
     def collect(self, values: Iterable[Array]) -> ComplexResult:
-        """One value a point, given batch by batch, in the shape of the sweep."""
+        """One value per point, given batch by batch, in the shape of the sweep."""
         return self.sweep.collect(self.batches, values)
 
     def loop_index(self, loop: int, name: str = "loop") -> int:

@@ -39,7 +39,7 @@ def test_refusals(loop, ground, point, words):
 
 def test_warnings_where_rounding_takes_the_field():
     sea = lc.solve(lc.Loop(1, 0.001, 1), lc.Ground(1, 30), 1e4, GAP, medium=lc.Ground(4, 80))
-    with pytest.warns(lc.AccuracyWarning, match="off by"):
+    with pytest.warns(lc.AccuracyWarning, match="relative error may be"):
         sea.field(120, 0, 1)
 
 

@@ -15,4 +15,4 @@ def test_without_voila_it_says_how_to_get_it(monkeypatch, capsys):
 def test_a_bad_port_is_named(port, capsys):
     with pytest.raises(SystemExit, match="2"):
         command._main(["explore", "--port", port])
-    assert f"'{port}' is no port" in capsys.readouterr().err
+    assert f"'{port}' is not a valid port" in capsys.readouterr().err

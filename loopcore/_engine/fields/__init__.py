@@ -14,7 +14,7 @@ used here, and then read `total_field.py`, which is the entry point.
     wire_current.py         the wire's axis, and quadrature weights that include its current
     radiation_integral.py   the integral along the wire, on adaptive panels
     maps.py                 interpolation along the rows of a map, which saves most of that work
-    total_field.py          the sum over the wires and any plane wave, and the limits on a request
+    total_field.py          the sum over the wires and any plane wave, and the limits on the input
 
 In the code, `places` are the field points in metres, and `points` are the same in units of the
 loop's radius b, as are all other lengths. Wavenumbers are multiplied by b. Vectors have x, y and z

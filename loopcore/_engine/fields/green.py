@@ -7,8 +7,8 @@ divergence div = ∇·J. At a horizontal offset ρ from it, a vector, its field 
             + ẑ (ez_from_div div + ez_from_jz J_z)
     4πb H = ẑ × [ht_from_jt J_t + ρ (ht_from_div div + ht_from_jz J_z)] + hz_from_jt ρ × J_t
 
-Charge enters through `div` alone. So a small loop's uniform current never meets the large factor
-1/ωε, and there is no low-frequency breakdown.
+Charge enters through `div` alone. A small loop's uniform current is therefore never multiplied by
+the large factor 1/(ωε), and there is no low-frequency breakdown.
 
 Above the surface each kernel is a closed form, given here, plus a Sommerfeld integral
 (`spectral_green.py`). Below it there is only the integral. Lengths are in units of b.
@@ -24,8 +24,8 @@ from ..._model.media import is_perfect
 from ..._model.points import Points
 from ..._model.types import Array, Numbers
 
-# A medium counts as a conductor if its k lags by more than this. A good one's lags by π/4, and
-# this angle is a loss tangent of about 4.
+# A medium counts as a conductor if the phase of its k lags by more than this angle. The lag is π/4
+# in a good conductor, and this angle is a loss tangent of about 4.
 CONDUCTOR_ANGLE = 0.21 * np.pi
 
 
@@ -50,19 +50,19 @@ class Separation(NamedTuple):
     """The three lengths on which the Sommerfeld integrals between an element and a point depend."""
 
     rho: Array  # the horizontal distance
-    upper: Array  # the height that a wave crosses above the surface: down, and up if it reflects
-    lower: Array  # and the depth that it crosses in the ground
+    upper: Array  # the vertical path above the surface: down, and up again if reflected
+    lower: Array  # the vertical path in the ground
 
     @classmethod
     def between(cls, points: Array, elements: Array) -> Self:
-        """Of points[xyz, ...] from elements[xyz, ...], which broadcast."""
+        """The separation of points[xyz, ...] from elements[xyz, ...], which broadcast."""
         dx = points[0] - elements[0]
         dy = points[1] - elements[1]
         return cls.from_offsets(dx, dy, points[2], elements[2])
 
     @classmethod
     def from_offsets(cls, dx: Array, dy: Array, z: Array, source_z: Array) -> Self:
-        """Of a point at height `z`, offset by (dx, dy) from an element at height `source_z`."""
+        """The separation of a point at height `z` from an element at height `source_z`."""
         rho = np.sqrt(dx**2 + dy**2)
         upper = source_z + np.maximum(z, 0)
         lower = np.maximum(-z, 0)
@@ -71,9 +71,10 @@ class Separation(NamedTuple):
 
 @dataclass(frozen=True)
 class HalfSpaceGreen:
-    """Which Green's function is meant: the media, and the side of the surface that is observed."""
+    """A Green's function, defined by the media and the side of the surface that is observed."""
 
-    p: Points  # one point of a sweep, as the wire sees it: the wire is always above the surface
+    # One point of a sweep, in the wire's frame, where the wire is always above the surface.
+    p: Points
     transmitted: bool  # whether the field is wanted below the surface
     level: bool  # whether the wire is horizontal everywhere
     only: Literal["closed form", "Sommerfeld"] | None = None  # one of its two parts, or both
@@ -85,7 +86,7 @@ class HalfSpaceGreen:
 
     @cached_property
     def has_sommerfeld_part(self) -> bool:
-        """False in a uniform medium and over a perfect conductor, where the closed form is all."""
+        """False in a uniform medium and over a perfect conductor, which need no integral."""
         return bool(self.p.reflects and not self.p.perfect) and self.only != "closed form"
 
     @property
@@ -171,7 +172,7 @@ class _ScalarGreen(NamedTuple):
 def closed_form_kernels(
     green: HalfSpaceGreen, rho: Array, z: Array, source_z: Array
 ) -> DyadicKernels:
-    """At height `z`, of an element at height `source_z` and, if there is a ground, of its image."""
+    """The kernels at height `z` of an element at `source_z`, and of its image if any."""
     if not green.has_closed_form:
         return DyadicKernels()
     p = green.p

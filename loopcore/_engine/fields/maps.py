@@ -2,14 +2,14 @@
 
 Where many points lie on a line parallel to x, y or z, the field is computed at a few Chebyshev
 nodes, and interpolated to the points. A span of the line qualifies if it is shorter than a
-wavelength, and if the wire lies outside its Bernstein ellipse. Points that lie in no such span go
-straight on to `radiation_integral.py`, which also defines that ellipse.
+wavelength, and if the wire lies outside its Bernstein ellipse. Points that lie in no such span are
+passed directly to `radiation_integral.py`, which also defines that ellipse.
 
 Above the surface, the costly Sommerfeld part is singular only at the wire's image. So near a
 vertical loop its spans are far longer than the closed form's, and the two are mapped separately.
 
 The last two terms of the series estimate its error. Any point whose own field is not far above that
-estimate, as in a null, is computed directly after all. Lengths are in units of b.
+estimate, as in a null, is recomputed directly. Lengths are in units of b.
 """
 
 from dataclasses import replace
@@ -26,15 +26,15 @@ from .radiation_integral import WIRE_PANEL_TOLERANCE, ellipse_is_clear, integrat
 from .spectral_green import total_wavenumber
 from .wire_current import Current, Path
 
-SPAN_TOLERANCE = 1e-7  # of the local field: a tenth of what is promised
+SPAN_TOLERANCE = 1e-7  # relative to the local field: a tenth of the stated accuracy
 SPAN_ORDER = 16  # nodes on a span
 # With these, the last terms are a few parts in 1e9 for a plain wave or a simple pole. On longer
 # spans more points would fail the check; benchmarks/fields.py shows what that costs.
-SPAN_PHASE = 5.5  # the most radians along a span
-SPAN_ELLIPSE = 4.0  # the least Bernstein ellipse that must be free of the wire
+SPAN_PHASE = 5.5  # the maximum phase change along a span, in radians
+SPAN_ELLIPSE = 4.0  # the smallest Bernstein ellipse that must be free of the wire
 CLOSED_FORM_ELLIPSE = 6.0  # larger, since a point that fails the check costs five times as much
-# The Sommerfeld part is mapped alone if that leaves the table under this share of its work. The sum
-# along the wire is then done twice; benchmarks/fields.py weighs the one against the other.
+# The Sommerfeld part is mapped alone if that reduces the table's work below this fraction. The sum
+# along the wire is then done twice; benchmarks/fields.py measures this trade-off.
 SPLIT_WORK_SHARE = 0.6
 # The quadrature's error in each part, with a margin. The parts have different panels, so where they
 # cancel, as far along the surface, their errors do not.
@@ -46,11 +46,11 @@ _SPAN_FIT = chebyshev_fit(SPAN_ORDER, with_ends=False)
 class _LineSpans(NamedTuple):
     """Runs of points, on lines along one axis, that can be interpolated."""
 
-    green: HalfSpaceGreen  # whole or one part: that whose field is smooth along them
+    green: HalfSpaceGreen  # the whole function, or the part that is smooth along them
     axis: int
-    order: Array  # lists the points line by line, and rising along each line
+    order: Array  # lists the points line by line, in increasing order along each line
     first: Array  # each span's first point, as a position in that list
-    last: Array  # and its last
+    last: Array  # each span's last point
 
     def work(self) -> int:
         """How many points and nodes are left to compute."""
@@ -93,14 +93,14 @@ def field_of_wire(path: Path, current: Current, green: HalfSpaceGreen, points: A
 
 
 def _spans_of_each_part(path: Path, green: HalfSpaceGreen, points: Array) -> list[_LineSpans]:
-    """Of the Green's function whole, or of its two parts if that spares the table enough work."""
+    """Spans for the whole Green's function, or for its two parts if that saves enough work."""
 
     def best_spans(part: HalfSpaceGreen) -> _LineSpans:
         candidates = [_find_spans(path, part, points, axis) for axis in range(3)]
         return min(candidates, key=_LineSpans.work)
 
     whole = best_spans(green)
-    # A horizontal wire's table has one length fewer, and costs little more than the closed form.
+    # A horizontal wire's table has one dimension fewer, and costs little more than the closed form.
     if green.has_closed_form and green.has_sommerfeld_part and not green.level:
         sommerfeld = best_spans(replace(green, only="Sommerfeld"))
         if sommerfeld.work() < SPLIT_WORK_SHARE * whole.work():
@@ -134,7 +134,7 @@ def _estimate_by_spans(path: Path, current: Current, points: Array, spans: _Line
 
 
 def _interpolate_spans(samples: Array, span: Array, t: Array) -> _Estimate:
-    """From samples[6, span, node], at points that lie at `t`, from −1 to 1, along their `span`."""
+    """Interpolate samples[6, span, node] at the coordinates `t` (−1 to 1) along each `span`."""
     series = samples @ _SPAN_FIT.to_series.T
     chebyshev = chebvander(t, SPAN_ORDER - 1)
     field = np.array([np.einsum("pk,pk->p", component[span], chebyshev) for component in series])
@@ -143,7 +143,7 @@ def _interpolate_spans(samples: Array, span: Array, t: Array) -> _Estimate:
 
 
 def _largest_components(field: Array) -> Array:
-    """The magnitude by which E and H are each judged, as [E or H, point], from field[6, point]."""
+    """The magnitude of the largest component of E and of H, as [E or H, point]."""
     return abs(field).reshape(2, 3, -1).max(axis=1)
 
 
@@ -172,7 +172,7 @@ def _find_spans(path: Path, green: HalfSpaceGreen, points: Array, axis: int) -> 
 
 
 def _is_smooth(path: Path, green: HalfSpaceGreen, start: Array, stop: Array, axis: int) -> Array:
-    """Whether one series can follow the field from each start[xyz, span] to its stop."""
+    """Whether one series can resolve the field from each start[xyz, span] to its stop."""
     middle = (start + stop) / 2
     length = stop[axis] - start[axis]
     # A point is as far from the wire's image as its own image is from the wire.

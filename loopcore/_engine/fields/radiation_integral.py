@@ -6,11 +6,11 @@ The sources are the current and its divergence, multiplied by the weights (`wire
 the closed form of `green.py` plus the table of `sommerfeld_table.py`.
 
 G is singular where the distance R to the point vanishes, which happens at a complex position along
-the wire. A Bernstein ellipse has its foci at a panel's ends, and its size β is the sum of its
-semi-axes over half the panel's length. If it holds no singularity, the error of a polynomial
-through n nodes is of order β^−n, and that of Gauss's rule β^−2n. Each panel is therefore bisected,
-for each point, until the ellipse that the tolerance requires is free of singularities. The panels
-then become shorter towards the point.
+the wire. A Bernstein ellipse has its foci at a panel's ends, and its parameter β is the sum of its
+semi-axes divided by half the panel's length. If it contains no singularity, the error of a
+polynomial through n nodes is of order β^−n, and that of Gauss's rule β^−2n. Each panel is therefore
+bisected, for each point, until the ellipse that the tolerance requires is free of singularities.
+The panels then become shorter towards the point.
 
 A row is one point with one of its panels, and points share the panels that they have in common.
 Lengths are in units of b.
@@ -30,27 +30,29 @@ from .sommerfeld_table import CELL_PHASE, tabulated_kernels
 from .spectral_green import effective_depth, effective_wavenumber, total_wavenumber
 from .wire_current import WIRE_ORDER, Current, Path
 
-# Of a panel's part of the field. It is far below the 1e-6 that is promised, as the parts cancel.
+# This is relative to a panel's contribution to the field. It is far below the stated accuracy of
+# 1e-6, since the contributions cancel.
 WIRE_PANEL_TOLERANCE = 1e-11
-# The most radians along a panel, times its β: a wave grows exponentially out to the ellipse. The
-# value is empirical: twice as much moves the field of a loop 40 wavelengths round by 7e-8. The
-# tests are too coarse to notice that, so check a new value on such a loop against half of it.
+# This is the maximum phase change along a panel (rad), times its β, since a wave grows
+# exponentially out to the ellipse. The value is empirical: doubling it changes the field of a loop
+# 40 wavelengths in circumference by 7e-8. The tests are too coarse to notice that, so check a new
+# value on such a loop against half that value.
 WIRE_PANEL_PHASE = 36.0
-# For estimates of the work. β is 2.2 under a smooth current, and 4.9 under a rough one.
+# This is used to estimate the work. β is 2.2 for a smooth current, and 4.9 for a rough one.
 TYPICAL_ELLIPSE = 10 / np.pi
 
 
 class WireQuadrature(NamedTuple):
     """Panels, and which point uses which. A row is one point with one of its panels."""
 
-    point_of_row: Array  # in rising order
+    point_of_row: Array  # in increasing order
     panel_of_row: Array
     angles: Array  # φ (rad) as [panel, node]
     weights: Array  # of I and of dI/dφ as [which, panel, node], from `Current.weights`
 
 
 def estimate_panel_count(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
-    """About how many panels each point needs, apart from those that close up towards it."""
+    """About how many panels each point needs, apart from those graded towards it."""
     lowest = path.vertices[:, [path.vertices[2].argmin()]]
     separation = Separation.between(points, lowest)
     # No part of the wire is more than half its length from that vertex.
@@ -138,7 +140,7 @@ def _panel_resolves(
 
 
 def ellipse_is_clear(squared_distances: Array, ellipse: Reals) -> Array:
-    """Whether R² has no zero inside the Bernstein ellipse of this size.
+    """Whether R² has no zero inside the Bernstein ellipse with parameter `ellipse`.
 
     R²(t) is taken as the parabola through `squared_distances` at t = −1, 0 and 1, the first axis.
     """
@@ -159,10 +161,10 @@ def ellipse_is_clear(squared_distances: Array, ellipse: Reals) -> Array:
 # These bound the memory. Each group of pairs builds a table of its own, so larger ones are faster.
 ROWS_AT_ONCE = 2**21
 PAIRS_AT_ONCE = 2**20  # of a point and a node; their tabulated kernels take up to 150 MB
-CLOSING_PANELS = 32  # an allowance for the panels that close up towards a point
+CLOSING_PANELS = 32  # an allowance for the panels graded towards a point
 
-# Past this many loop radii, a distance in doubles would place each element only to 1e-10 of the
-# loop's size. The elements' fields nearly cancel, so long doubles are used.
+# Beyond this many loop radii, a double-precision distance would locate each element only to 1e-10
+# of the loop's size. The elements' fields nearly cancel, so long doubles are used.
 LONG_DOUBLE_DISTANCE = 1e6
 # A loop this many times smaller than a cell of the table takes all its elements from one cell.
 SHARED_CELL_RATIO = 1000
@@ -179,7 +181,7 @@ def integrate_along_wire(
     path: Path, current: Current, green: HalfSpaceGreen, points: Array
 ) -> Array:
     """E and 4πb H as [6, point], at points[xyz, point]."""
-    by_height = np.argsort(points[2], kind="stable")  # points of like height share a table's cells
+    by_height = np.argsort(points[2], kind="stable")  # points at similar heights share cells
     rows_per_point = int(estimate_panel_count(path, green, points).max()) + CLOSING_PANELS
     result = np.empty((6, by_height.size), complex)
     for part in steps(blocks(by_height.size, rows_per_point, ROWS_AT_ONCE)):
@@ -189,7 +191,7 @@ def integrate_along_wire(
 
 
 def _sum_over_panels(path: Path, current: Current, green: HalfSpaceGreen, points: Array) -> Array:
-    """The same, for as many points as can have their panels found at once."""
+    """`integrate_along_wire`, for as many points as can have their panels found at once."""
     rule = adaptive_panels(path, current, green, points)
     elements = _elements_of(path, rule)
 
@@ -218,7 +220,7 @@ def _elements_of(path: Path, rule: WireQuadrature) -> _WireElements:
 def _panel_fields(
     path: Path, green: HalfSpaceGreen, points: Array, panels: Array, elements: _WireElements
 ) -> Array:
-    """E and 4πb H as [6, row], that each row's panel makes at points[xyz, row]."""
+    """E and 4πb H as [6, row], produced by each row's panel at points[xyz, row]."""
     if abs(points - path.start).max() > LONG_DOUBLE_DISTANCE * path.length_per_radian:
         points = points.astype(np.longdouble)
     dx, dy = points[:2, :, None] - elements.positions[:2, panels]
@@ -247,9 +249,9 @@ def _panel_fields(
 def _cell_anchors(
     path: Path, green: HalfSpaceGreen, points: Array, separation: Separation
 ) -> Separation:
-    """The separations that choose the table's cells: each pair's own, unless the loop is far off.
+    """The separations that choose the table's cells: each pair's own, unless the loop is distant.
 
-    Seen from far off, the elements' fields nearly cancel. So do their errors of interpolation, if
+    At a large distance, the elements' fields nearly cancel. So do their interpolation errors, if
     all come from one polynomial. They then all take the cell of the wire's start.
     """
     from_start = Separation.between(points[..., None], path.start)

@@ -8,9 +8,10 @@
                 ×      ×      ×                ╲ H⁽²⁾/2
             branch points and poles
 
-The path climbs from 0 at 45°, and then J = (H⁽¹⁾ + H⁽²⁾)/2 is split. Each Hankel function leaves on
-a ray along which it decays exponentially, so the cost does not grow as the wire and the point near
-the surface. Close to ρ = 0, J is kept whole, and the height makes the integrand decay instead.
+The path rises from 0 at 45°, and then J = (H⁽¹⁾ + H⁽²⁾)/2 is split. Each Hankel function leaves on
+a ray along which it decays exponentially, so the cost does not grow as the wire and the point
+approach the surface. Close to ρ = 0, J is not split, and the height makes the integrand decay
+instead.
 
 One path serves a column of the table: the ρ from `number` to `number` + 1 widths. Here ρ is in
 units of the width, and x in units of its inverse. The path's vertices are rounded to a few values,
@@ -34,21 +35,22 @@ from .spectral_green import CELL_DEGREE, EXTINCTION_NEPERS, surviving_wavenumber
 
 # A margin on the rays' length, since the rest of the integrand grows as a power of x.
 RAY_OVERRUN = 1.3
-# The most Im(x)·ρ on the detour. J grows as its exponential, which costs under two digits; a lower
-# detour would pass closer to the singularities, and need more panels.
+# The maximum of Im(x)·ρ on the detour. J grows as its exponential, which costs under two digits; a
+# lower detour would pass closer to the singularities, and need more panels.
 DETOUR_NEPERS = 4
-# The detour over layers ends this many times the largest |k| out: a margin for guided-wave poles.
+# Over layers, the detour ends at this multiple of the largest |k|, to pass the guided-wave poles.
 GUIDED_POLE_MARGIN = 1.3
-# A panel's greatest length, over the distance from its middle to a singularity. That leaves a
-# Bernstein ellipse (see `radiation_integral.py`) of 2.4 or more, so Gauss's rule errs by rounding.
+# A panel's greatest length, divided by the distance from its middle to a singularity. That leaves a
+# Bernstein ellipse (see `radiation_integral.py`) of 2.4 or more, so Gauss's rule is accurate to
+# rounding error.
 LENGTH_OVER_CLEARANCE = 1.4
 
 CELL_FIT = chebyshev_fit(CELL_DEGREE + 1, with_ends=False)
-NODE_FRACTIONS = (1 + CELL_FIT.nodes) / 2  # of the way across a column, or any side of a cell
+NODE_FRACTIONS = (1 + CELL_FIT.nodes) / 2  # fractions of a column's width, or of a cell's side
 
 
 class BesselKind(IntEnum):
-    """The function that stands in the integrand on a part of the path."""
+    """The function that appears in the integrand on a part of the path."""
 
     J = 0
     HALF_H1 = 1
@@ -63,7 +65,7 @@ class TableColumn(NamedTuple):
 
 
 class ContourPanels(NamedTuple):
-    """Straight panels in the complex x plane. Each array has one element a panel."""
+    """Straight panels in the complex x plane. Each array has one element per panel."""
 
     kind: Array  # a `BesselKind`
     start: Array
@@ -89,7 +91,7 @@ class HankelContour:
 
     green: HalfSpaceGreen
     column: TableColumn
-    cutoff: float  # the x past which the least of the heights makes the integrand negligible
+    cutoff: float  # the x beyond which the smallest height makes the integrand negligible
     max_upper: float
     max_lower: float
 
@@ -111,13 +113,17 @@ class HankelContour:
 
     @cached_property
     def _branch_points(self) -> Array:
-        """Those that count. The path may cross the cut of one whose wave has died on the way."""
+        """The significant branch points.
+
+        The path may cross the cut of one whose wave is extinct.
+        """
         width, number = self.column
         surviving = surviving_wavenumbers(
             self.green, number * width, self.max_upper, self.max_lower
         )
         branch_points = surviving * width
-        return branch_points[abs(branch_points) < 2 * self.cutoff]  # the rest are far past the end
+        # The rest are far beyond the end.
+        return branch_points[abs(branch_points) < 2 * self.cutoff]
 
     @cached_property
     def _first_singularity(self) -> float:
@@ -126,22 +132,22 @@ class HankelContour:
 
     @cached_property
     def _last_singularity(self) -> float:
-        """The |x| past which there is no branch point or pole that counts."""
+        """The |x| beyond which there is no significant branch point or pole."""
         margin = GUIDED_POLE_MARGIN if self.green.p.layers else 1
         return abs(self._branch_points).max(initial=0) * margin
 
     def _legs(self) -> ContourPanels:
-        """The straight parts of the path in the sketch above."""
+        """The straight segments of the path in the sketch above."""
         number = self.column.number
         height = 2 ** np.floor(np.log2(DETOUR_NEPERS / (number + 1)))
         corner = height * (1 + 1j)
 
         def on_detour_past(x: float) -> complex:
-            """Rounded up to a quarter of an octave, and then to a whole number of heights."""
+            """A point beyond x, rounded up to a quarter octave and then to whole heights."""
             octaves = np.ceil(4 * np.log2(1 + x / height)) / 4
             return corner + height * np.ceil(2**octaves)
 
-        # The climb doubles in length from leg to leg, and starts short of the first branch point.
+        # The rising segments double in length, and the first ends before the first branch point.
         first_octave = min(np.floor(np.log2(self._first_singularity / height)) - 1, 0)
         climb = corner * 2.0 ** np.arange(first_octave, 1)
         legs = [(BesselKind.J, 0j, climb[0])]
@@ -154,7 +160,7 @@ class HankelContour:
             turn = on_detour_past(min(self._last_singularity, self.cutoff))
             legs.append((BesselKind.HALF_H1, corner, corner + ray_length * J0_RAY_DIRECTION))
             legs.append((BesselKind.HALF_H2, corner, turn))
-            if self._last_singularity < self.cutoff:  # or else the integrand has died already
+            if self._last_singularity < self.cutoff:  # otherwise the integrand has decayed
                 legs.append((BesselKind.HALF_H2, turn, turn + ray_length / J0_RAY_DIRECTION))
 
         kinds, starts, stops = zip(*legs, strict=True)
@@ -168,8 +174,8 @@ class HankelContour:
         to_origin = np.maximum(abs(middle), self._first_singularity * (panels.start == 0))
         clearance = np.minimum(to_branch_point, to_origin)
         if self.green.p.layers:
-            # The poles are not searched for, so take one to lie on the real axis under each panel.
-            # It is then broadside on, where an ellipse is narrowest, so it may be 1.5 times nearer.
+            # The poles are not searched for, so one is assumed to lie on the real axis under each
+            # panel. It then lies on the ellipse's minor axis, so it may be 1.5 times nearer.
             lowest_pole = self._first_singularity / 1000
             highest_pole = max(self._last_singularity, self._first_singularity)
             pole = np.clip(middle.real, lowest_pole, highest_pole)
@@ -184,9 +190,9 @@ class HankelContour:
         for k, height in crossings:
             u_start = vertical_decay(panels.start / width, k)
             u_stop = vertical_decay(panels.stop / width, k)
-            # u changes sign where a ray crosses the cut of a branch point that does not count.
+            # u changes sign where a ray crosses the cut of a branch point that is not significant.
             change = np.minimum(abs(u_stop - u_start), abs(u_stop + u_start))
-            # Heights past that at which the wave is extinct need not be resolved.
+            # Heights beyond that at which the wave is extinct need not be resolved.
             decay = np.minimum(u_start.real, u_stop.real) + k.imag
             phase += change * height / np.maximum(1, decay * height / EXTINCTION_NEPERS)
         # Far along a ray the integrand is small, so fewer of its digits are needed.

@@ -7,12 +7,12 @@ is a Gauss-Legendre rule. F, u and v come from `spectral_green.py`, and the node
 
     kernel(s, t, w) ≈ Σ c_ijk T_i(s) T_j(t) T_k(w),    i + j + k ≤ degree.
 
-The degree is the least that keeps all the significant c_ijk. The series is then rewritten in plain
-powers, which cost a third as much to evaluate. That loses nothing while the c_ijk fall quickly, as
-they do in a cell of `sommerfeld_table.py`.
+The degree is the lowest that keeps all the significant c_ijk. The series is then rewritten in
+monomials, which cost a third as much to evaluate. That loses nothing while the c_ijk decay quickly,
+as they do in a cell of `sommerfeld_table.py`.
 
-Terms are listed by rising total degree, so a lower degree keeps the start of the list. `axes` names
-the variables on which the kernels depend.
+Terms are listed by increasing total degree, so a lower degree keeps the start of the list. `axes`
+names the variables on which the kernels depend.
 """
 
 from functools import cache
@@ -44,7 +44,7 @@ class CellPolynomial(NamedTuple):
 
 
 def truncated_polynomial(series: Array, axes: tuple[int, ...], tolerance: float) -> CellPolynomial:
-    """The Chebyshev series[term, kernel] in plain powers, to the least degree that will do.
+    """The Chebyshev series[term, kernel] in monomials, truncated to the lowest adequate degree.
 
     A coefficient matters if it is more than `tolerance` of its kernel's largest.
     """
@@ -125,7 +125,7 @@ class _TermBlock(NamedTuple):
 
     j: Array
     k: Array
-    terms: Array  # their places in the series, as [(j, k), i]
+    terms: Array  # their indices in the series, as [(j, k), i]
 
 
 def sommerfeld_series(
@@ -168,7 +168,8 @@ def _chebyshev_series(samples: Array) -> Array:
 
 def _decay_series(heights: Array, rate: Array) -> Array:
     """exp(−rate·height) across each cell, as [degree, cell, x]. Many cells share their heights."""
-    # One node tells a cell's range, since the nodes lie at irrational fractions of dyadic cells.
+    # One node identifies a cell's range, since the nodes lie at irrational fractions of dyadic
+    # cells.
     _, distinct, of_cell = np.unique(heights[:, 0], return_index=True, return_inverse=True)
     samples = np.exp(np.multiply.outer(heights[distinct].T, -rate, order="C"))
     return _chebyshev_series(samples).take(of_cell, axis=1)

@@ -4,12 +4,13 @@ A map needs the integrals for millions of pairs of a point and a node of the wir
 only on three lengths, a `green.Separation`: the horizontal distance ρ, and the heights `upper` and
 `lower` that the wave crosses above and below the surface.
 
-That space is cut into cells whose sides are powers of two, each under about half a wavelength and
-under half its distance from the element. A cell gets its series (`sommerfeld_series.py`) only if
-a pair lies in it. Cells with the same range of ρ form a column, which shares one contour.
+That space is divided into cells whose sides are powers of two, each shorter than about half a
+wavelength, and shorter than half its distance from the element. A cell gets its series
+(`sommerfeld_series.py`) only if a pair lies in it. Cells with the same range of ρ form a column,
+which shares one contour.
 
 Arrays are [row, node], or [row, 1] if all of a row's nodes agree. A row is one point with one panel
-of the wire, and a pair is known by its flat index in [row, node].
+of the wire, and a pair is identified by its flat index in [row, node].
 """
 
 from typing import NamedTuple
@@ -24,9 +25,9 @@ from .sommerfeld_contour import NODE_FRACTIONS, TableColumn
 from .sommerfeld_series import CellHeights, sommerfeld_series, truncated_polynomial
 from .spectral_green import CELL_DEGREE, effective_depth, effective_wavenumber
 
-CELL_PHASE = 4.0  # the most radians across a cell; see `spectral_green.CELL_DEGREE`
-# Of a kernel's largest coefficient. It is far below the 1e-6 that is promised, since the sum along
-# the wire cancels, as do a wave and its reflection.
+CELL_PHASE = 4.0  # the maximum phase across a cell (rad); see `spectral_green.CELL_DEGREE`
+# This is relative to a kernel's largest coefficient. It is far below the stated accuracy of 1e-6,
+# since the sum along the wire cancels, as do a wave and its reflection.
 CELL_TOLERANCE = 1e-10
 CELLS_AT_ONCE = 64  # their factors take up to 60 MB
 MONOMIALS_AT_ONCE = 2**18  # 2 MB, which stay in the processor's cache
@@ -38,7 +39,7 @@ class _CellAxis(NamedTuple):
     level: Array  # log₂ of its cell's size
     size: Array
     number: Array  # of its cell, which runs from number·size to (number + 1)·size
-    local: Array  # its place in the cell, from −1 to 1
+    local: Array  # its coordinate in the cell, from −1 to 1
     only_value: Array | None  # of a height that all pairs share, which is then not interpolated
 
 
@@ -79,7 +80,7 @@ def tabulated_kernels(green: HalfSpaceGreen, separation: Separation, anchor: Sep
         column = TableColumn(
             at(rho_axis.size, any_pair).item(), at(rho_axis.number, any_pair).item()
         )
-        # Columns past number 5 lie wavelengths out, where the field cancels ever more closely.
+        # Columns beyond number 5 are wavelengths away, where the cancellation is more complete.
         tolerance = CELL_TOLERANCE / max(1, column.number - 4)
         for part in steps(blocks(len(cells), 1, CELLS_AT_ONCE)):
             some = cells[part]
@@ -109,25 +110,26 @@ def _locate_cells(
 
 
 def _largest_cells(green: HalfSpaceGreen, separation: Separation) -> Separation:
-    """The most that a cell may measure along each axis, at these separations.
+    """The maximum size of a cell along each axis, at these separations.
 
-    Far along the surface, the field is the little that is left when a wave and its reflection have
-    cancelled. Two of the rules are for that. Their numbers are empirical. Without the first, the
-    field of a large loop over dry soil moves by 4e-7; without the second, that of a small loop by
+    Far along the surface, the field is the small remainder when a wave and its reflection have
+    cancelled. Two of the rules allow for this. Their numbers are empirical. Without the first, the
+    field of a large loop over dry soil changes by 4e-7; without the second, that of a small loop by
     7e-8. The tests are too coarse to notice either. To check a change, compare the two sides of the
-    surface kilometres from the loop, in the way of tests/fields/test_laws.py.
+    surface kilometres from the loop, as in tests/fields/test_laws.py.
     """
     rho, upper, lower = separation
     distance = np.maximum(rho, np.maximum(upper, effective_depth(green, lower)))
     wavenumber = effective_wavenumber(green, separation)
-    # First rule: past 8 radians, cells shrink so that their error falls as 1/ρ.
+    # First rule: beyond 8 radians, cells shrink so that their error falls as 1/ρ.
     phase = CELL_PHASE / np.maximum(1, wavenumber * rho / 8) ** (1 / CELL_DEGREE)
     size = np.minimum(distance / 2, phase / wavenumber)
 
     def height_limit(height: Array) -> Array:
         """Second rule: no cell reaches from near the surface to far from it.
 
-        This is the power of 16 between 4 and 64 times the height; so wide a step makes few cells.
+        This is the power of 16 between 4 and 64 times the height; such a large step keeps the cells
+        few.
         """
         return 16 ** np.ceil(np.log2(height) / 4 + 0.5)
 

@@ -5,8 +5,8 @@
 x = kbτ is the horizontal wavenumber, and u = √(x² − (kb)²). B is J₀(xρ), or (1/ρ) d/dρ of it. Each
 plane wave is split into a perpendicular (TE) and a parallel (TM) part, as in the paper's §III.
 
-Above the surface, F is the reflected field less the perfect image, which `green.py` supplies.
-Below it, F is the transmitted field. There v is the ground's u less its value at x = 0: the common
+Above the surface, F is the reflected field minus the perfect image, which `green.py` supplies.
+Below it, F is the transmitted field. There v is the ground's u minus its value at x = 0: the common
 factor exp(−jk·depth) is left to `total_field.py`, so that the rest varies slowly even in a
 conductor. Lengths are in units of b.
 """
@@ -53,8 +53,9 @@ def spectral_kernels(green: HalfSpaceGreen, x: Array) -> SpectralKernels:
         y_te = u_ground / p.mu
         y_tm = u_ground / p.epsilon
 
-    # `te` and `tm` scale the falling wave's H_z and E_z, from which the other components follow.
-    # `d_dz` is the factor that ∂/∂z brings down; ε and μ are those at the point, over the wire's.
+    # `te` and `tm` scale the downgoing wave's H_z and E_z, from which the other components follow.
+    # `d_dz` is the factor that ∂/∂z introduces; ε and μ are those at the point, relative to the
+    # wire's medium.
     if green.transmitted:
         epsilon = p.epsilon
         mu = p.mu
@@ -98,14 +99,15 @@ def spectral_kernels(green: HalfSpaceGreen, x: Array) -> SpectralKernels:
 
 # A wave is lost in rounding error after 36 nepers. Six more allow for a sum that cancels to 1/400.
 EXTINCTION_NEPERS = 42.0
-# The degree of the table's polynomials. It follows `sommerfeld_table.CELL_PHASE` radians to about
-# 1e-11. A higher degree would allow larger cells, but every value costs its square or its cube.
+# The degree of the table's polynomials. It resolves `sommerfeld_table.CELL_PHASE` radians to about
+# 1e-11. A higher degree would allow larger cells, but the cost of each value grows as its square or
+# its cube.
 CELL_DEGREE = 13
-_NO_HEIGHT = 1e-30  # stands for a height of zero in a divisor
+_NO_HEIGHT = 1e-30  # replaces a height of zero in a divisor
 
 
 def spectral_cutoff(green: HalfSpaceGreen, upper: Array, lower: Array) -> Array:
-    """The x past which plane waves are so evanescent that they vanish in crossing these heights."""
+    """The x beyond which plane waves are evanescent enough to vanish across these heights."""
 
     def cutoff(k: complex, height: Array) -> Array:
         fatal_decay = EXTINCTION_NEPERS / np.maximum(height, _NO_HEIGHT) - k.imag
@@ -117,14 +119,14 @@ def spectral_cutoff(green: HalfSpaceGreen, upper: Array, lower: Array) -> Array:
 
 
 def surviving_wavenumbers(green: HalfSpaceGreen, rho: float, upper: float, lower: float) -> Array:
-    """The wavenumbers of the media whose waves still count after a distance `rho`."""
+    """The wavenumbers of the media whose waves are still significant after a distance `rho`."""
     # The field itself is weakened by the heights that it crosses, so that much more is allowed.
     allowed = EXTINCTION_NEPERS - green.k_upper.imag * upper - green.k_lower.imag * lower
     return green.wavenumbers[rho * green.excess_attenuation < allowed]
 
 
 def effective_depth(green: HalfSpaceGreen, lower: Array) -> Array:
-    """As much of a depth as smooths the field in the way that distance from its source does.
+    """The part of a depth that smooths the field as distance from the source does.
 
     Where |k| is large, waves refract straight down and carry the surface's detail with them. So
     only the first two radians of depth are counted.
@@ -135,22 +137,24 @@ def effective_depth(green: HalfSpaceGreen, lower: Array) -> Array:
 
 
 def effective_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array:
-    """The horizontal wavenumber that a polynomial must follow in the Sommerfeld part.
+    """The horizontal wavenumber that a polynomial must resolve in the Sommerfeld part.
 
-    The polynomial's error goes as a wave's amplitude times its wavenumber to the power CELL_DEGREE.
-    So a wave that has lost N nepers counts as one that is slower by exp(−N/CELL_DEGREE).
+    The polynomial's error varies as a wave's amplitude times its wavenumber to the power
+    CELL_DEGREE. So a wave that has lost N nepers counts as one whose wavenumber is smaller by the
+    factor exp(−N/CELL_DEGREE).
     """
     rho, upper, lower = separation
     smallest = abs(green.wavenumbers).min()
-    # The whole field may be weak too, and the more so far along the surface, so the first nepers
-    # earn no discount. Both numbers are empirical: with no margin, the field over soil is a little
-    # faster and moves by up to 4e-7. The large loop in tests/fields/test_laws.py notices that.
+    # The whole field may be weak too, especially far along the surface, so the first few nepers are
+    # not counted. Both numbers are empirical: with no margin, the field over soil is computed a
+    # little faster but changes by up to 4e-7. The large loop in tests/fields/test_laws.py detects
+    # this.
     margin = 7 + 1.5 * np.log1p(smallest * rho)
 
     def discounted(medium: int, k_other: complex, crossed: Array, own: Array) -> Array:
         """For the wave along one medium, which crosses a height in the other and in its `own`."""
         k = green.wavenumbers[medium]
-        # Layers may guide waves with any x up to |k|. Past this x their decay dominates.
+        # Layers may guide waves with any x up to |k|. Beyond this x their decay dominates.
         worst_x = abs(k_other) + np.maximum(margin, CELL_DEGREE) / (crossed + _NO_HEIGHT)
         x = np.minimum(abs(k), worst_x)
         crossing_decay = vertical_decay(x * k / abs(k), k_other).real + k_other.imag
@@ -168,7 +172,7 @@ def effective_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array
 
 
 def total_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array:
-    """The same for the whole Green's function, with its closed-form part."""
+    """`effective_wavenumber` for the whole Green's function, with its closed-form part."""
     if not green.has_sommerfeld_part:
         return np.full(separation.rho.shape, green.direct_wavenumber)
     return np.maximum(effective_wavenumber(green, separation), green.direct_wavenumber)

@@ -33,7 +33,7 @@ from .radiation_integral import estimate_panel_count
 from .spectral_green import effective_wavenumber
 from .wire_current import WIRE_ORDER, Current, Path
 
-MAX_DEPTH_NEPERS = 700.0  # exp(−700) is about the least that a double holds
+MAX_DEPTH_NEPERS = 700.0  # exp(−700) is near the underflow limit of a double
 
 
 class FieldRegion(NamedTuple):
@@ -46,7 +46,7 @@ class FieldRegion(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
-    """Wires, their surroundings, and the places at which their field is wanted."""
+    """Wires, their surroundings, and the field points."""
 
     p: Points  # one point of a sweep
     paths: Sequence[Path]  # in units of b, and already mirrored if buried
@@ -60,16 +60,16 @@ class Site:
 
     @cached_property
     def points(self) -> Array:
-        """The places in the wire's frame, in units of b."""
+        """The field points in the wire's frame, in units of b."""
         return self.places * self._mirror / self.p.b
 
     def regions(self) -> Iterator[FieldRegion]:
         """Each wire with each side of the surface. Points that no field reaches are left out."""
         p = self.p.from_wire()
-        in_ground = self.places[2] < 0  # so z = 0 is the air's, for a buried loop too
+        in_ground = self.places[2] < 0  # z = 0 counts as air, even for a buried loop
         far_side = (in_ground != self.p.buried) & p.reflects
         nepers = p.ground_kb[0].imag * self.points[2]
-        # Under layers, `review` allows only the places in a perfect conductor.
+        # Under layers, `review` allows only the field points in a perfect conductor.
         penetrated = ~p.perfect & (nepers < MAX_DEPTH_NEPERS) & (not p.layers)
         sides = {False: np.flatnonzero(~far_side), True: np.flatnonzero(far_side & penetrated)}
         for wire, path in enumerate(self.paths):
@@ -132,27 +132,28 @@ class Site:
 # error is an a priori estimate: the precision of a double, times the factor by which terms cancel.
 
 
-# In loop radii. A long double, with 19 digits, then places each element to 1e-6 of the loop's size.
+# In loop radii. A long double, with 19 digits, then locates each element to 1e-6 of the loop's
+# size.
 MAX_FIELD_DISTANCE = 1e13
-# Radians from the loop to a point, over a real ground. A contour's cost grows in proportion, and is
-# higher over layers, where it must keep clear of poles all the way.
+# The maximum phase (rad) from the loop to a field point, over a real ground. A contour's cost grows
+# in proportion, and is higher over layers, where it must avoid poles along its whole length.
 MAX_FIELD_PHASE = 1e7
 MAX_FIELD_PHASE_OVER_LAYERS = 1e6
 MAX_WIRE_PANELS = 1e5  # for one point, whose panels must all be in memory at once
-# A fraction of the wire's radius, so that rounding does not refuse a point on its surface.
+# A fraction of the wire's radius, so that rounding does not reject a point on its surface.
 ON_WIRE_SLACK = 1e-6
-_TOO_FAR_HINT = "the limit is {}; come closer, or use far_field"
+_TOO_FAR_HINT = "the limit is {}; choose a nearer point, or use far_field"
 
 
 class SiteReview(NamedTuple):
     """What to expect of `Site.field`."""
 
     work: float  # in quadrature nodes
-    error: float  # the worst from rounding, as a fraction of the local field
+    error: float  # the largest rounding error, as a fraction of the local field
 
 
 def review(site: Site) -> SiteReview:
-    """Raise a ValueError for any place that is past a limit, and estimate what the rest need."""
+    """Raise a ValueError for a field point beyond a limit; otherwise estimate work and error."""
     _refuse_places_in_layers(site)
     for path in site.paths:
         _refuse_places_too_far_or_near(site, path)
@@ -205,7 +206,7 @@ def _refuse_places_too_far_or_near(site: Site, path: Path) -> None:
 def _wire_work(path: Path, green: HalfSpaceGreen, points: Array, places: Array) -> float:
     """About how many nodes along the wire the points need. Too many for one are refused."""
     panels = estimate_panel_count(path, green, points)
-    hint = "the loop is too many of the ground's wavelengths round; lower the frequency"
+    hint = "the loop's perimeter is too many wavelengths in the ground; lower the frequency"
     _require_of_places(panels <= MAX_WIRE_PANELS, places, hint)
     return WIRE_ORDER * panels.sum()
 
@@ -228,7 +229,7 @@ def _contour_work(path: Path, green: HalfSpaceGreen, points: Array, places: Arra
 
 
 def _rounding_error(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
-    """The fraction of the field at each point that rounding may take.
+    """The relative rounding error of the field at each point.
 
     The form of each term is that of a cancellation, and its factor is fitted to trials. They decide
     only when a warning is given. To fit one again, compare with tests/support/dipole_chain.py.
@@ -236,7 +237,8 @@ def _rounding_error(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
     distance = path.distance(points)
     radius = path.length_per_radian
     k = abs(green.wavenumbers).min()
-    # The fields of a small loop's elements cancel, to radius/distance near by and k·radius far off.
+    # The fields of a small loop's elements cancel, to radius/distance near the loop and k·radius
+    # far from it.
     from_elements = 3e-16 * np.minimum(distance, 1 / k) / radius
     from_phase = 2e-16 * k * distance
     from_positions = np.finfo(np.longdouble).eps * distance / radius
@@ -259,24 +261,24 @@ def _rounding_error(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
 
 
 MAX_FIELD_SWEEP = 10**5  # each point of a sweep needs tables of its own
-MAX_FIELD_WORK = 2e10  # pairs of a place and a node on a wire: a few hours
+MAX_FIELD_WORK = 2e10  # pairs of a field point and a node on a wire: a few hours
 PLACES_AT_ONCE = 2**17  # which keeps a call within about 400 MB
-FIELD_ACCURACY = 1e-6  # as promised in docs/fields.md
-TOO_LONG = "that is hours of work; ask for fewer at a time"
+FIELD_ACCURACY = 1e-6  # as stated in docs/fields.md
+TOO_LONG = "that would take hours; request fewer at a time"
 
 
 class _BatchPlaces:
-    """The places at which one solved batch is asked for its field."""
+    """The field points that are requested of one solved batch."""
 
     def __init__(self, rows: Array, currents: Currents, query: BatchQuery) -> None:
         self.rows = rows
         self.currents = currents
         self.query = query
-        # By broadcasting, every point of the batch has the same number of places.
+        # By broadcasting, every point of the batch has the same number of field points.
         self.by_point = np.argsort(query.rows, kind="stable").reshape(rows.size, -1)
 
     def sites(self, point: int) -> Iterator[tuple[Array, Site]]:
-        """One point's flat places in the result, and their site, a bounded number at a time."""
+        """One sweep point's flat indices in the result and their site, in bounded blocks."""
         own = self.by_point[point]
         for part in steps(blocks(own.size, 1, PLACES_AT_ONCE)):
             xyz = np.array([axis[own[part]] for axis in self.query.values])
@@ -308,7 +310,7 @@ def field_over_sweep(
 
 
 def _review_all(batches: Sequence[_BatchPlaces], count: int) -> None:
-    """Refuse any of the `count` places that is past a limit, and warn of one that loses digits."""
+    """Reject any of the `count` field points beyond a limit, and warn of large rounding errors."""
     total_work = 0.0
     worst_error = 0.0
     points = [(batch, point) for batch in batches for point in range(batch.rows.size)]
@@ -317,7 +319,7 @@ def _review_all(batches: Sequence[_BatchPlaces], count: int) -> None:
             work, error = review(site)
             total_work += work
             worst_error = max(worst_error, error)
-            require(total_work <= MAX_FIELD_WORK, "places", count, TOO_LONG)
+            require(total_work <= MAX_FIELD_WORK, "field points", count, TOO_LONG)
     if worst_error > FIELD_ACCURACY:
         where = "far from the loop, where the field is a small remainder"
-        warn(f"{where}, it may be off by {worst_error:.0e} of itself, or more", AccuracyWarning)
+        warn(f"{where}, its relative error may be {worst_error:.0e} or more", AccuracyWarning)

@@ -1,7 +1,7 @@
 """The source of the radiation integral: the wire's axis, and the current along it.
 
 A `Path` has the geometry, from the loop's own `points` and `tangents`, in units of b. A `Current`
-gives the quadrature weights along it. Both solvers hand over their results in this form.
+gives the quadrature weights along it. Both solvers supply their results in this form.
 """
 
 from collections.abc import Callable
@@ -75,7 +75,7 @@ class Path:
         return self.vertices[:, :1]
 
     def distance(self, points: Array) -> Array:
-        """From each of points[xyz, point] to the nearest part of the axis."""
+        """The distance from each of points[xyz, point] to the nearest part of the axis."""
         if self.is_circle:
             return self._distance_to_circle(points)
         return self._distance_to_polygon(points)
@@ -112,16 +112,17 @@ class Path:
 
 
 WIRE_ORDER = 16  # nodes on a panel of the wire, and the degree of a piece of the current
-CURRENT_FIT_TOLERANCE = 1e-10  # of the largest current; its derivative, the charge, loses digits
+CURRENT_FIT_TOLERANCE = 1e-10  # relative to the largest current; the charge is less accurate
 ANGLES_AT_ONCE = 1024  # a sampler may hold a row of modes for each
 
-# The pieces beside a gap's edge, where the charge is singular, grow by this ratio. That leaves each
-# a Bernstein ellipse (see `radiation_integral.py`) of 4.4, and 4.4^−WIRE_ORDER is within tolerance.
+# The pieces next to a gap's edge, where the charge is singular, grow by this ratio. That leaves
+# each a Bernstein ellipse (see `radiation_integral.py`) of 4.4, and 4.4^−WIRE_ORDER is within
+# tolerance.
 GAP_GRADING = 2.5
-# The wire's radius or the gap's width, whichever is less, over the finest piece.
+# The smaller of the wire's radius and the gap's width, divided by the shortest piece.
 GAP_REFINEMENT = 100
 
-# The points include both ends, so that the fit is continuous and no charge gathers at a joint.
+# The points include both ends, so that the fit is continuous and no charge accumulates at a joint.
 _PIECE_FIT = chebyshev_fit(WIRE_ORDER + 1, with_ends=True)
 
 # From φ (rad) to amperes as [point of the sweep, angle].
@@ -172,7 +173,7 @@ class Current:
     parts: list[tuple[complex, Pieces, float]]  # size, pieces and angle (rad)
 
     def weights(self, centre: Array, half: Array) -> Array:
-        """The w_i of I and of dI/dφ as [which, panel, node], for rising panels centre ± half."""
+        """The w_i of I and of dI/dφ as [which, panel, node], for sorted panels centre ± half."""
         total = np.zeros((2, centre.size, WIRE_ORDER), complex)
         for size, pieces, angle in self.parts:
             moments = pieces.legendre_moments(centre - angle, half)
@@ -226,19 +227,20 @@ def fit_current(current: CurrentSampler, edges: Array) -> list[Pieces]:
 
 
 def fit_gap(current: CurrentSampler, width: float, wire: float) -> list[Pieces]:
-    """The same from −2π to 2π, for a gap `width` (rad) wide at φ = 0, on a `wire` of this a/b.
+    """`fit_current` from −2π to 2π, for a gap of `width` (rad) at φ = 0; `wire` is a/b.
 
     The current is even in φ, so half a turn is fitted. Two turns let it be shifted by any angle.
     """
     to_opposite = np.pi - width / 2  # from the gap's edge
     finest = min(wire, width) / GAP_REFINEMENT
-    # Distances from the edge, up to GAP_GRADING², which is past π. On each side they stop at two
-    # thirds of the room, so that the last piece is not a sliver.
+    # Distances from the edge, up to GAP_GRADING², which is beyond π. On each side they stop at two
+    # thirds of the available length, so that the last piece is not a sliver.
     distances = GAP_GRADING ** np.arange(np.log(finest) / np.log(GAP_GRADING), 2)
     inside = distances[distances < width / 3]
     outside = distances[distances < to_opposite / 1.5]
     graded = width / 2 + np.concatenate([-inside[::-1], [0], outside])
-    # Opposite the gap the charge has a null. One short, even piece across it keeps the null exact.
+    # Opposite the gap the charge has a null. One short, symmetric piece across it keeps the null
+    # exact.
     across_null = np.pi + min(0.1, to_opposite / 4) * np.array([-1, 1])
     half_turns = fit_current(current, np.concatenate([[0], graded, across_null]))
     return [_two_turns(half_turn, across_null[0]) for half_turn in half_turns]

@@ -5,7 +5,7 @@ on a polygon, trapezoidal on a circle). With C = f dl and Q = q dl as [node, fun
 
     Cᵀ K_II C′ + Cᵀ K_IQ Q′ + Qᵀ K_QI C′ + Qᵀ K_QQ Q′,
 
-where a prime marks the source loop. Nothing here knows of the ground, or of any singularity: the
+where a prime marks the source loop. This module does not treat the ground or any singularity: the
 Green's function must return values at the nodes for which those rules hold.
 """
 
@@ -26,11 +26,11 @@ from .greens_functions import (
     NodePairs,
 )
 
-KERNEL_BLOCK = BLOCK // 4  # kernel values at a time: so many stay in the cache; empirical
+KERNEL_BLOCK = BLOCK // 4  # kernel values at a time, to stay in the cache; empirical
 
 
 def galerkin_integrals(test: Basis, source: Basis, green: GreensFunction, block: Array) -> None:
-    """Put Z/(jωμ/4π), in metres, in block[frequency, test function, source function].
+    """Put Z/[jωμ/(4π)], in metres, in block[frequency, test function, source function].
 
     A loop's block with itself is symmetric, by reciprocity, and takes only half the pairs of nodes.
     """
@@ -39,7 +39,7 @@ def galerkin_integrals(test: Basis, source: Basis, green: GreensFunction, block:
     for part in steps(blocks(len(test.points), 2 * source.size * count), share=0.9):
         potentials = _potentials(test, source, green, part, count)
         weights = np.vstack([_dense(test.currents[part]), _dense(test.charges[part])])
-        functions = np.flatnonzero(weights.any(axis=0))  # on a polygon, few live on these nodes
+        functions = np.flatnonzero(weights.any(axis=0))  # on a polygon, few are nonzero here
         tested = product(weights[:, functions].T, potentials.reshape(len(weights), -1))
         block[:, functions] += tested.reshape(functions.size, source.size, count).transpose(2, 0, 1)
     if test is source:
@@ -50,8 +50,8 @@ def galerkin_integrals(test: Basis, source: Basis, green: GreensFunction, block:
 def add_constant_kernel(block: Array, test: Basis, source: Basis, constant: Array) -> None:
     """Add in place a K_II that is constant[xyz, frequency] for currents along each axis.
 
-    Such a kernel sees only each function's dipole moment ∮ f t̂ dl. The uniform current has none,
-    and is left out so that it gets no rounding error either.
+    Such a kernel couples only to each function's dipole moment ∮ f t̂ dl. The uniform current has
+    none, and is left out so that it gets no rounding error either.
     """
     test_moments = test.currents[:, 1:].T @ test.tangents  # [function, xyz]
     source_moments = source.currents[:, 1:].T @ source.tangents
@@ -62,9 +62,9 @@ def add_constant_kernel(block: Array, test: Basis, source: Basis, constant: Arra
 def _potentials(
     test: Basis, source: Basis, green: GreensFunction, nodes: slice, count: int
 ) -> Array:
-    """Those of each source function at some test nodes, as [which, node, function, frequency].
+    """Each source function's potentials at test nodes, as [which, node, function, frequency].
 
-    First is the potential that acts on the test current, and then that which acts on its charge.
+    The first potential acts on the test current, and the second on the test charge.
     """
     test_nodes = np.arange(nodes.start, nodes.stop)
     first_source = nodes.start if test is source else 0

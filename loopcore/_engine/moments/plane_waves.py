@@ -46,9 +46,9 @@ def tangential_field(basis: Basis, waves: IncidentWaves) -> Array:
 
 
 def transmitted_field(basis: Basis, air: Points, theta: Reals, phi: Reals) -> Array:
-    """The same on a buried loop, which has been mirrored in the surface.
+    """E · t̂ (V/m) at the nodes of a buried loop, which has been mirrored in the surface.
 
-    `air` holds the media the right way up, in metres. Its arrays broadcast with the angles.
+    `air` holds the media unmirrored, in metres. Its arrays broadcast with the angles.
     """
     k, epsilon, mu = map(_for_each_node, (air.kb, air.epsilon, air.mu))
     cos_theta = _for_each_node(np.cos(theta))
@@ -78,7 +78,7 @@ def _for_each_node(value: Numbers) -> Array:
 def incident_field(basis: Basis, upright: Points, theta: Reals, phi: Reals) -> Array:
     """E · t̂ (V/m) for unit E_θ and unit E_φ from (θ, φ), as [polarisation, point, node].
 
-    `upright` holds the media the right way up, in metres.
+    `upright` holds the media unmirrored, in metres.
     """
     if upright.buried.any():
         return transmitted_field(basis, upright, theta, phi)

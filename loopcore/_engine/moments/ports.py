@@ -31,7 +31,7 @@ class Ports(NamedTuple):
     """The gaps of all the loops: each loop's loads, and then its feed if it has one."""
 
     means: Array  # B as [function, gap]
-    coincide: Array  # [gap, gap], whether two gaps are in the same place
+    coincide: Array  # [gap, gap], whether two gaps coincide
     slices: list[slice]  # each loop's gaps
     loads: Array  # the gaps that hold loads
     feeds: Array  # and those that are feeds
@@ -48,7 +48,7 @@ class Excitation(NamedTuple):
     tail_driven: Array  # [gap], amperes that the applied field drives in those
 
     def at(self, rows: slice | Array) -> "Excitation":
-        """The same at some of the points."""
+        """The excitation at some of the points."""
         return Excitation._make(None if array is None else array[rows] for array in self)
 
 
@@ -120,7 +120,7 @@ class _Elimination(NamedTuple):
     """The multiport of all the gaps, and what is needed to substitute back for c_r."""
 
     multiport: Multiport
-    # [frequency, function, cause]: c_r for a volt across each gap, then an ampere round each loop.
+    # [frequency, function, cause]: c_r for a volt across each gap, then an ampere around each loop.
     per_cause: Array
     from_field: Array  # [point, function], c_r for the applied field
     repeats: Repeats

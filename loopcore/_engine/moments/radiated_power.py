@@ -3,10 +3,10 @@
 By reciprocity a current's radiation pattern is F = ∮ I E · t̂ dl, for the unit plane wave E that
 arrives from each direction. Two currents then have the mutual resistance
 
-    Re Z₁₂ = (ωμ/4π) k ∫ Re(F₁* · F₂) dΩ/4π.
+    Re Z₁₂ = [ωμ/(4π)] k ∫ Re(F₁* · F₂) dΩ/(4π).
 
 The rule is Gauss-Legendre in cos θ and trapezoidal in φ. No reactance enters the sum, so a tiny
-loop's resistance keeps its digits. The later sections find the power of a solved current.
+loop's resistance stays accurate. The later sections find the power of a solved current.
 """
 
 from collections.abc import Sequence
@@ -36,8 +36,8 @@ from .plane_waves import (
 )
 from .scene import diameter_bound
 
-# Past the harmonics that the phase factors bring. The polarisation adds two more to a power
-# pattern, and the rest is margin.
+# Azimuths beyond those that the phase factors require. The polarisation adds two harmonics to a
+# power pattern, and the rest is margin.
 SPARE_AZIMUTHS = 5
 
 
@@ -52,7 +52,7 @@ class _SphereRule(NamedTuple):
 def radiation_resistance(
     test: Basis, source: Basis, k: float, phase: float, *, mirrored: bool
 ) -> Array:
-    """Re Z/(ωμ/4π) in metres, as [test function, source function].
+    """Re Z/[ωμ/(4π)] in metres, as [test function, source function].
 
     The loops are alone, or `mirrored` in a perfect conductor. With any images they span `phase`
     radians.
@@ -69,7 +69,7 @@ def radiation_resistance(
 
 
 def share_lost_to_thickness(basis: Basis, k: float, cos_theta: Array, phi: Array) -> Array:
-    """What the wire's thickness takes off a filament's power in each direction: about (ka)² of it.
+    """The fraction of a filament's power in each direction lost to thickness: about (ka)².
 
     The kernel has this deficit, so the power would not balance without it.
     """
@@ -82,7 +82,7 @@ def share_lost_to_thickness(basis: Basis, k: float, cos_theta: Array, phi: Array
 
 
 def _thickness_deficit(basis: Basis, k: float) -> Array:
-    """What the wire's thickness takes off a filament's `_mean_product`."""
+    """The reduction in a filament's `_mean_product` due to the wire's thickness."""
     cos_theta, phi, solid_angles = _sphere_rule(k * diameter_bound(basis.points), lowest_cosine=-1)
     share_lost = share_lost_to_thickness(basis, k, cos_theta, phi)
     pattern = _radiation_pattern(basis, IncidentWaves(k, cos_theta, phi, NO_REFLECTION))
@@ -97,7 +97,7 @@ def _radiation_pattern(basis: Basis, waves: IncidentWaves) -> Array:
 
 
 def _mean_product(one: Array, other: Array, solid_angles: Array) -> Array:
-    """∫ Re(one* · other) dΩ/4π for two patterns, as [function of one, function of other]."""
+    """∫ Re(one* · other) dΩ/(4π) for two patterns, as [function of one, function of other]."""
     weighted = one * (solid_angles / (4 * np.pi))
     # With the real and imaginary parts side by side, Re(a* b) is a real scalar product.
     return weighted.reshape(len(one), -1).view(float) @ other.reshape(len(other), -1).view(float).T
@@ -127,8 +127,8 @@ def _sphere_rule(phase: float, lowest_cosine: float) -> _SphereRule:
 # centre has none: it is band-limited, to k times the loop's radius. So the sum over the wire, which
 # is the costly step, is taken at a few dozen angles, and interpolated to the rest.
 #
-# F± is held as its even and odd parts, (F₊ ± F₋)/2. A low loop's reflection all but cancels its
-# direct wave, and in this form the difference keeps its digits.
+# F± is held as its even and odd parts, (F₊ ± F₋)/2. A low loop's reflection nearly cancels its
+# direct wave, and in this form the difference stays accurate.
 
 
 SPARE_HARMONICS = 3  # in θ, for the sines and cosines that multiply even a tiny loop's pattern
@@ -202,7 +202,7 @@ class _LoopPattern:
         return _EvenAndOdd(values[:, 0], values[:, 1])
 
     def thickness_deficit(self) -> Array:
-        """What the wire's thickness takes off the mean of |F|² over the sphere, as [current]."""
+        """The reduction in the mean of |F|² over the sphere due to thickness, as [current]."""
         even, odd = self.samples.swapaxes(0, 1)
         cos_theta = np.outer([1, -1], np.cos(self.theta))[..., None]
         lost = share_lost_to_thickness(self.basis, self.k, cos_theta, self.phi)
@@ -244,7 +244,7 @@ def propagating_power(
     total = sky + ground
     kept = 1 - deficit / np.where(total != 0, total, np.inf)
     to_watts = k * p.inductive.imag[0] / 2 * kept
-    if not p.reflects[0]:  # what goes downward is sky too
+    if not p.reflects[0]:  # with no ground, downward radiation counts as sky
         return to_watts * np.array([total, np.zeros(count)])
     return to_watts * np.array([sky, ground])
 
@@ -287,7 +287,8 @@ def escaping_power(
 ) -> float:
     """The watts that reach the sky, at one point, from I dl (A·m) at each loop's nodes.
 
-    `deepest` is a level circle as wide as the loops and as deep, which sets the rule in elevation.
+    `deepest` is a horizontal circle with the loops' width and depth. It sets the quadrature rule in
+    elevation.
     """
     k = air.kb.real[0]
     cosines, weights = gauss(elevation_panels(deepest))

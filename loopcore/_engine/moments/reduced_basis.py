@@ -23,14 +23,15 @@ from .impedance_matrix import InterpolatedMatrix
 from .ports import Excitation, FeedSolution, Ports, solve_in_full
 from .scene import Repeats
 
-# The residual that a point may have, over the promised accuracy. The admittance is stationary, so
-# its error goes as the square of the residual; this margin is for the current at a point.
+# The largest residual allowed at a point, divided by the stated accuracy. The admittance is
+# stationary, so its error varies as the square of the residual; this margin is for the current at a
+# point.
 RESIDUAL_ALLOWANCE = 1e-3
-INDEPENDENT = 1e-13  # of a snapshot: any less that lies outside the span is rounding error
+INDEPENDENT = 1e-13  # a smaller fraction of a snapshot outside the span is rounding error
 
 # These decide only the speed, and are empirical.
 FIRST_SNAPSHOTS = 0.75  # for each sample of the matrix
-MORE_SNAPSHOTS = 0.5  # in each later round, for each that there is already
+MORE_SNAPSHOTS = 0.5  # in each later pass, for each existing snapshot
 MAX_SNAPSHOT_SHARE = 0.4  # of the frequencies
 MAX_REDUCED_SHARE = 0.6  # of the basis functions
 
@@ -38,7 +39,7 @@ MAX_REDUCED_SHARE = 0.6  # of the basis functions
 def solve_in_reduced_basis(
     swept: InterpolatedMatrix, ports: Ports, excitation: Excitation, omega: Array, tolerance: float
 ) -> list[FeedSolution] | None:
-    """A solution for each feed, good to `tolerance`; or None if a full solve is the quicker way."""
+    """A solution for each feed, accurate to `tolerance`; or None if a full solve is faster."""
     size = len(ports.means)
     vectors_per_snapshot = 2 * max(1, ports.feeds.size)
     most_snapshots = min(
@@ -64,7 +65,7 @@ def solve_in_reduced_basis(
 
 
 def _spread_over(rows: Array, count: int) -> Array:
-    """So many of the rows, a little closer towards the ends, where interpolation is weakest."""
+    """`count` of the rows, a little denser towards the ends, where interpolation is weakest."""
     evenly = np.linspace(0, 1, count)
     chebyshev = np.sin(np.pi / 2 * evenly) ** 2
     places = (evenly + chebyshev) / 2 * (rows.size - 1)
@@ -88,7 +89,7 @@ class _ReducedSpace:
         return np.array([product(vectors.T, term) for term in self.swept.terms])  # Z is symmetric
 
     def extend(self, snapshots: Array) -> None:
-        """Take in snapshots[snapshot, function], by block Gram-Schmidt orthogonalisation."""
+        """Add snapshots[snapshot, function], by block Gram-Schmidt orthogonalisation."""
         scale = self.scale[:, None]
         new = scale * np.vstack([snapshots.real, snapshots.imag]).T
         new[self.ports.uniform] = 0
@@ -133,7 +134,7 @@ class _ReducedSpace:
         return volts
 
     def _relative_residual(self, residual: Array, c: Array) -> Array:
-        """The worst of the loops, each against its own current: a far one is as right as a near."""
+        """The largest of the loops' residuals, each relative to that loop's own current."""
         uniform = self.ports.uniform
         errors = abs(residual / self.scale) ** 2
         sizes = abs(c * self.scale) ** 2

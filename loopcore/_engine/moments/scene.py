@@ -17,20 +17,20 @@ from ..._model.types import Array, Reals
 
 @dataclass(frozen=True)
 class Scene:
-    """One ground under one medium, at several frequencies, as the wires see them.
+    """One ground under one medium, at several frequencies, as seen from the wires.
 
-    If the loops are `buried`, the scene is turned over: its medium is the soil, its ground air.
+    If the loops are `buried`, the scene is inverted: its medium is the soil, and its ground is air.
     """
 
     ground: AnyGround
     medium: Medium
     omega: Array  # [frequency], rad/s; complex for a transient
-    tolerance: float = 0.0  # an error that will do, if that is more than a basis promises
-    resolves_conductance: bool = True  # whether G must be right by itself
+    tolerance: float = 0.0  # an acceptable error, if larger than a basis's stated accuracy
+    resolves_conductance: bool = True  # whether G needs its own relative accuracy
     buried: bool = False
 
     def at(self, omega: Array) -> Self:
-        """The same at other frequencies."""
+        """The scene at other frequencies."""
         if np.array_equal(omega, self.omega):  # and then its `media` need not be found again
             return self
         return replace(self, omega=omega)
@@ -41,24 +41,24 @@ class Scene:
         return self.scaled_media(1.0, 1.0)
 
     def upright_media(self, b: float = 1.0, distance: float = 1.0) -> Points:
-        """The media the right way up, for a circle of radius `b` so far (m) from the surface."""
+        """The unmirrored media, for a circle of radius `b` at `distance` (m) from the surface."""
         if not self.buried:
             return self.scaled_media(b, distance)
         under_the_surface = Loop(b, min(b, distance) / 2, -distance)
         return points_of(under_the_surface, self.medium, cast(Medium, self.ground), self.omega)
 
     def scaled_media(self, b: float, height: Reals) -> Points:
-        """The same in units of `b` metres, as for a level circle of that radius at `height` (m)."""
+        """The media in units of `b` metres, for a horizontal circle of that radius at `height`."""
         any_wire_radius = min(b, np.min(height)) / 2  # it need only fit
         return self.media_for(Loop(b, any_wire_radius, height))
 
     def media_for(self, loop: Loop) -> Points:
-        """The same in the units of a level circle, with its wire and its height."""
+        """The media in the units of a horizontal circle, with its wire and its height."""
         return points_of(loop, self.ground, self.medium, self.omega)
 
 
 # --------------------------------------------------------------------------------------------------
-# Buried loops, by the paper's §VII turned over: the soil is the medium, and the air the "ground".
+# Buried loops, by the paper's §VII inverted: the soil is the medium, and the air the "ground".
 #
 # The loops are mirrored in the surface, and then solved as any others are.
 
@@ -69,7 +69,7 @@ SomeShape = TypeVar("SomeShape", bound=TiltedLoop | PolygonLoop)
 
 
 def mirror_image(loop: SomeShape) -> SomeShape:
-    """The loop reflected in the plane z = 0, with φ running as it did."""
+    """The loop reflected in the plane z = 0, with the same direction of φ."""
     if isinstance(loop, PolygonLoop):
         return replace_unchecked(loop, corners=loop.corners * MIRROR_IN_GROUND)
     return replace_unchecked(loop, height=-loop.height, tilt=-loop.tilt)
@@ -114,8 +114,8 @@ class Repeats:
 # --------------------------------------------------------------------------------------------------
 # Bounding spheres: how far apart any two of a set of points[point, coordinate] can be.
 #
-# Unlike a bounding box, a sphere about the centroid does not change when the loops are turned. So
-# neither do the grids and rules that it sizes.
+# Unlike a bounding box, a sphere about the centroid does not change when the loops are rotated, so
+# neither do the grids and quadrature rules that are based on it.
 
 
 def diameter_bound(points: Array) -> float:

@@ -5,14 +5,14 @@
     F_horizontal = R⊥,     F_vertical = k²S − R⊥,     F_cross = uS,     F_scalar = R∥/k² − S,
 
 where S = (R⊥ + R∥)/x², ρ is the horizontal distance, and ζ the sum of the heights. The image is
-left out by putting R⊥ + 1 for R⊥, and R∥ − 1 for R∥. The contour is the modal solver's: an arch
-over the poles and branch points, and then a tail, which `_numerics/rays.py` chooses.
+left out by substituting R⊥ + 1 for R⊥, and R∥ − 1 for R∥. The contour is the modal solver's: an
+arch over the poles and branch points, and then a tail, which `_numerics/rays.py` chooses.
 
 **Where the F come from.** Resolve both currents into plane waves, as in the paper's §III. For one
 wave, let a current's spectrum have the horizontal part J_t and the vertical part J_z, and let Q be
-the spectrum of its slope df/dl. A prime marks the source. Integrating Q by parts round the closed
-loop gives the continuity equation, by which the part of J_t along the wave is ±(Q − uJ_z)/jx. With
-that part eliminated, the two currents react through the reflected wave as
+the spectrum of its derivative df/dl. A prime marks the source. Integrating Q by parts around the
+closed loop gives the continuity equation, by which the part of J_t along the wave is ±(Q −
+uJ_z)/(jx). With that part eliminated, the two currents react through the reflected wave as
 
     TE:  R⊥ [J_t·J_t′ − (Q − uJ_z)(Q′ − uJ_z′)/x²],
     TM:  R∥ (k²J_z + uQ)(k²J_z′ + uQ′)/(k²x²).
@@ -41,7 +41,7 @@ from .scene import Scene
 HORIZONTAL = 0  # in 1/m
 SCALAR = 1  # in m
 VERTICAL = 2  # in 1/m
-CROSS = 3  # a pure number
+CROSS = 3  # dimensionless
 
 HEIGHTS_BLOCK = 2**17  # numbers for the heights taken together, which stay in the cache; empirical
 
@@ -58,22 +58,22 @@ class _SpectralRule(NamedTuple):
 
     x: Array
     weights: Array
-    u: Array | None = None  # at the nodes, if it is known better than x gives it
-    bessel: Array | None = None  # [x, ρ], if something stands in the place of J_0
+    u: Array | None = None  # at the nodes, if more accurate than computing it from x
+    bessel: Array | None = None  # [x, ρ], if another function replaces J_0
 
 
 def integrate_on_grid(
     scene: Scene, rho: Array, zeta: Array, *, evanescent_only: bool, split_constant: bool
 ) -> GridIntegrals:
-    """The integrals at every pair of `rho` and `zeta`, which are in metres and rising.
+    """The integrals at every pair of `rho` and `zeta`, which are in metres and increasing.
 
-    If there is one ζ, the wires are level, and the vertical and cross integrals are left off.
+    If there is one ζ, the wires are horizontal, and the vertical and cross integrals are omitted.
 
-    With `evanescent_only` they start from x = k. With `split_constant`, the arch's share at ρ = 0
-    and the least ζ is held apart: across a tiny loop it changes by less than its own rounding
-    error, yet that change is the loop's resistance. Otherwise the constant is zero.
+    With `evanescent_only` they start from x = k. With `split_constant`, the arch's contribution at
+    ρ = 0 and the smallest ζ is kept separate: across a tiny loop it changes by less than its own
+    rounding error, yet that change is the loop's resistance. Otherwise the constant is zero.
     """
-    # A level circle as wide as the grid, at the least and the greatest height, sets the contour.
+    # The contour is that of a horizontal circle as wide as the grid, at both extreme heights.
     b = rho[-1] / 2
     count = scene.omega.size
     heights = np.repeat([zeta[0], zeta[-1]], count) / 2
@@ -86,7 +86,7 @@ def integrate_on_grid(
     varying = _tail_integrals(extremes, p, rho, zeta, integral_count)
     constant = np.zeros((integral_count, count), complex)
     total = GridIntegrals(varying, constant)
-    if evanescent_only:  # each frequency has an arch of its own, which is laid out in u
+    if evanescent_only:  # each frequency has its own arch, parametrised by u
         for i, (u, weights) in enumerate(contour.evanescent_arches(extremes)[:count]):
             x = np.sqrt(u**2 + p.kb.real[i] ** 2)
             arch = _SpectralRule(x, weights * u / x, u)
@@ -105,7 +105,7 @@ def integrate_on_grid(
 def _tail_integrals(
     extremes: Points, p: Points, rho: Array, zeta: Array, integral_count: int
 ) -> Array:
-    """The integrals from where the arch lands, as [ρ, ζ, integral, frequency]."""
+    """The integrals from the end of the arch, as [ρ, ζ, integral, frequency]."""
     constant = np.zeros((integral_count, p.kb.size), complex)
 
     def along(x: Array, weights: Array, bessel: Array | None = None) -> Array:
@@ -141,7 +141,7 @@ def _add_along(
         at_lowest *= (np.exp(-zeta[0] * u) * x * rule.weights[part, None] / u)[:, None]
 
         if split_constant:
-            # J_0 e = 1 + (e − 1) + (J_0 − 1) e, and both differences keep all their digits.
+            # J_0 e = 1 + (e − 1) + (J_0 − 1) e, and both differences are free of cancellation.
             constant += at_lowest.sum(axis=0)
             bessel = -one_minus_j0(x * rho)
         elif rule.bessel is not None:
@@ -155,7 +155,7 @@ def _add_along(
             exponent = -rise[:, None] * u[:, None]  # [x, ζ, frequency]
             if split_constant:
                 varying[:, heights] += np.einsum("xzf,xif->zif", np.expm1(exponent), at_lowest)
-            alive = rise[0] * decay_rate < DECAY_NEPERS  # the tail dies sooner for a greater height
+            alive = rise[0] * decay_rate < DECAY_NEPERS  # a higher wire's tail decays sooner
             if alive.any():
                 at_each_height = np.exp(exponent[alive])[:, :, None] * at_lowest[alive, None]
                 over_x = product(bessel[alive].T, at_each_height.reshape(len(at_each_height), -1))

@@ -1,7 +1,7 @@
 """The out-of-band error estimate: what the frequencies above a truncated spectrum can add.
 
-A series can look converged while a faint, fast part of the pulse, far above the band, drives a
-resonance. So the frequencies above are cut into half octaves. One of width W adds
+A series can look converged while a weak, fast part of the pulse, far above the band, drives a
+resonance. So the frequencies above are divided into half octaves. One of width W adds
 
     Δy(t) = Re (1/π) ∫ H(jω) P(jω) exp(jωt) dω,   over that half octave.
 
@@ -10,22 +10,23 @@ Think of H there as a smooth part and a pole, R/(s − s₀), with s₀ close to
 1. The forced response. The smooth part comes outside the integral, which leaves the pulse, filtered
    to the half octave. So it adds about max|H| times the peak of that filtered pulse's envelope.
 2. The ringing. By the residue theorem, the pole and its conjugate add 2 Re(R P(s₀) exp(s₀t)). That
-   is at most about 2|R| max|P|, even if it never dies away.
+   is at most about 2|R| max|P|, even if it never decays.
 3. The residue. At a distance δ from ω₀, well outside the peak, |H| ≈ |R|/δ whatever the pole's Q.
    One edge of the half octave is within W/2 of ω₀, so 2|R| ≤ W |H| at that edge. It is not known
    which edge, so the larger |H| is taken. Thus H need only be probed at the edges.
 
-Both parts can be there at one moment, so they are added:
+Both parts can be present at the same time, so they are added:
 
     |Δy| ≲ max|H| · envelope_peak + 2|R| · spectral_peak.
 
-`pulse_transform.py` gives the pulse's two factors, at little cost. Step 3 takes all of |H| for the
-skirt of a sharp pole, and so overstates a smooth H. Where that matters, a dense scan of H measures
-the residue of the poles that really are sharp.
+`pulse_transform.py` gives the pulse's two factors, at little cost. Step 3 attributes all of |H| to
+the tail of a sharp pole, and so overestimates a smooth H. Where that matters, a dense scan of H
+measures the residue of the poles that really are sharp.
 
-The half octaves are not added to one another. Each figure is already generous, and their waves are
-of different frequencies and seldom crest together. So the error is taken as a share of the largest.
-That makes it an estimate and no bound; tests/transient tries it on hidden resonances.
+The half octaves are not added to one another. Each estimate is already conservative, and their
+waves are of different frequencies and seldom peak together. So the error is taken as a fraction of
+the largest. That makes it an estimate rather than a bound; tests/transient tests it on hidden
+resonances.
 """
 
 from dataclasses import dataclass, field
@@ -39,21 +40,21 @@ from .bromwich import LinearSystem, TimeWindow
 from .loop_scales import MAX_SECONDS
 from .pulse_transform import BandContent, PulseTransform
 
-# By trial. The share of the peak that one half octave may add, and yet be left out.
+# By trial. A half octave that adds less than this fraction of the peak is neglected.
 NEGLIGIBLE_SHARE = 0.0025
-# By trial. The likely error, as a share of the most that the worst half octave can add.
+# By trial. The likely error, as a fraction of the most that the worst half octave can add.
 LIKELY_SHARE = 0.5
-# By trial. The first probes pass so many of the wire's resonances, where H is at its most varied.
+# By trial. The first probes span this many of the wire's resonances, where H varies most.
 FIRST_RESONANCES = 4
 PROBES_AT_A_TIME = 3
-# By trial. Probes go as high as a sweep could afford to, with so many samples to a resonance.
+# By trial. Probes go as high as a sweep with this many samples per resonance could afford.
 SAMPLES_PER_RESONANCE = 8
 # The half octaves run to this k·a at least, even if H cannot be computed so high.
 SURVEYED_KA = 10
-# The pulse's content is first found exactly up to so many times the cutoff, and later as needed.
+# The pulse's content is first found exactly up to this multiple of the cutoff, and later as needed.
 FIRST_EXACT_RATIO = 16
 
-# By trial. A dense scan takes so many steps, across at most so many of the wire's resonances.
+# By trial. A dense scan takes this many steps, across at most this many of the wire's resonances.
 SCAN_STEPS = 56
 SCAN_RESONANCES = 7.3
 # A high finite difference removes all that the samples resolve, and leaves the sharp poles. The 8th
@@ -65,20 +66,21 @@ POLE_DIFFERENCE = 208
 SCAN_MARGIN = 1.5
 # By trial. Up to this multiple of the cutoff, it is as cheap to widen the band as to scan.
 NEAR_BAND_RATIO = 4
-# By trial. Beyond reach a scan saves no work, but may spare a warning, if the share is above this.
+# By trial. Above the affordable band a scan saves no work, but it may avoid a warning if the half
+# octave's fraction of the peak exceeds this.
 ALARMING_SHARE = 3 * NEGLIGIBLE_SHARE
 
 
 class OutOfBandError(NamedTuple):
-    """What lies above the band, for each output. The errors are shares of its peak."""
+    """What lies above the band, for each output. The errors are fractions of its peak."""
 
-    needed_band: Array  # rad/s: the top of the last half octave in reach that is not negligible
-    within_reach: Array  # the likely error from frequencies that a wider band could take in
+    needed_band: Array  # rad/s: the top of the last half octave within reach that is not negligible
+    within_reach: Array  # the likely error from frequencies that a wider band could include
     beyond_reach: Array  # and from those above
 
 
 class _TransferSize(NamedTuple):
-    """About the most that H can be in a half octave, as [output] or as [half octave, output]."""
+    """Approximate upper bounds on H in a half octave, as [output] or [half octave, output]."""
 
     gain: Array  # |H|
     ringing: Array  # 2|R|
@@ -96,7 +98,7 @@ class OutOfBandEstimator:
     window: TimeWindow
     edges: Array  # of the half octaves
     max_probes: int  # at how many of the edges H is affordable
-    lasting_share: Array  # of each half octave's forced response, at the times that count
+    lasting_share: Array  # of each half octave's forced response, at the relevant times
 
     content: BandContent  # the pulse's, in each half octave
     content_exact_to: float  # above this it may be overstated
@@ -107,12 +109,12 @@ class OutOfBandEstimator:
     def estimate(self, cutoff: float, reach: float, outputs: Array, peak: Array) -> OutOfBandError:
         """The error of a band that ends at `cutoff`, and could be widened as far as `reach`.
 
-        While any half octave is not negligible, its figure is tightened by the cheapest means left:
-        the pulse's exact content, then more probes, then a dense scan. Both `cutoff` and `reach`
-        are in rad/s, and `peak` is that of each of the `outputs`.
+        While any half octave is not negligible, its estimate is refined by the cheapest remaining
+        method: the pulse's exact content, then more probes, then a dense scan. Both `cutoff` and
+        `reach` are in rad/s, and `peak` is that of each of the `outputs`.
         """
         tops = self.edges[1:]
-        left_out = tops > 1.02 * cutoff  # a band that all but reaches an edge will do
+        left_out = tops > 1.02 * cutoff  # a band within 2 % of an edge counts as reaching it
         while True:
             forced, total = self._contributions()
             forced = forced[:, outputs] * left_out[:, None] / peak
@@ -148,7 +150,7 @@ class OutOfBandEstimator:
         self.edge_gain = np.vstack([self.edge_gain, abs(self._transfer(omega))])
 
     def probe_loads(self, omega: Array) -> None:
-        """Find |H| where loads resonate. A trap's skirts may be too faint to show at the edges."""
+        """Find |H| where loads resonate. A trap's tails may be too weak to show at the edges."""
         half_octave = self.edges.searchsorted(omega) - 1
         np.maximum.at(self.load_gain, half_octave, abs(self._transfer(omega)))
 
@@ -168,31 +170,31 @@ class OutOfBandEstimator:
         total = forced + probed.ringing * spectral_peak[:, None]
         for index, scan in self.scans.items():
             scanned = scan.gain * envelope_peak[index] + scan.ringing * spectral_peak[index]
-            total[index] = np.minimum(total[index], scanned)  # both err on the high side
+            total[index] = np.minimum(total[index], scanned)  # both are overestimates
         return forced, total
 
     def _size_from_probes(self) -> _TransferSize:
-        """Step 3, in every half octave. Past the last probe, |H| is that of the last octave."""
+        """Step 3, in every half octave. Above the last probe, |H| is that of the last octave."""
         probed = len(self.edge_gain)
         at_edges = np.empty((self.edges.size, self.system.output_count))
         at_edges[:probed] = self.edge_gain
         at_edges[probed:] = self.edge_gain[-3:].max(axis=0, initial=0)  # three edges span an octave
         gain = np.maximum.reduce([at_edges[:-1], at_edges[1:], self.load_gain])
 
-        # Where the wire's resonances crowd, one of them is always within a spacing of the probe,
-        # which then takes the place of W/2.
+        # Where the wire's resonances are dense, one of them is always within a spacing of the
+        # probe, which then replaces W/2.
         width = np.minimum(np.diff(self.edges), 2 * self.system.resonance_spacing)
         if probed < self.max_probes:  # further up, resonances may grow stronger
             width *= np.maximum(self.edges[1:] / self.edges[probed - 1], 1)
         return _TransferSize(gain, ringing=gain * width[:, None])
 
     def _worth_scanning(self, forced: Array, total: Array, cutoff: float, reach: float) -> Array:
-        """The half octaves in which a dense scan stands to save more than it costs."""
+        """The half octaves in which a dense scan is likely to save more than it costs."""
         tops = self.edges[1:]
         in_reach = tops <= reach
         significant = (total > NEGLIGIBLE_SHARE).any(axis=1)
 
-        # A scan can clear only the ringing, so the forced response must be negligible already.
+        # A scan can rule out only the ringing, so the forced response must be negligible already.
         worthwhile = significant & (forced < NEGLIGIBLE_SHARE).any(axis=1)
         worthwhile &= tops > min(NEAR_BAND_RATIO * cutoff, reach)
         worthwhile &= in_reach | (total > ALARMING_SHARE).any(axis=1)
@@ -203,17 +205,17 @@ class OutOfBandEstimator:
         worthwhile[between_probes:] = False
 
         # The error from beyond reach is that of the worst half octave there. So a scan is of no use
-        # if another half octave, which no scan can clear, is as bad.
+        # if another half octave, which no scan can rule out, is as bad.
         uncleared = total[~worthwhile & ~in_reach].max(axis=0, initial=0)
         worthwhile &= in_reach | (total > uncleared).any(axis=1)
 
-        # Nothing is saved below a half octave that the band must take in anyway.
+        # Nothing is saved below a half octave that the band must include anyway.
         unavoidable = significant & ~worthwhile & in_reach
         worthwhile &= tops > tops[unavoidable].max(initial=0)
         return np.flatnonzero(worthwhile)
 
     def _scan(self, half_octave: int) -> _TransferSize:
-        """The size of H from dense samples across a half octave, or a few of its resonances."""
+        """Bounds on H from dense samples across a half octave, or a few of its resonances."""
         low = self.edges[half_octave]
         width = self.edges[half_octave + 1] - low
         step = min(width, SCAN_RESONANCES * self.system.resonance_spacing) / SCAN_STEPS
@@ -245,7 +247,7 @@ def survey_above(
     octaves = max(1, np.log2(top / cutoff))
     edges = cutoff * 2 ** np.arange(-1, octaves + 0.5, 0.5)  # from an octave below the cutoff
 
-    # Probes are sparse, so they can clear frequencies that the band itself could never afford.
+    # Probes are sparse, so they can rule out frequencies that the band itself could never afford.
     first_resonances = FIRST_RESONANCES * system.resonance_spacing
     step = max(window.step, system.resonance_spacing / SAMPLES_PER_RESONANCE)
     affordable = max(first_resonances, system.affordable_band(step, MAX_SECONDS))
@@ -265,7 +267,7 @@ def survey_above(
         load_gain=np.zeros((edges.size - 1, system.output_count)),
     )
     if estimator.content.spectral_peak.any():
-        # Four edges at the least, so as to pass the cutoff, which is the third.
+        # At least four edges are probed, so as to pass the cutoff, which is the third.
         estimator.probe_edges(max(4, int(np.sum(edges < first_resonances))))
         loads = system.load_resonances
         estimator.probe_loads(loads[(loads > cutoff) & (loads < highest_probe)])
@@ -279,12 +281,12 @@ def _lasting_share(
     window: TimeWindow,
     accurate_from: float,
 ) -> Array:
-    """The share of each half octave's forced response that is left at the time `accurate_from` (s).
+    """The fraction of each half octave's forced response that remains at `accurate_from` (s).
 
-    A lone corner at t = 0 gives a spike, in which all of a half octave's frequencies are in phase.
-    By the time t they have drifted apart, and only a width of about 1/t still adds up. To that is
-    added a resonance spacing each side, since each resonance rings on by itself. The share is that
-    width over the half octave's. If more corners follow, nothing is taken off.
+    A single corner of the pulse at t = 0 gives a spike, in which all of a half octave's frequencies
+    are in phase. By the time t they have drifted apart, and only a width of about 1/t still adds
+    up. To that is added a resonance spacing on each side, since each resonance keeps ringing. The
+    fraction is that width divided by the half octave's. If more corners follow, the fraction is 1.
     """
     lone_corner = pulse.second_corner > window.stop
     if not (accurate_from and lone_corner):
