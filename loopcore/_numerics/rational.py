@@ -100,12 +100,12 @@ def hidden_poles(x: Array, values: Array, search_round: int) -> Array:
     spacing = np.diff(x)[interval]
     narrow = width < spacing / 2
 
-    size = np.minimum(abs(values[interval]), abs(values[interval + 1]))
+    magnitude = np.minimum(abs(values[interval]), abs(values[interval + 1]))
     to_sample = np.minimum(abs(poles - x[interval]), abs(poles - x[interval + 1]))
     faintest = FAINTEST_SKIRTS[min(search_round, len(FAINTEST_SKIRTS) - 1)]
     # Rounding error can put a pole on a sample, so the samples must show the tail as well.
     variation = abs(np.diff(interpolants.values)).max(axis=1, keepdims=True)
-    has_skirt = (residues > faintest * size * to_sample) & (variation > faintest * size)
+    has_skirt = (residues > faintest * magnitude * to_sample) & (variation > faintest * magnitude)
     found = inside & seen_best & narrow & has_skirt
     known_width = np.maximum(width, FINEST_WIDTH * spacing)
     return (poles.real + 1j * known_width)[found]

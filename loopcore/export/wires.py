@@ -36,8 +36,8 @@ FEWEST_AUTO_SEGMENTS = 12
 def _card_number(value: float, digits: int) -> str:
     """The number in few characters: .05 for 0.05, and 1e-5 for 1e-05."""
     sign = "-" if value < 0 else ""
-    size = f"{abs(value):.{digits}g}".replace("e-0", "e-")
-    return sign + (size.lstrip("0") or "0")
+    magnitude = f"{abs(value):.{digits}g}".replace("e-0", "e-")
+    return sign + (magnitude.lstrip("0") or "0")
 
 
 def card(start: str, *values: float, digits: int = 12) -> str:

@@ -220,11 +220,11 @@ def with_quantities(headings: list[Heading]) -> list[Heading]:
     """The headings, with an unqualified "phase" assigned to the magnitude if there is only one."""
     phase_labels = {heading.label for heading in headings if heading.part == "angle"}
     headings = [_as_magnitude(heading, phase_labels) for heading in headings]
-    sized = {(h.quantity, h.label) for h in headings if h.part in MAGNITUDE_PARTS}
-    has_rival = len(sized) != 1 or any(OTHER_PORT.search(heading.text) for heading in headings)
+    magnitudes = {(h.quantity, h.label) for h in headings if h.part in MAGNITUDE_PARTS}
+    has_rival = len(magnitudes) != 1 or any(OTHER_PORT.search(heading.text) for heading in headings)
     if has_rival:
         return headings
-    quantity, label = sized.pop()
+    quantity, label = magnitudes.pop()
     return [
         heading._replace(quantity=quantity, label=heading.label or label)
         if heading.part == "angle" and not heading.quantity
@@ -247,17 +247,17 @@ def _as_magnitude(heading: Heading, phase_labels: set[str]) -> Heading:
 def complete_pairs(headings: list[Heading], trace: str | None = None) -> list[ColumnPair]:
     """All pairs that share a label and whose headings contain `trace`, in order of preference."""
     wanted = re.compile(rf"(?<![^\W_]){re.escape(trace or '')}(?![^\W_])", re.I)
-    places = defaultdict(list)
+    columns = defaultdict(list)
     for index, heading in enumerate(headings):
         if not trace or wanted.search(heading.text):
-            places[heading.quantity, heading.part, heading.label].append(index)
+            columns[heading.quantity, heading.part, heading.label].append(index)
     labels = dict.fromkeys(heading.label for heading in headings)
     return [
         ColumnPair(quantity, first, second)
         for quantity, first_part, second_part in COMPLEX_FORMS
         for label in labels
-        for first in places[quantity, first_part, label][:2]  # two suffice to show ambiguity
-        for second in places[quantity, second_part, label][:2]
+        for first in columns[quantity, first_part, label][:2]  # two suffice to show ambiguity
+        for second in columns[quantity, second_part, label][:2]
     ]
 
 

@@ -209,16 +209,16 @@ def _read_antscope(source: TextFile, options: ReadOptions) -> Readings:
 
 def _check_passivity(source: TextFile, found: Readings) -> None:
     """A passive load has |S₁₁| ≤ 1, so a much larger value means that the file is mislabelled."""
-    size = abs(s11_from_admittance(found.admittance, found.reference))
-    overflows = ~np.isfinite(size) | ~np.isfinite(found.frequency)
+    magnitude = abs(s11_from_admittance(found.admittance, found.reference))
+    overflows = ~np.isfinite(magnitude) | ~np.isfinite(found.frequency)
     if overflows.any():
         reason = "a value is too large to be a reading; correct it or delete the row"
         raise source.refusal(found.line_numbers[overflows][0], reason)
-    worst = np.argmax(size)
+    worst = np.argmax(magnitude)
     number = found.line_numbers[worst]
-    problem = f"|S11| = {size[worst]:.3g}, but a passive load's is at most 1"
-    if np.median(size) > ABSURD_REFLECTION:
+    problem = f"|S11| = {magnitude[worst]:.3g}, but a passive load's is at most 1"
+    if np.median(magnitude) > ABSURD_REFLECTION:
         hint = "correct the option line, or say what a table holds with columns="
         raise source.refusal(number, f"{problem}, and most rows far exceed that; {hint}")
-    if size[worst] > SUSPECT_REFLECTION:
+    if magnitude[worst] > SUSPECT_REFLECTION:
         warn(f"{source.place(number)}: {problem}; check the calibration", UserWarning)

@@ -369,8 +369,10 @@ def _require_units(
             is_plain = heading.quantity != "Y"
             choices = ["S", "mS"]
         if not is_plain:
-            mended = " or ".join(repr(f"{heading.text} ({unit})") for unit in choices)
-            reason = f"{heading.text!r} has no unit; write {mended} in columns={_listed(header)}"
+            suggestions = " or ".join(repr(f"{heading.text} ({unit})") for unit in choices)
+            reason = (
+                f"{heading.text!r} has no unit; write {suggestions} in columns={_listed(header)}"
+            )
             raise source.refusal(header.number, reason)
 
 

@@ -84,22 +84,22 @@ def load_text(file: Readable, encoding: str | None) -> TextFile:
     lines = [TextLine(number, line) for number, line in numbered if line.strip(' \t,;"')]
     if not lines:
         raise ValueError(f"{shown} is empty: save the sweep again, or rewind a file that is open")
-    return TextFile(name, text, _mended_quotes(lines) if '"' in text else lines)
+    return TextFile(name, text, _repaired_quotes(lines) if '"' in text else lines)
 
 
-def _mended_quotes(lines: list[TextLine]) -> list[TextLine]:
+def _repaired_quotes(lines: list[TextLine]) -> list[TextLine]:
     """Undo a spreadsheet's quoting of two-line cells, and of rows that it treated as one cell."""
-    mended: list[TextLine] = []
+    repaired: list[TextLine] = []
     is_open = False
     for number, text in lines:
-        if is_open and '"' in text and len(mended[-1].text) < MAX_LINE_LENGTH:
-            number, start = mended.pop()
+        if is_open and '"' in text and len(repaired[-1].text) < MAX_LINE_LENGTH:
+            number, start = repaired.pop()
             text = f"{start} {text}"
         is_open = text.count('"') % 2 == 1 and bool(OPEN_QUOTE.search(text))
         if text.count('"') == 2 and text[0] == text[-1] == '"':
             text = text[1:-1]
-        mended.append(TextLine(number, text))
-    return mended
+        repaired.append(TextLine(number, text))
+    return repaired
 
 
 def _file_name(file: Readable) -> str:

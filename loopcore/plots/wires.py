@@ -40,20 +40,20 @@ def wires(
         raise ValueError("loops or solution hold a sweep: give single numbers, and one frequency")
     angles = [np.union1d(even, loop.corner_angles) for loop in shapes]
     paths = [loop.points(phi).T for loop, phi in zip(shapes, angles, strict=True)]
-    pieces = np.concatenate([np.stack([path[:-1], path[1:]], axis=1) for path in paths])
-    lines = Line3DCollection(pieces, linewidth=2.5, capstyle="round", zorder=3)
+    segments = np.concatenate([np.stack([path[:-1], path[1:]], axis=1) for path in paths])
+    lines = Line3DCollection(segments, linewidth=2.5, capstyle="round", zorder=3)
     if not solution:
         lines.set_color(COLOURS[0])
     else:
-        sizes = [abs(solution.current((x[1:] + x[:-1]) / 2, i)) for i, x in enumerate(angles)]
-        amperes = np.concatenate(sizes)
+        magnitudes = [abs(solution.current((x[1:] + x[:-1]) / 2, i)) for i, x in enumerate(angles)]
+        amperes = np.concatenate(magnitudes)
         unit, factor = ("A", 1) if amperes.max() >= 1 else ("mA", 1e3)
         lines.set(array=factor * amperes, cmap="viridis", clim=(0, factor * amperes.max() or 1))
 
     figure = new_figure(5.6, 4.2)
     ax: Any = figure.add_subplot(projection="3d", computed_zorder=False)
-    low = pieces.min(axis=(0, 1))
-    high = pieces.max(axis=(0, 1))
+    low = segments.min(axis=(0, 1))
+    high = segments.max(axis=(0, 1))
     middle = (low + high) / 2
     half = max(0.7 * (high - low).max(), 0.35 * high[2])
     x0, y0, _ = middle - half
@@ -65,8 +65,8 @@ def wires(
     ax.add_collection3d(lines)
     for loop, path in zip(shapes, paths, strict=True):
         ax.plot(*path.T[:2], 0, color=SHADOW, linewidth=1.2, zorder=2)
-        places = np.concatenate([[], *(np.ravel(load.phi) for load in loop.loads)])
-        ax.plot(*loop.points(places), "s", color="white", markeredgecolor="black", zorder=4)
+        load_angles = np.concatenate([[], *(np.ravel(load.phi) for load in loop.loads)])
+        ax.plot(*loop.points(load_angles), "s", color="white", markeredgecolor="black", zorder=4)
     gap = shapes[feed.loop].points(np.ravel(feed.phi))
     ax.plot(*gap, "o", color=COLOURS[1], markersize=5, zorder=5)
     ax.set(xlim=(x0, x1), ylim=(y0, y1), zlim=(bottom, top))

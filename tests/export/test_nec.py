@@ -159,8 +159,8 @@ def test_no_card_passes_80_columns_or_loses_the_loop(deck):
 @pytest.mark.parametrize(
     ("loop", "f", "message", "count"),
     [
-        (LOOP, [5e6, 1e8], "0.139 wavelengths .* most", 204),
-        (LOOP, [5e5, 5e6], "0.000695 wavelengths .* least", 48),
+        (LOOP, [5e6, 1e8], "0.139 wavelengths .* maximum", 204),
+        (LOOP, [5e5, 5e6], "0.000695 wavelengths .* minimum", 48),
         (lc.Loop(1, 0.03, 1), 3e7, "2.91 wire radii", 24),
     ],
 )

@@ -213,8 +213,8 @@ def _direct_less_image(
 ) -> tuple[Array, Array]:
     """g − g_image and its (1/ρ) ∂/∂ρ, from exp(−jkR), 1/R, 1/R_image and R_image − R."""
     phase_change = phasor_less_one(jk.imag * detour)
-    size_change = np.expm1(jk.real * -detour)
-    delay = phase_change + size_change * (1 + phase_change)  # exp(−jk·detour) − 1
+    magnitude_change = np.expm1(jk.real * -detour)
+    delay = phase_change + magnitude_change * (1 + phase_change)  # exp(−jk·detour) − 1
     spreading = detour * inverse * image_inverse  # 1/R − 1/R_image
     value = wave * (spreading - delay * image_inverse)
 

@@ -48,8 +48,8 @@ def truncated_polynomial(series: Array, axes: tuple[int, ...], tolerance: float)
 
     A coefficient matters if it is more than `tolerance` of its kernel's largest.
     """
-    size = abs(series)
-    matters = (size > tolerance * size.max(axis=0)).any(axis=1)
+    magnitude = abs(series)
+    matters = (magnitude > tolerance * magnitude.max(axis=0)).any(axis=1)
     total_degree = term_degrees(axes).sum(axis=0)
     degree = int(total_degree[matters].max(initial=0))
     kept = np.count_nonzero(total_degree <= degree)

@@ -75,11 +75,11 @@ def _for_each_node(value: Numbers) -> Array:
     return np.asarray(value)[..., None]
 
 
-def incident_field(basis: Basis, upright: Points, theta: Reals, phi: Reals) -> Array:
+def incident_field(basis: Basis, unmirrored: Points, theta: Reals, phi: Reals) -> Array:
     """E · t̂ (V/m) for unit E_θ and unit E_φ from (θ, φ), as [polarisation, point, node].
 
-    `upright` holds the media unmirrored, in metres.
+    `unmirrored` holds the original media, in metres.
     """
-    if upright.buried.any():
-        return transmitted_field(basis, upright, theta, phi)
-    return tangential_field(basis, waves_over_ground(upright, theta, phi))
+    if unmirrored.buried.any():
+        return transmitted_field(basis, unmirrored, theta, phi)
+    return tangential_field(basis, waves_over_ground(unmirrored, theta, phi))

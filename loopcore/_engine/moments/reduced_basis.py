@@ -68,8 +68,8 @@ def _spread_over(rows: Array, count: int) -> Array:
     """`count` of the rows, a little denser towards the ends, where interpolation is weakest."""
     evenly = np.linspace(0, 1, count)
     chebyshev = np.sin(np.pi / 2 * evenly) ** 2
-    places = (evenly + chebyshev) / 2 * (rows.size - 1)
-    return rows[np.unique(places.round().astype(int))]
+    positions = (evenly + chebyshev) / 2 * (rows.size - 1)
+    return rows[np.unique(positions.round().astype(int))]
 
 
 class _ReducedSpace:

@@ -269,14 +269,14 @@ def _forward_difference(objective: Objective, place: Array, axis: int) -> Array:
     longest = objective.longest_steps[axis]
     for _ in range(6):
         step = objective.steps[axis]
-        beside = place.copy()
-        beside[axis] = np.clip(place[axis] + way * step, 0, 1)
-        if beside[axis] == place[axis] or not objective.evaluate(beside):
+        stepped = place.copy()
+        stepped[axis] = np.clip(place[axis] + way * step, 0, 1)
+        if stepped[axis] == place[axis] or not objective.evaluate(stepped):
             way = -way
             objective.steps[axis] = max(step / 2, SHORTEST_STEP)
             continue
-        change = objective.s11(beside) - centre
-        column = change / (beside[axis] - place[axis])
+        change = objective.s11(stepped) - centre
+        column = change / (stepped[axis] - place[axis])
         objective.steps[axis] = _suited_step(step, np.abs(change).max(), longest)
         if step / 8 < objective.steps[axis] < step * 8:
             break

@@ -153,8 +153,8 @@ def bound_notes(objective: Objective, best: Minimum, uncertainty: Uncertainty) -
 def looseness_notes(ranges: Ranges, best: Minimum, uncertainty: Uncertainty) -> Iterator[str]:
     """The unknowns that the sweep does not determine, either individually or in combination."""
     # An error is compared with the range or, if that is logarithmic, with the value.
-    size = np.abs(ranges.values(best.place))
-    own_scale = np.minimum(size, ranges.width)
+    magnitude = np.abs(ranges.values(best.place))
+    own_scale = np.minimum(magnitude, ranges.width)
     looseness = uncertainty.errors / np.where(ranges.logarithmic, own_scale, ranges.width)
     is_blurred = uncertainty.errors > BLURRED * own_scale
 
