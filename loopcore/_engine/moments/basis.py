@@ -4,8 +4,8 @@ A circle's f_n are Fourier modes, and a polygon's are piecewise polynomials. All
 as the test functions too (Galerkin's method). So Z is symmetric, and its real part is the loss.
 
 The first function is always the uniform current, which carries no charge. This is a loop-tree
-splitting, against low-frequency breakdown: the loop's inductance, which goes as ω, is never added
-to a charge term, which goes as 1/ω and would swamp it.
+splitting, which prevents low-frequency breakdown: the loop's inductance, which varies as ω, is
+never added to a scalar-potential term, which varies as 1/ω and would dominate it.
 """
 
 from abc import ABC, abstractmethod
@@ -32,14 +32,14 @@ class Gaps(NamedTuple):
 
 
 class HighModeTail(NamedTuple):
-    """What the modes past the end of a basis add at its gaps. They couple to nothing else."""
+    """The contribution at the gaps of the modes beyond a basis. They couple to nothing else."""
 
     mutual: Numbers = 0.0  # [frequency, gap, gap], siemens
     driven: Numbers = 0.0  # [frequency, gap], amperes due to an applied field
 
 
 class Discretisation(Protocol):
-    """The few numbers that fix a basis. They tell its cost before it is built."""
+    """The few numbers that define a basis. They give its cost before it is built."""
 
     @property
     def size(self) -> int:
@@ -58,7 +58,7 @@ class LoopCurrent(Protocol):
     """The current on one solved loop."""
 
     def varying(self, phi: Array, rows: Array | slice = slice(None)) -> Array:
-        """I(φ) less the uniform current (A), as [row, angle], for angles phi[row or 1, angle]."""
+        """I(φ) minus the uniform current (A), as [row, angle], for angles phi[row or 1, angle]."""
 
     def filament(self) -> list[Current]:
         """The whole current at each frequency, as `field` needs it."""
@@ -67,7 +67,7 @@ class LoopCurrent(Protocol):
         """Watts in the wire and in its insulation, as [which, frequency]."""
 
     def own_ground_loss(self) -> Reals:
-        """Watts that evanescent waves leave in the ground, if the self term holds that field."""
+        """The evanescent waves' loss (W) in the ground, if the self term includes that field."""
 
 
 class Basis(ABC):
@@ -75,7 +75,7 @@ class Basis(ABC):
 
     discretisation: Discretisation
     gaps: Gaps
-    tolerance: float  # the relative accuracy promised for this kind of loop
+    tolerance: float  # the relative accuracy stated for this kind of loop
     # The wire's thickness, in metres, as its kernel shows it in the far field: it radiates
     # J_0(k·kernel_width·cos θ) times the power of a filament, with θ measured from the loop's axis.
     kernel_width: float
@@ -122,15 +122,15 @@ class Basis(ABC):
 
     @abstractmethod
     def self_term(self, scene: Scene, *, with_radiation: bool) -> Array:
-        """What the assembly leaves out of the loop's own block, in ohms.
+        """The part of the loop's own block that the assembly omits, in ohms.
 
-        The shape is [frequency, function, function]. It takes in the wire's loss and its sheath,
-        and holds no radiation resistance unless `with_radiation`.
+        The shape is [frequency, function, function]. It includes the wire's loss and its sheath,
+        and includes no radiation resistance unless `with_radiation`.
         """
 
     @abstractmethod
     def high_mode_tail(self, scene: Scene, alphas: Array) -> HighModeTail:
-        """What the gaps, and a field of alphas[frequency, n], drive outside the basis."""
+        """The currents outside the basis, due to the gaps and a field alphas[frequency, n]."""
 
     @abstractmethod
     def error_indicators(
@@ -151,7 +151,7 @@ class Basis(ABC):
 
     @abstractmethod
     def refined(self, shares: Array) -> Self:
-        """A finer basis, given each error indicator as a share of this loop's allowance."""
+        """A finer basis, given each error indicator as a fraction of this loop's allowance."""
 
     @abstractmethod
     def current(

@@ -1,9 +1,10 @@
 """Static condensation of a polygon's charge: its fine structure adds no unknowns.
 
-Within a few radii of a corner the charge dips, and at the end of a gap it peaks. That is far too
-fine to radiate or to feel the ground, so electrostatics settles it once for all frequencies. On the
-fine panels, each basis function's charge q₀ is replaced by the charge q of least energy qᵀP q that
-has the same Legendre moments Mᵀq on the coarse panels. By Lagrange multipliers,
+Within a few radii of a corner the charge dips, and at the end of a gap it peaks. This structure is
+far too fine to radiate or to be affected by the ground, so electrostatics determines it once for
+all frequencies. On the fine panels, each basis function's charge q₀ is replaced by the charge q of
+least energy qᵀP q that has the same Legendre moments Mᵀq on the coarse panels. By Lagrange
+multipliers,
 
     q = P⁻¹M (MᵀP⁻¹M)⁻¹ Mᵀq₀,
 
@@ -28,12 +29,13 @@ from .wire_kernel import exact_less_reduced, reduced_kernel, straight_kernel
 
 
 class SheathIntegrals(NamedTuple):
-    """∮∮ of the kernel at the wire's radius less that at the sheath's, as [function, function]."""
+    """∮∮ of the kernel at the wire's radius minus that at the sheath's: [function, function]."""
 
     currents: Array  # against f_m f_n, in m
     charges: Array  # against the condensed q_m q_n, in 1/m, as if the wire were straight
-    # What bending adds to that. It lies partly in the sheath and partly outside, so it takes their
-    # mean permittivity. Then a sheath of air is no sheath, and one in a conductor is coaxial.
+    # The contribution of the bends. It lies partly in the sheath and partly outside, so it takes
+    # their mean permittivity. Then a sheath of air has no effect, and one in a conductor is
+    # coaxial.
     bends: Array
 
 
@@ -44,7 +46,8 @@ class StaticIntegrals(NamedTuple):
     exact_currents: Array  # ∮∮ f_m f_n (exact − reduced kernel), in m
     condensed_charges: Array  # ∮∮ q_m q_n (exact kernel) of the condensed charge, in 1/m
     sheath: SheathIntegrals | None
-    # [fine panel, function]: the root of the energy in the highest degree of the condensed charge.
+    # [fine panel, function]: the square root of the energy in the highest degree of the condensed
+    # charge.
     top_degree: Array
     # [fine function, function]: the current that carries the condensed charge, on the fine panels.
     fine_currents: Array
@@ -55,7 +58,7 @@ def condense(
 ) -> StaticIntegrals:
     """The static integrals, for basis functions of this `degree` on the `coarse` panels.
 
-    `contrast` is about |ε| round the wire over that of its sheath, if it has one.
+    `contrast` is about |ε| around the wire, divided by that of its sheath, if it has one.
     """
     radius = float(outer_radius(loop))
     fine_nodes = coarse.locate(fine.places)
@@ -69,8 +72,8 @@ def condense(
     potentials = exact_less_reduced(fine, radius)
     exact_currents = quadratic_form(potentials, currents)
     if loop.insulation:
-        # A sheath is a coaxial layer, in series with the field outside it. Each part of P goes as
-        # 1/ε of where its field lies: outside, in the sheath, or in both alike.
+        # A sheath is a coaxial layer, in series with the field outside it. Each part of P varies as
+        # 1/ε of the region where its field lies: outside, in the sheath, or in both alike.
         over_mean_permittivity = 2 * contrast / (1 + contrast)  # ε over (ε + ε_sheath)/2
         layer, bends, sheath_currents = _sheath_kernels(loop, fine, currents, potentials)
         for rows in blocks(len(potentials), len(potentials)):
@@ -92,8 +95,8 @@ def condense(
         layer = quadratic_form(layer, charges)
         bends = quadratic_form(bends, charges)
         sheath = SheathIntegrals(sheath_currents, layer, bends)
-        energies -= contrast * layer + over_mean_permittivity * bends  # which leaves the outside's
-    energies = (energies + energies.T) / 2  # but for rounding, it is symmetric
+        energies -= contrast * layer + over_mean_permittivity * bends  # leaves the outer part
+    energies = (energies + energies.T) / 2  # it is symmetric apart from rounding
 
     fine_currents = _fine_currents(fine, charges)
     top_degree = np.sqrt(unit_energies)[:, None] * fine_currents[-fine.count :]
@@ -105,11 +108,12 @@ def _sheath_kernels(
 ) -> tuple[Array, Array, Array]:
     """The kernels of the sheath's layer and of its bends, and `SheathIntegrals.currents`.
 
-    `outside` comes as `exact_less_reduced` at the sheath's radius, and is made the whole kernel.
+    `outside` is given as `exact_less_reduced` at the sheath's radius, and is overwritten with the
+    whole kernel.
     """
     radius = float(outer_radius(loop))
     wire_radius = float(loop.wire_radius)
-    # The wire's reduced kernel less the sheath's, and then the same of their exact parts.
+    # The wire's reduced kernel minus the sheath's, and then the same of their exact parts.
     bends = reduced_kernel(fine, wire_radius)
     reduced = reduced_kernel(fine, radius)
     bends -= reduced

@@ -1,9 +1,9 @@
 """The mixed-potential integral equation in Galerkin's form, and its Green's functions.
 
-Test the field along the wire with a basis function f_m, and integrate by parts round the closed
+Test the field along the wire with a basis function f_m, and integrate by parts around the closed
 loop. That moves both derivatives of the paper's (55) on to the currents, and leaves
 
-    Z_mn = (jωμ/4π) ∮∮ [K_II f_m f_n + K_IQ f_m q_n + K_QI q_m f_n + K_QQ q_m q_n] dl dl′,
+    Z_mn = [jωμ/(4π)] ∮∮ [K_II f_m f_n + K_IQ f_m q_n + K_QI q_m f_n + K_QQ q_m q_n] dl dl′,
 
 in ohms, with l along the test wire and l′ along the source. The slope q = df/dl is −jω times the
 charge per metre. So K_II comes from the vector potential and K_QQ from the scalar one, and the
@@ -32,7 +32,7 @@ from .sommerfeld_table import Bounds, SommerfeldTable, TableSpan
 # Where each kernel lies on its axis. The first word is for the test function f_m.
 CURRENT_CURRENT = 0  # K_II, in 1/m
 CHARGE_CHARGE = 1  # K_QQ, in m
-CURRENT_CHARGE = 2  # K_IQ, a pure number
+CURRENT_CHARGE = 2  # K_IQ, dimensionless
 CHARGE_CURRENT = 3  # K_QI
 KERNEL_COUNT = 4
 KERNELS_WITHOUT_CROSS = 2
@@ -70,14 +70,15 @@ def spherical_wave(
 ) -> Array:
     """g in 1/m as [pair, frequency], for distance[pair] in metres and k[frequency] in rad/m.
 
-    correction[pair] is what 1/R needs added on near panels. `reactive_only` leaves out Im g, which
-    times jωμ/4π would be the radiation resistance.
+    correction[pair] is added to 1/R on near panels. `reactive_only` leaves out Im g, which times
+    jωμ/(4π) would be the radiation resistance.
     """
     green = phase_factors(distance, k)
     green *= 1 / distance[:, None]
     if correction is not None and correction.any():
         near = np.flatnonzero(correction)
-        # Of g, only cos(kR)/R is singular, and cos kR is smooth enough to go with the polynomials.
+        # Of g, only cos(kR)/R is singular, and cos kR is smooth enough to be included in the
+        # polynomial factor.
         green[near] += correction[near, None] * np.cos(distance[near, None] * real_if_lossless(k))
     if reactive_only:
         green.imag = 0
@@ -102,7 +103,7 @@ def add_direct_field(
     """Add the direct field to `kernels`, in place.
 
     `radius` (m) is that of the reduced kernel, and 0 between two loops. near_correction[pair] is
-    what 1/R needs added on near panels.
+    added to 1/R on near panels.
     """
     test, source = pairs
     distance = np.hypot(norm(test.points - source.points), radius)
@@ -114,7 +115,7 @@ def add_direct_field(
 # Phase factors exp(−jkR) for many distances and several wavenumbers, by argument reduction.
 #
 # Taken one by one, these exponentials are most of the cost of a Green's function or a pattern. So
-# write R = R₀ + δ, with R₀ the nearest point of an even grid:
+# write R = R₀ + δ, with R₀ the nearest point of a uniform grid:
 #
 #     exp(−jkR) = exp(−jkR₀) Σ δⁿ (−jk)ⁿ/n!.
 #
@@ -192,7 +193,7 @@ def remainder_span(test_points: Array, source_points: Array) -> TableSpan:
 
 
 def remainder_kernels(table: SommerfeldTable, pairs: NodePairs) -> Array:
-    """The remainder's kernels, less the part that `constant_remainder` gives."""
+    """The remainder's kernels, minus the part that `constant_remainder` gives."""
     test, source = pairs
     rho = norm((test.points - source.points)[:, :2])
     zeta = test.points[:, 2] + source.points[:, 2]
@@ -201,7 +202,7 @@ def remainder_kernels(table: SommerfeldTable, pairs: NodePairs) -> Array:
     test_x, test_y, test_z = test.tangents.T[..., None]
     source_x, source_y, source_z = source.tangents.T[..., None]
     # This is the solver's largest array, so the kernels overwrite the integrals. G_scalar is in the
-    # place of K_QQ already, and in this order each of the rest is read before it is lost.
+    # place of K_QQ already, and in this order each of the rest is read before it is overwritten.
     kernels = integrals
     kernels[:, CURRENT_CURRENT] *= test_x * source_x + test_y * source_y  # in G_horizontal's place
     if not table.is_level:
@@ -212,7 +213,7 @@ def remainder_kernels(table: SommerfeldTable, pairs: NodePairs) -> Array:
 
 
 def constant_remainder(table: SommerfeldTable) -> Array:
-    """The constant that the table holds apart, as K_II for x, y and z currents: [xyz, frequency].
+    """The table's separate constant, as K_II for x, y and z currents: [xyz, frequency].
 
     A constant in the other kernels does nothing, since a closed loop has no net charge.
     """

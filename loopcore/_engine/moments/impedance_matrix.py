@@ -56,7 +56,7 @@ class ImpedanceBlock:
         self.source = source
         p = band.media
         near_ground = test.discretisation.near_ground or source.discretisation.near_ground
-        # Near the ground, all of a level circle's field on itself is in its self term.
+        # Near the ground, a horizontal circle's whole field on itself is in its self term.
         self.is_self_term = test is source and isinstance(test, FourierBasis) and near_ground
         self.has_image = bool(p.reflects.any()) and not self.is_self_term
         self.polygons: tuple[PanelBasis, PanelBasis] | None = None
@@ -76,7 +76,7 @@ class ImpedanceBlock:
 
     @cached_property
     def _near_correction(self) -> NearCorrection | None:
-        """Only polygons may come so close to a wire that they need one."""
+        """The near-field correction. Only polygons may come close enough to a wire to need one."""
         if not self.polygons:
             return None
         test, source = self.polygons
@@ -86,7 +86,7 @@ class ImpedanceBlock:
 
     @cached_property
     def _image_correction(self) -> NearCorrection | None:
-        """The same between the test polygon and the image of the source."""
+        """The near-field correction between the test polygon and the image of the source."""
         if not (self.polygons and self.near_image):
             return None
         test, source = self.polygons
@@ -123,7 +123,7 @@ class ImpedanceBlock:
                 block[part] += self.test.self_term(some, with_radiation=not is_small)
 
     def fill_remainder(self, scene: Scene, table: SommerfeldTable | None, block: Array) -> None:
-        """The same for the Sommerfeld remainder alone."""
+        """`fill` for the Sommerfeld remainder alone."""
         if table is None:
             block[:] = 0
         else:
@@ -148,7 +148,7 @@ class ImpedanceBlock:
     def _assemble(
         self, scene: Scene, green: GreensFunction, table: SommerfeldTable | None, block: Array
     ) -> None:
-        """Fill with ohms from a Green's function, and any constant that its table holds apart."""
+        """Fill `block` (ohms) from a Green's function, and its table's separate constant."""
         galerkin_integrals(self.test, self.source, green, block)
         if table is not None and self.is_electrically_small:
             add_constant_kernel(block, self.test, self.source, constant_remainder(table))
@@ -197,7 +197,7 @@ class ImpedanceMatrix:
     def _groups(self) -> list[_BlockGroup]:
         """The blocks, in groups that read the same Sommerfeld table, or none."""
         groups = []
-        for is_small in False, True:  # a small block's table holds its constant apart
+        for is_small in False, True:  # a small block's table has a separate constant
             spans = {
                 key: remainder_span(block.test.points, block.source.points)
                 for key, block in self.blocks.items()
@@ -220,7 +220,7 @@ class ImpedanceMatrix:
     def evanescent_at(self, omega: Array) -> Array:
         """The part of Z that is due to the remainder's evanescent waves.
 
-        Its real part is their loss in the ground, but for what a loop's `own_ground_loss` has.
+        Its real part is their loss in the ground, apart from each loop's `own_ground_loss`.
         """
         return self._fill(omega, evanescent_only=True)
 
@@ -283,7 +283,7 @@ class InterpolatedMatrix(NamedTuple):
         return self.band.evaluate(self.terms, omega)
 
     def parts(self, count: int, width: int) -> Iterator[slice]:
-        """So many frequencies in parts to ask for at once, if each takes `width` numbers."""
+        """Blocks of `count` frequencies to evaluate at once, if each needs `width` numbers."""
         return blocks(count, width)
 
     def diagonal(self, omega: Array) -> Array:
@@ -315,7 +315,7 @@ class DirectMatrix(NamedTuple):
 def sweep_matrix(
     assemble: Assembler, omega: Array, samples: int, size: int
 ) -> InterpolatedMatrix | DirectMatrix:
-    """A matrix of `size` rows at the rising `omega`: from so many `samples`, if that saves work."""
+    """A matrix of `size` rows at the sorted `omega`, interpolated from `samples` if worthwhile."""
     fits = samples * size**2 <= MAX_SAMPLED_ELEMENTS
     has_width = (omega[-1] - omega[0]).real > 0
     if not (fits and has_width and can_interpolate(np.unique(omega), samples)):

@@ -2,12 +2,12 @@
 
 A wire that lies on the ground is far closer to its image than a panel is long. The Sommerfeld
 remainder then has a peak of width ζ, and perhaps structure at the skin depth or at a layer's
-thickness, which no Gauss rule on the panel can follow. It has no closed form either. So both
-integrals over such a pair of panels take the sinh transformation
+thickness, which no Gauss rule on the panel can resolve. It has no closed form either. So both
+integrals over such a pair of panels use the sinh transformation
 
     s = s₀ + h sinh v,
 
-with s₀ the place that is nearest to the singularity and h its distance from it. A Gauss rule in v
+with s₀ the point that is nearest to the singularity and h its distance from it. A Gauss rule in v
 gives every scale from h to the panel's length the same number of nodes.
 
 As in `wire_kernel.py`, the result is turned into effective values of the kernels at the panels'
@@ -32,10 +32,11 @@ from .greens_functions import GreensFunction, NodePairs, Nodes
 from .polygon_mesh import Panels
 from .scene import MIRROR_IN_GROUND
 
-# A pair is near if its image distance is less than this share of the longer panel. Further off, the
-# singularity lies outside a Bernstein ellipse of size 3, as on the mesh of a raised polygon.
+# A pair is near if its image distance is less than this fraction of the longer panel. At greater
+# distances, the singularity lies outside a Bernstein ellipse with parameter 3, as on the mesh of a
+# raised polygon.
 NEAR_IMAGE = 2 / 3
-# The rule in v has so many nodes, and so many more for each unit of v. Both are empirical.
+# The rule in v has a minimum number of nodes, plus a number per unit of v. Both are empirical.
 LEAST_SINH_NODES = 6
 SINH_NODE_DENSITY = 2.0
 
@@ -121,7 +122,7 @@ class NearGroundRule:
         order = self.test.order
         rows, columns = np.nonzero(chosen)
         by_image = self._by_image(rows, columns)
-        # A regular mesh repeats a few pairs many times, moved or turned about the vertical.
+        # A regular mesh repeats a few pairs many times, moved or rotated about the vertical.
         distinct, repeats = _distinct_pairs(by_image)
         kinds = np.zeros(chosen.shape, int)
         kinds[rows, columns] = repeats
@@ -147,7 +148,7 @@ def _half_vectors(panels: Panels) -> Array:
 def _distinct_pairs(pairs: SegmentPairs) -> tuple[Array, Array]:
     """The first pair of each kind, and the kind of each pair."""
     offset, one, other = pairs
-    # Lengths and angles are kept by a turn about the vertical, and so is each vector's height.
+    # A rotation about the vertical preserves lengths, angles and each vector's height.
     scale = norm(one) + norm(other)
     products = [dot(a, b) / scale**2 for a, b in [(offset, one), (offset, other), (one, other)]]
     sizes = [norm(offset), norm(one), norm(other), offset[:, 2]]
@@ -173,7 +174,7 @@ def _sinh_rule(start: Array, length: Array, distance: Array) -> _SinhRule:
 
 
 def _nearest_on_other(pairs: SegmentPairs, s: Array) -> tuple[Array, Array]:
-    """The place on `other` that is nearest to the place `s` on `one`, and their distance (m)."""
+    """The coordinate on `other` nearest to the point `s` on `one`, and their distance (m)."""
     points = pairs.offset + s[:, None] * pairs.one
     t = np.clip(dot(points, pairs.other) / dot(pairs.other, pairs.other), -1, 1)
     return t, norm(points - t[:, None] * pairs.other)
@@ -191,7 +192,7 @@ def _plain_where_far(rule: _SinhRule, is_far: Array, order: int) -> _SinhRule:
 
 
 def _outer_rule(pairs: SegmentPairs, order: int) -> _SinhRule:
-    """A rule on `one` that closes in, from both sides, on each place where `other` comes near."""
+    """A rule on `one`, graded from both sides towards each close approach to `other`."""
     is_far = pairs.distance() > NEAR_IMAGE * 2 * norm(pairs.one)  # as it may be, if `one` is short
     ends = np.ones((1, len(pairs.offset)))
     cuts = np.sort(np.vstack([-ends, pairs.approaches().on_one, ends]), axis=0)  # [cut, pair]
@@ -206,7 +207,7 @@ def _outer_rule(pairs: SegmentPairs, order: int) -> _SinhRule:
 
 
 def _inner_rule(pairs: SegmentPairs, s: Array, order: int) -> _SinhRule:
-    """For each place `s` on `one`, a rule on `other` that runs both ways from the nearest place."""
+    """For each point `s` on `one`, a rule on `other` graded both ways from the nearest point."""
     t, distance = _nearest_on_other(pairs, s)
     distance = distance / norm(pairs.other)
     is_far = distance > NEAR_IMAGE * 2
@@ -218,7 +219,8 @@ def _inner_rule(pairs: SegmentPairs, s: Array, order: int) -> _SinhRule:
 def _to_gauss_nodes(rule: _SinhRule, integrals: int, order: int) -> sparse.csc_array:
     """The matrix from values at a rule's nodes to effective ones, as [integral × Gauss node, node].
 
-    Each Gauss node gets the integral against its own Lagrange polynomial, over its own weight.
+    Each Gauss node gets the integral against its own Lagrange polynomial, divided by its own
+    weight.
     """
     _, gauss_weights = unit_rule(order)
     lagrange = legvander(rule.places, order - 1) @ legendre_projection(order)

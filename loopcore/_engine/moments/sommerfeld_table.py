@@ -1,8 +1,9 @@
 """An interpolation table of the Sommerfeld integrals: tensor-product B-splines in ρ² and ζ.
 
-The assembly wants the reflected Green's function at every pair of nodes, but it depends only on
+The assembly needs the reflected Green's function at every pair of nodes, but it depends only on
 their horizontal distance ρ and the sum of their heights ζ. So it is integrated on a grid of those,
-and interpolated. The knots close up near the image, and follow the shortest wave that is alive.
+and interpolated. The knots are denser near the image, and resolve the shortest wave that has not
+decayed.
 
 The splines are in ρ² so that they are even in ρ, as they must be for a tiny loop's resistance.
 """
@@ -22,12 +23,12 @@ SPLINE_DEGREE = 7
 SPLINE_ORDER = SPLINE_DEGREE + 1  # the error goes as this power of the spacing
 
 # The knots' spacing, which is empirical and meant for this error in an admittance. No error
-# indicator watches the table. On six low loops over soil, doubling either of the two steps moved Y
-# and G by under 1e-7. Four times either one fails `test_no_tilt_is_the_level_loop`.
+# indicator monitors the table. On six low loops over soil, doubling either of the two steps changed
+# Y and G by under 1e-7. Four times either one fails `test_no_tilt_is_the_level_loop`.
 TABLE_TOLERANCE = 1e-6
 KNOT_STEP = 0.07  # of the distance from the image
 KNOT_PHASE = 0.4  # radians of the shortest wave
-KNOT_NEPERS = 3  # a wave that fades by more on its way to the ground and back sets no spacing
+KNOT_NEPERS = 3  # a wave that decays by more on its way to the ground and back is ignored
 
 COMMON_GROWTH = 2.0  # the most that any bound may move when tables are merged; empirical
 TYPICAL_FRACTION = 0.25  # of the pairs, that must share a height for it to be worth its own spline
@@ -48,7 +49,7 @@ class TableSpan(NamedTuple):
 
     @property
     def is_level(self) -> bool:
-        """Whether ζ has one value, but for rounding."""
+        """Whether ζ has one value, apart from rounding."""
         return self.zeta.high - self.zeta.low < 1e-12 * self.zeta.low
 
 
@@ -56,7 +57,7 @@ class SommerfeldGrid(NamedTuple):
     """Where the integrals are computed, for a whole band of frequencies."""
 
     rho: Array  # metres
-    zeta: Array  # only one value if both wires are level
+    zeta: Array  # only one value if both wires are horizontal
 
 
 class SommerfeldTable(NamedTuple):
@@ -67,7 +68,7 @@ class SommerfeldTable(NamedTuple):
     is_level: bool  # whether the spline is in ρ² alone, and holds only the first two integrals
 
     def interpolate(self, rho: Array, zeta: Array) -> Array:
-        """The integrals less the constant, as [pair, integral, frequency]."""
+        """The integrals minus the constant, as [pair, integral, frequency]."""
         if self.is_level:
             values = self._along_rho(self.spline.c, rho)
             return values.view(complex).reshape(rho.size, *self.constant.shape)
@@ -93,8 +94,8 @@ class SommerfeldTable(NamedTuple):
 
     def _in_both(self, rho: Array, zeta: Array) -> Array:
         """The spline in ρ² and ζ, as [pair, column]."""
-        # Most loops have a plane of symmetry, about which the pairs repeat. Those that agree but
-        # for rounding are interpolated once.
+        # Most loops have a plane of symmetry, about which the pairs repeat. Those that agree apart
+        # from rounding are interpolated once.
         first, kinds = kinds_of_pair(np.array([_rounded(rho), _rounded(zeta)]))
         distinct = self.spline(np.column_stack([rho[first] ** 2, zeta[first]]))
         return distinct.take(kinds, axis=0)
@@ -114,8 +115,8 @@ def common_span(spans: Sequence[TableSpan]) -> TableSpan | None:
 
 def knot_phase(band: Scene) -> float:
     """The radians of the shortest wave from one knot to the next."""
-    # A loose tolerance may follow the waves more coarsely, but not the image. Most of the image is
-    # cancelled, so its error counts for far more in what is left.
+    # A loose tolerance may resolve the waves more coarsely, but not the image. Most of the image is
+    # cancelled, so its error is relatively far larger in the remainder.
     return KNOT_PHASE * max(1, band.tolerance / TABLE_TOLERANCE) ** (1 / SPLINE_ORDER)
 
 
@@ -125,11 +126,11 @@ def choose_grid(band: Scene, span: TableSpan) -> SommerfeldGrid:
     p = band.media
     k = abs(p.kb).max()
     phase_step = knot_phase(band)
-    # Lateral waves, which run through the ground, are shorter but fade as they climb to the wire.
+    # Lateral waves, which run through the ground, are shorter but decay as they rise to the wire.
     lateral_k = np.minimum(abs(p.ground_kb), np.hypot(k, KNOT_NEPERS / zeta.low))
 
     def rho_step(at: float) -> float:
-        # They fade as they travel too, and a wave of amplitude A needs A^(1/order) of the knots.
+        # They decay as they travel too, and a wave of amplitude A needs A^(1/order) of the knots.
         fading = np.exp(p.ground_kb.imag * at / SPLINE_ORDER)
         wavenumber = max(k, np.max(lateral_k * fading))
         from_image = np.hypot(at, zeta.low)
@@ -178,7 +179,7 @@ def _rounded(values: Array) -> Array:
 
 
 def _spaced_knots(bounds: Bounds, step: Callable[[float], float]) -> Array:
-    """Knots across the bounds, and two or so past each, since a spline is worst at its ends."""
+    """Knots across the bounds, and about two beyond each, where a spline is least accurate."""
     knots = [max(0, bounds.low - 2.5 * step(bounds.low))]
     while len(knots) < SPLINE_ORDER or knots[-3] < bounds.high:
         knots.append(knots[-1] + step(knots[-1]))

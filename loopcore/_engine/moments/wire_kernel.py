@@ -5,7 +5,7 @@ With R the distance between two points of the axis, l that along the wire, and a
     reduced kernel   1/√(R² + a²),
     exact kernel     the mean over θ of 1/√(l² + 4a² sin²θ)  =  1/AGM(l, √(l² + 4a²)).
 
-The second is the mean round a straight wire, as in the paper's (55); DLMF §19.8(i) has the
+The second is the mean around a straight wire, as in the paper's (55); DLMF §19.8(i) has the
 arithmetic-geometric mean. A polygon takes the exact kernel as if it were straight, plus the change
 that bending makes in the reduced one. That is the reduced kernel plus `exact_less_reduced`.
 
@@ -26,25 +26,26 @@ from ..._model.types import Array, Reals
 from ..._numerics.quadrature import gauss, legendre_projection, unit_rule
 from .polygon_mesh import Panels
 
-# Radii apart, past which the mean over θ may be taken inside the root. That errs by ¾(a/l)⁴ of the
-# kernel, which is 5e-6 here.
+# The distance, in wire radii, beyond which the mean over θ may be taken inside the square root. The
+# error is then ¾(a/l)⁴ of the kernel, which is 5e-6 here.
 MEAN_SQUARE_DISTANCE = 20
-# And past which two terms of the series in a/l give the exact kernel, to 4e-10 of itself.
+# The distance beyond which two terms of the series in a/l give the exact kernel to 4e-10.
 SERIES_DISTANCE = 50
 NUMBERS_PER_PAIR = 1000  # about what product integration holds at once: pieces × 37 nodes × order
 
 
 class _RingRule(NamedTuple):
-    """A quadrature rule for the mean round the wire."""
+    """A quadrature rule for the mean around the wire."""
 
     chords: Array  # 2 sin θ, in radii of the wire
     weights: Array
 
 
 class NearCorrection:
-    """What to add to 1/√(R² + radius²) for Gauss rules to hold, as [test node, source node].
+    """The correction to 1/√(R² + radius²) for Gauss rules, as [test node, source node].
 
-    It is zero but on near panels, and congruent pairs have the same values, so only those are kept.
+    It is zero except on near panels, and congruent pairs have the same values, so only distinct
+    ones are stored.
     """
 
     def __init__(self, test: Panels, source: Panels, radius: float) -> None:
@@ -110,13 +111,13 @@ def _congruence_keys(pairs: SegmentPairs, radius: float) -> Array:
     scale = norm(one) + norm(other)
     factors = [(offset, offset), (offset, one), (offset, other), (one, other)]
     products = [dot(a, b) / scale**2 for a, b in factors]
-    # Beside the panels' lengths, the distance between two close wires would be rounded away.
+    # Compared with the panels' lengths, the distance between two close wires would be rounded away.
     sizes = [norm(one), norm(other), np.hypot(pairs.distance(), radius)]
     return np.round([*products, *np.log(sizes)], 10)
 
 
 def exact_less_reduced(panels: Panels, radius: float) -> Array:
-    """The exact kernel less the reduced one, between the nodes of a polygon laid out straight."""
+    """The exact kernel minus the reduced one, between the nodes of a polygon laid out straight."""
     order = panels.order
     close_pairs = _CollinearPairs(panels, SERIES_DISTANCE * radius)
     pairs = close_pairs.distinct
@@ -150,7 +151,7 @@ def straight_kernel(panels: Panels, radius: float) -> Array:
 
 
 class _CollinearPairs:
-    """The pairs of panels i ≤ j, laid out on a line, that are near or `within` so many metres."""
+    """Pairs of panels i ≤ j, laid out on a line, that are near or closer than `within` (m)."""
 
     def __init__(self, panels: Panels, within: float) -> None:
         self.panels = panels
@@ -173,7 +174,7 @@ class _CollinearPairs:
         return forward - perimeter * np.rint(forward / perimeter)
 
     def matrix(self, values: Array, elsewhere: Callable[[Array], Array]) -> Array:
-        """[node, node] from values[distinct pair, node, node], and else a function of distance."""
+        """A [node, node] matrix from values[distinct pair, node, node], or else `elsewhere`."""
         panels = self.panels
         places = panels.places
         matrix = np.empty((places.size, places.size))
@@ -188,8 +189,8 @@ class _CollinearPairs:
 def _full_ring_rule(stoutness: float) -> _RingRule:
     """A Gauss rule in t, with θ = πt⁴/2 to smooth the logarithm at θ = 0.
 
-    `stoutness` is the wire's radius over the shortest half length. The integrand changes its form
-    where the chord equals a panel's length, so short panels need more nodes.
+    `stoutness` is the wire's radius divided by the shortest half length. The integrand changes its
+    form where the chord equals a panel's length, so short panels need more nodes.
     """
     count = 8 + int(4 * np.log1p(stoutness))  # empirical
     t, weights = gauss(np.array([0, 1]), count)
@@ -223,13 +224,13 @@ def _ring_mean_less_reduced(
 #
 # are found in closed form along the longer segment, t, and by tanh-sinh quadrature along the
 # shorter, s. They are then turned into effective values of the kernel at the Gauss nodes, with
-# which the plain rule holds for the kernel times any polynomial that the nodes can carry.
+# which the plain rule holds for the kernel times any polynomial that the nodes can represent.
 #
 # Vectors lie along the last axis, lengths are in metres, and s and t run from −1 to 1.
 
 
-# Half lengths apart, within which a pair is near. Any further off, the singularity lies outside a
-# Bernstein ellipse of size 6, so each added Gauss node gains a factor of 36.
+# The distance, in half lengths, within which a pair is near. Beyond it, the singularity lies
+# outside a Bernstein ellipse with parameter 6, so each added Gauss node gains a factor of 36.
 NEAR_DISTANCE = 3.0
 
 
@@ -298,7 +299,7 @@ def _double_moments(pairs: SegmentPairs, radii: Array, order: int) -> Array:
     length = lengths[pair, piece, None]
     s = cuts[pair, piece, None] + length * _TANH_SINH_NODES  # [piece, node]
 
-    # Where each of those points lies along `other` and aside from it, in its half lengths.
+    # The position of each of those points along and across `other`, in its half lengths.
     other = pairs.other[pair, None]
     half_length = norm(other)
     points = pairs.offset[pair, None] + s[..., None] * pairs.one[pair, None]
