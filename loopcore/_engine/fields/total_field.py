@@ -261,7 +261,7 @@ def _rounding_error(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
 
 
 MAX_FIELD_SWEEP = 10**5  # each point of a sweep needs tables of its own
-MAX_FIELD_WORK = 2e10  # pairs of a field point and a node on a wire: a few hours
+MAX_FIELD_WORK = 2e10  # pairs of a field point and a node on a wire: hours of work
 PLACES_AT_ONCE = 2**17  # which keeps a call within about 400 MB
 FIELD_ACCURACY = 1e-6  # as stated in docs/fields.md
 TOO_LONG = "that would take hours; request fewer at a time"
