@@ -115,7 +115,7 @@ class Capstone:
         Examples
         --------
         >>> Capstone({}).use("cosine", "reflection")
-        Worked solutions, until you write your own: cosine, reflection.
+        Until you write your own, the worked solutions are used for: cosine, reflection.
         """
         for name in names:
             if name not in paper.__all__:
@@ -132,7 +132,9 @@ class Capstone:
         if file and own:
             print(f"Your own, from {file.path.name}: {', '.join(own)}.")
         if worked:
-            print(f"Worked solutions, until you write your own: {', '.join(worked)}.")
+            print(
+                f"Until you write your own, the worked solutions are used for: {', '.join(worked)}."
+            )
         self._print_notes()
 
     def check(

@@ -119,7 +119,8 @@ def test_a_worked_solution_completes_the_file_until_the_reader_replaces_it(file,
     assert run_alone(file, "reflection(0, 4)[0]") == pytest.approx(-1 / 3)
     Capstone({}, file).use("cosine", "reflection")
     own_and_worked = (
-        "my_solver.py: reflection.\nWorked solutions, until you write your own: cosine."
+        "my_solver.py: reflection.\n"
+        "Until you write your own, the worked solutions are used for: cosine."
     )
     assert own_and_worked in capsys.readouterr().out
 
