@@ -16,6 +16,7 @@ from .panel import Panel
 
 AGAINST_FREQUENCY = "Fig. 4: against frequency"
 AGAINST_HEIGHT = "Fig. 5: against height"
+LOWEST = 0.1  # d/b
 
 
 def admittance_curves() -> AnyWidget:
@@ -23,14 +24,16 @@ def admittance_curves() -> AnyWidget:
 
     def draw(canvas: Canvas, figure: str, height: float, sigma: float, epsilon: float) -> str:
         is_sweep = figure == AGAINST_FREQUENCY
-        table = figures.numbers(4 if is_sweep else 5, paper_loop(height), Ground(sigma, epsilon))
+        # Fig. 5 starts at the height of the loop that it is given.
+        loop = paper_loop(height if is_sweep else min(height, LOWEST))
+        table = figures.numbers(4 if is_sweep else 5, loop, Ground(sigma, epsilon))
         label = "frequency (MHz)" if is_sweep else "d/b"
         x = table[label]
         G, B = (_soil_first(curves_of(table, part)) for part in "GB")
 
         # Fixed axes let the eye follow the change as a slider moves.
         x_axis = Axis(label, x[0], x[-1], log=not is_sweep)
-        G_axis = Axis("conductance G (mS)", 0.003 if is_sweep else 0.3, 1000, log=True)
+        G_axis = Axis("conductance G (mS)", 0.003 if is_sweep else 1, 1000, log=True)
         B_axis = Axis("susceptance B (mS)", -10, 10)
         if not is_sweep:
             B_axis = fit_axis(B_axis.label, B["soil"], [-10, 10])
@@ -49,7 +52,7 @@ def admittance_curves() -> AnyWidget:
 
     controls: dict[str, Control] = {
         "figure": Choice("figure", [AGAINST_FREQUENCY, AGAINST_HEIGHT]),
-        "height": Number("height d/b", "", 0.1, 5),
+        "height": Number("height d/b", "", LOWEST, 5, most=5),
     }
     return Panel(controls | SOIL, MOIST | {"figure": AGAINST_FREQUENCY, "height": 0.25}, draw)
 
