@@ -318,4 +318,4 @@ def test_new_pages_take_their_places(tmp_path):
     assert parts["Part I. The paper"] == ["notebooks/04_reflected", "notebooks/11b_more"]
     assert parts["Part II. Beyond the paper"] == ["notebooks/12_medium"]
     assert parts["Appendices"] == ["notebooks/04b_contour", "notebooks/19_validation"]
-    assert parts["Manual"][1:-1] == [f"docs/{name}" for name in manual]
+    assert parts["Manual"][1:-2] == [f"docs/{name}" for name in manual]

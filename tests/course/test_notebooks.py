@@ -212,7 +212,9 @@ def test_its_next_line_follows_the_main_route(path):
     lines = re.findall(r"^\*\*Next:\*\*.*", prose(path), re.M)
     linked = re.findall(r"\]\((\w+\.ipynb)\)", "".join(lines))
     assert len(lines) == len(later[:1])
-    assert not later or {main_route[0], later[0]} & set(linked)
+    # Part III ends with an appendix between its two notebooks, and may be read straight through.
+    allowed = {*main_route[:1], *later[:1]} if path.name > "18" else set(main_route[:1])
+    assert not later or linked[0] in allowed
 
 
 @every_notebook
@@ -231,6 +233,19 @@ def test_a_solution_is_a_cell_of_its_own(path):
             assert re.fullmatch(r"<details>.*</details>(<br>)?\s*", cell.source, re.S), cell.source
         elif path.name < "12":
             assert "<summary>Solution" not in cell.source, cell.source
+
+
+@every_notebook
+def test_it_needs_no_name_from_a_solution(path):
+    """The copy for a class has no solutions, and must still run."""
+    in_solutions = set()
+    elsewhere = set()
+    for cell in code(read(path)):
+        if "solution" in cell.metadata.get("tags", []):
+            in_solutions |= bound_names(cell.source)
+        else:
+            assert not needed_names(cell.source) & (in_solutions - elsewhere), cell.source
+            elsewhere |= bound_names(cell.source)
 
 
 def test_the_map_leads_to_every_notebook():
