@@ -31,12 +31,15 @@ AVERAGE = lc.GROUNDS["average"]
 LAYERS = lc.Layers([(5, lc.Ground(0.01, 10)), (12, lc.Ground(0.2, 30))], lc.Ground(1e-3, 6))
 CABLES = {  # b, a, d (m), the sheath's radius (m), ε_r and loss tangent, f (Hz)
     "insulated 10 m up": (13.3, 0.001, 10, 0.0018, 3.5, 0, 3.6e6),
+    "insulated 2 cm up": (2.9, 0.001, 0.02, 0.0018, 3.5, 0, 3.6e6),
     "insulated 1 cm up": (2.9, 0.001, 0.01, 0.0018, 3.5, 0, 3.6e6),
     "buried bare": (5, 0.001, -0.5, 0.001, 1, 0, 2e6),
     "buried insulated": (5, 0.001, -0.5, 0.003, 2.3, 0, 2e6),
     "buried lossy sheath": (5, 0.001, -0.5, 0.003, 2.3, 0.1, 2e6),
 }
 GROUND_SQUARES = {  # side and height (m), the sheath's radius (m) and ε_r, f (Hz)
+    "bare 2 cm up": (5, 0.02, 0.001, 1, 3.6e6),
+    "insulated 2 cm up": (4.572, 0.02, 0.0018, 3.5, 3.6e6),
     "bare 1 cm up": (5, 0.01, 0.001, 1, 3.6e6),
     "insulated 1 cm up": (4.572, 0.01, 0.0018, 3.5, 3.6e6),
     "buried bare": (8, -0.5, 0.001, 1, 2e6),

@@ -10,6 +10,7 @@ from ._engine.modal.problem import LevelProblem
 from ._model.arguments import checked
 from ._model.checks import require
 from ._model.drives import Gap, SliceGenerator, unit_feed
+from ._model.limits import PAPER_THEORY
 from ._model.loop import Loop
 from ._model.media import FREE_SPACE, AnyGround, Medium, angular
 from ._model.progress import reported
@@ -73,7 +74,7 @@ def admittance(
     Warns
     -----
     ThinWireWarning
-        If the wire is not thin beside the wavelength, the loop or its height.
+        If the wire is not thin compared with the wavelength or the loop.
     AccuracyWarning
         If the result does not reach its stated accuracy.
 
@@ -115,7 +116,8 @@ def slice_admittance(
     modes : int
         The highest mode that is summed.
     """
-    problem = LevelProblem(loop, ground, FREE_SPACE, angular(frequency), SliceGenerator(modes))
+    source = SliceGenerator(modes)
+    problem = LevelProblem(loop, ground, FREE_SPACE, angular(frequency), source, PAPER_THEORY)
     return problem.collect(currents.at(np.zeros(1))[:, 0] for currents in problem)
 
 
@@ -134,7 +136,8 @@ def _finite_part(loop: Loop, ground: AnyGround, frequency: RealLike) -> ComplexR
         return modes.sum(terms)
 
     # The terms are not weighted for this gap. It only sets how far the sum is carried.
-    problem = LevelProblem(loop, ground, FREE_SPACE, angular(frequency), Gap(loop.wire_radius))
+    source = Gap(loop.wire_radius)
+    problem = LevelProblem(loop, ground, FREE_SPACE, angular(frequency), source, PAPER_THEORY)
     return problem.by_modes(less_limit, at_gap=False)
 
 

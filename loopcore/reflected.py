@@ -189,7 +189,7 @@ def z_n(
     Warns
     -----
     ThinWireWarning
-        If the wire is not thin beside the wavelength, the loop or its height.
+        If the wire is not thin compared with the wavelength or the loop.
 
     Examples
     --------

@@ -33,6 +33,25 @@ def skin_impedance(wire: Wire, omega: Array) -> Array:
     return np.where(perfect, 0, impedance)
 
 
+def eddy_response(wire: Wire, omega: Array, m: Array) -> Array:
+    """The field of a wire's eddy currents over a transverse field of order m that drives them.
+
+    At the wire's surface it is −I_(m+1)(γa)/I_(m−1)(γa), which is returned as [point, order].
+    """
+    perfect = np.reshape(np.isinf(wire.wire_conductivity), (-1, 1))
+    sigma = np.where(np.isinf(wire.wire_conductivity), 1, wire.wire_conductivity)
+    gamma_a = (wire.wire_radius * np.sqrt(1j * omega * MU_0 * sigma))[:, None]
+    thin_skin = abs(gamma_a) > THIN_SKIN
+    safe = np.where(thin_skin, 1, gamma_a)
+    above, below = ive(m + 1, safe), ive(m - 1, safe)
+    underflows = abs(above) < 1e-280  # for m ≫ |γa|, where the first term of the series will do
+    ratio = np.where(
+        underflows, safe**2 / (4 * m * (m + 1)), above / np.where(underflows, 1, below)
+    )
+    ratio = np.where(thin_skin, 1 - 2 * m / gamma_a, ratio)
+    return np.where(perfect, -1, -ratio)
+
+
 def sheath_permittivity(insulation: Insulation) -> Numbers:
     """The sheath's complex ε, in F/m."""
     return EPSILON_0 * insulation.permittivity * (1 - 1j * insulation.loss_tangent)

@@ -121,7 +121,7 @@ def solve(
     Warns
     -----
     ThinWireWarning
-        If the wire is not thin beside the wavelength, the loop or its height.
+        If the wire is not thin compared with the wavelength or the loop.
     AccuracyWarning
         If the result misses its stated accuracy.
 

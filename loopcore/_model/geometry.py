@@ -232,3 +232,17 @@ def kinds_of_pair(keys: Array) -> tuple[Array, Array]:
     kinds = np.empty(order.size, int)
     kinds[order] = np.cumsum(is_first) - 1
     return order[is_first], kinds
+
+
+def self_approaches(path: Array) -> tuple[Array, Array]:
+    """How far apart a closed path's `Approaches` to itself are: in space, and along the path.
+
+    Both are in metres, as [candidate, side, other side].
+    """
+    on_one, on_other, distance = all_pairs(path, path).approaches()
+    sides = norm(np.diff(path, axis=0))
+    middles = np.cumsum(sides) - sides / 2
+    along_one = middles[:, None] + on_one * sides[:, None] / 2
+    along_other = middles + on_other * sides / 2
+    along = abs(along_one - along_other)
+    return distance, np.minimum(along, sides.sum() - along)

@@ -12,7 +12,7 @@ from .loop import Loop
 from .messages import ThinWireWarning, warn
 from .points import Points
 from .types import Array, Reals
-from .wire import Insulation, Wire, outer_radius
+from .wire import outer_radius
 
 # The range over which the solver has been checked; docs/method.md states it for users.
 MIN_KB = 1e-12
@@ -24,16 +24,14 @@ MIN_WIRE = 1e-9  # a/b
 # Past these, thin-wire theory is strained.
 THIN_KA = 0.1  # k a
 THIN_WIRE = 0.05  # a/b
-CLEAR_OF_GROUND = 5.0  # d/a, at which the wire's capacitance is 0.4 % off
-CLEAR_OF_WIRES = 4.0  # radii from axis to axis
-MAX_CAPACITANCE_ERROR = 0.01  # for a thick sheath, which can be that far off at any d/a
+FAILING_KA = 1.0  # past which the theory fails
 
 SLACK = 1 + 1e-9  # a value on a limit is within it
 ROUGH = "thin-wire theory is only a rough guide here"
 
 
 class Accuracy(NamedTuple):
-    """All that the solvers do differently for the two kinds of caller."""
+    """All that the solvers do differently for each kind of caller."""
 
     # Whether G must be right by itself, however small it is beside B.
     resolves_conductance: bool
@@ -52,6 +50,8 @@ class Accuracy(NamedTuple):
     # a wire of up to ten wavelengths or so, and for a longer one.
     moment_tolerance: float
     long_wire_tolerance: float
+    # Whether a horizontal circle's current and charge may crowd round its wire, near the ground.
+    resolves_cross_section: bool = True
 
 
 STEADY_STATE = Accuracy(
@@ -64,6 +64,9 @@ STEADY_STATE = Accuracy(
     moment_tolerance=0,
     long_wire_tolerance=0,
 )
+
+# The paper's own steps spread them uniformly at any height.
+PAPER_THEORY = STEADY_STATE._replace(resolves_cross_section=False)
 
 # A waveform is promised to 0.5 % of its peak, and the top of its band carries little of that. The
 # transient warns of thick wire itself, once it knows how much of the answer lies at high k·a.
@@ -121,41 +124,16 @@ def refuse_fine_wire(wire_radius: Reals, radius: Reals) -> None:
     require(wire_radius / radius >= MIN_WIRE / SLACK, "wire_radius", wire_radius, hint)
 
 
-def capacitance_error(a: Array, c: Array, d: Array, insulation: Insulation | None) -> Array:
-    """The share by which the capacitance to a conducting plane is too low, at height d.
-
-    The theory spreads the charge evenly round the wire, which gives ln(2d/a) where a cylinder over
-    a plane has exactly acosh(d/a). A sheath of radius c counts as the bare cylinder that has the
-    same polarisability.
-    """
-    epsilon = insulation.permittivity if insulation else 1.0
-    contrast = (epsilon - 1) / (epsilon + 1)
-    core = (a / c) ** 2
-    polarisability = (contrast + core) / (
-        1 + contrast * core
-    )  # over that of a conductor of radius c
-    height = np.maximum(d / c / np.sqrt(polarisability), 1)  # in radii of the equivalent cylinder
-    thin_wire = np.log(2 * d / c) + np.log(c / a) / epsilon
-    return (np.log(2 * height) - np.arccosh(height)) / thin_wire
-
-
 class ThinWireRatios(NamedTuple):
     """The ratios that §I takes to be small, each at its largest over some points."""
 
     ka: float = 0.0  # the sheath counts in this
     a_over_b: float = 0.0  # and in this
-    a_over_d: float = 0.0
-    capacitance_error: float = 0.0
 
 
-def thin_wire_ratios(p: Points, insulation: Insulation | None) -> ThinWireRatios:
+def thin_wire_ratios(p: Points) -> ThinWireRatios:
     """The ratios of these points."""
-    return ThinWireRatios(
-        ka=np.max(abs(p.kb) * p.c),
-        a_over_b=np.max(p.c),
-        a_over_d=np.max(p.a / p.d * p.reflects),
-        capacitance_error=np.max(capacitance_error(p.a, p.c, p.d, insulation) * p.reflects),
-    )
+    return ThinWireRatios(ka=np.max(abs(p.kb) * p.c), a_over_b=np.max(p.c))
 
 
 def worst_ratios(ratios: Iterable[ThinWireRatios]) -> ThinWireRatios:
@@ -166,26 +144,23 @@ def worst_ratios(ratios: Iterable[ThinWireRatios]) -> ThinWireRatios:
 def warn_if_not_thin(ratios: ThinWireRatios) -> None:
     """Warn of each assumption of §I that the ratios are too large for."""
     if ratios.ka > THIN_KA * SLACK:
-        verdict = ROUGH if ratios.ka < 1 else "thin-wire theory fails here, and may even give G < 0"
+        verdict = ROUGH if ratios.ka < FAILING_KA else "thin-wire theory fails here"
         warn(f"k·wire_radius = {ratios.ka:.3g} is above {THIN_KA}: {verdict}", ThinWireWarning)
     if ratios.a_over_b > THIN_WIRE * SLACK:
         found = f"wire_radius/radius = {ratios.a_over_b:.3g} is above {THIN_WIRE}"
         warn(f"{found}: {ROUGH}", ThinWireWarning)
-    low = ratios.a_over_d * CLEAR_OF_GROUND > SLACK
-    if low or ratios.capacitance_error > MAX_CAPACITANCE_ERROR:
-        found = f"is below {CLEAR_OF_GROUND:g}" if low else "is low for this sheath"
-        warn(
-            f"height/wire_radius = {1 / ratios.a_over_d:.3g} {found}: by the exact result for a "
-            "cylinder over a plane, the wire's capacitance may be off by about "
-            f"{100 * ratios.capacitance_error:.2g} %",
-            ThinWireWarning,
+
+
+def refuse_negative_conductance(admittance: Array, ka: Array, omega: Array) -> None:
+    """Raise a ValueError where a thick wire has made the conductance at a feed negative.
+
+    The thin-wire kernel scales the radiation by J₀(2ka cos θ), which changes sign at ka = 1.2. A
+    transient is exempt: it is the sum of a whole band, and warns if much of it lies at high k·a.
+    """
+    fails = (admittance.real < 0) & (ka > FAILING_KA) & (np.imag(omega) == 0)
+    if fails.any():
+        hint = (
+            f"k·wire_radius is {ka[fails][0]:.3g}, where thin-wire theory fails and gives a "
+            "negative conductance; lower the frequency, or use a thinner wire"
         )
-
-
-def warn_if_close(apart: float, one: Wire, other: Wire) -> None:
-    """Warn of wires, `apart` metres from axis to axis, whose current would crowd to one side."""
-    mean_radius = np.max((one.wire_radius + other.wire_radius) / 2, initial=1e-100)
-    radii = apart / mean_radius
-    if radii < CLEAR_OF_WIRES:
-        found = f"wires pass within {radii:.2g} radii of each other, axis to axis"
-        warn(f"{found}: {ROUGH}, since it has no proximity effect", ThinWireWarning)
+        require(~fails, "frequency", np.real(omega) / (2 * np.pi), hint)

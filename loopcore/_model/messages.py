@@ -78,7 +78,7 @@ Caught: TypeAlias = list[tuple[str, type[Warning]]]  # the message and the categ
 
 
 class ThinWireWarning(UserWarning):
-    """The loop strains k a ≪ 1, a ≪ b or d ≫ a, on which the theory rests (§I).
+    """The loop approaches the limit of k a ≪ 1 or a ≪ b, on which the theory rests (§I).
 
     The result is still that of the theory, but the theory may be a poor model of the real wire.
 

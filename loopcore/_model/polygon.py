@@ -9,8 +9,7 @@ from typing import Self, TypedDict, Unpack
 import numpy as np
 
 from .checks import common_shape, number, positive, require, single, whole
-from .geometry import ClosedWire, Placement, all_pairs, checked_placement, norm
-from .limits import warn_if_close
+from .geometry import ClosedWire, Placement, checked_placement, norm, self_approaches
 from .records import TABLE, replace_unchecked, store, table_labels
 from .types import Array, RealLike, Reals
 from .wire import Insulation, Load, checked_wire, outer_radius, require_fit
@@ -48,11 +47,6 @@ class PolygonLoop(ClosedWire):
     ------
     ValueError
         If a corner is repeated, or two sides cross or touch.
-
-    Warns
-    -----
-    ThinWireWarning
-        If two sides pass within four radii of each other.
 
     Examples
     --------
@@ -95,8 +89,8 @@ class PolygonLoop(ClosedWire):
             polygon._refuse_repeats()
         require_fit(self, self.perimeter / (2 * np.pi))
         thickest = float(np.max(outer_radius(self), initial=0))
-        closest = [polygon._closest_approach(thickest) for polygon in self._polygons()]
-        warn_if_close(min(closest, default=np.inf), self, self)
+        for polygon in self._polygons():
+            polygon._refuse_contact(thickest)
 
     def _polygons(self) -> list[Self]:
         """Each polygon of a sweep by itself."""
@@ -124,16 +118,10 @@ class PolygonLoop(ClosedWire):
             found = f"corners[{again}] = ({x:g}, {y:g}, {z:g}) repeats corners[{first}]"
             raise ValueError(f"{found}: {hint}")
 
-    def _closest_approach(self, radius: float) -> float:
-        """The least distance (m) between two sides, whose wires of this `radius` must not touch."""
-        on_one, on_other, distance = all_pairs(self.path, self.path).approaches()
-        sides = norm(np.diff(self.path, axis=0))
-        middles = np.cumsum(sides) - sides / 2
+    def _refuse_contact(self, radius: float) -> None:
+        """Raise a ValueError if two sides touch, for a wire of this outer `radius` (m)."""
+        distance, along = self_approaches(self.path)
         # Points that are close along the wire are close in space too, and do not count.
-        along_one = middles[:, None] + on_one * sides[:, None] / 2
-        along_other = middles + on_other * sides / 2
-        along = abs(along_one - along_other)
-        along = np.minimum(along, sides.sum() - along)
         contacts = np.argwhere((distance <= 2 * radius) & (along > 2 * np.pi * radius))
         if contacts.size:
             first, second = sorted(contacts[0, 1:])
@@ -141,8 +129,6 @@ class PolygonLoop(ClosedWire):
                 f"corners: the sides from corners[{first}] and from corners[{second}] cross "
                 f"or touch; keep their axes more than {2 * radius:g} m apart"
             )
-        # 40 radii along the wire is past any corner but a hairpin.
-        return distance.min(initial=np.inf, where=along > 40 * radius)
 
     @classmethod
     def regular(

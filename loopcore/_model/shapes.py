@@ -42,6 +42,13 @@ def _untilted(loop: Loop) -> TiltedLoop:
     return TiltedLoop(tilt=0.0, **same)
 
 
+def is_horizontal_circle(loop: Shape) -> bool:
+    """Whether a loop is a circle with no tilt, but for rounding."""
+    if isinstance(loop, PolygonLoop):
+        return False
+    return bool(loop.height - loop.lowest <= 1e-9 * loop.lowest)
+
+
 def level_twin(loop: Shape) -> Loop:
     """The horizontal circle with this loop's wire and length, at the height of its lowest point."""
     return replace_unchecked(

@@ -180,7 +180,7 @@ class LevelSweep(Grid):
             above = self.points(rows)
             limits.refuse_past_limits(above, omega, self.accuracy)
             p = above.from_wire()
-            ratios.append(limits.thin_wire_ratios(p, self.take(rows, self.loop.insulation)))
+            ratios.append(limits.thin_wire_ratios(p))
 
             keys, width = classify(rows, p)
             width = np.broadcast_to(width, rows.shape)

@@ -146,7 +146,7 @@ def matching_capacitance(
     ...                      loads=[lc.Load(phi=np.pi)])
     >>> farads = matching_capacitance([coupling, main], lc.GROUNDS["average"], 7.1e6, on=1)
     >>> print(f"{1e12 * farads:.2f} pF")
-    200.87 pF
+    200.88 pF
     """
     line = single("reference", positive("reference", reference, "ohms"))
     capacitor = locate_capacitor(loop, ground, frequency, gap, load, on)

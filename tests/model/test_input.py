@@ -179,7 +179,6 @@ def test_the_power_of_a_very_high_loop_needs_little_memory():
     [
         ((1, 0.01, 1), 1e9, "k·wire_radius"),
         ((1, 0.2, 5), F, "/radius"),
-        ((1, 0.01, 0.02), F, "height/"),
     ],
 )
 def test_strained_assumptions_warn_at_the_callers_line(sizes, f, message):

@@ -92,17 +92,6 @@ def test_thick_wire_earns_a_warning():
         lc.admittance(lc.TiltedLoop(1, 0.1, 3, 1), EARTH, F)
 
 
-def test_wires_that_nearly_touch_earn_a_warning():
-    with pytest.warns(lc.ThinWireWarning, match="within 3 radii"):
-        lc.PolygonLoop([(0, 0, 1), (1, 1, 1), (1, 0, 1.003), (0, 1, 1.003)], 0.001)
-    with pytest.warns(lc.ThinWireWarning, match="within 3 radii"):
-        lc.admittance(
-            [SQUARE, replace(SQUARE, corners=SQUARE.corners + 0.006 * np.eye(3)[0])],
-            lc.FREE_SPACE,
-            1e3,
-        )
-
-
 def test_a_tilt_in_degrees_earns_a_warning():
     with pytest.warns(UserWarning, match="tilt = 90 is read as radians"):
         lc.TiltedLoop(1, 0.001, 5, 90)

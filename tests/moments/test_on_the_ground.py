@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.compare import close
+from support.filaments import as_filaments
 from support.plain_integrals import gauss
 
 import loopcore as lc
@@ -20,8 +21,9 @@ def square(side, height, **given):
     return lc.PolygonLoop.regular(4, 4 * side, 0.001, height, **given)
 
 
-# Frozen values from a program of Fourier modes that is not in the project. momwire agrees with the
-# first four, and empymod with the fifth: see test_peers_on_the_ground.py.
+# Frozen values from a program of Fourier modes that is not in the project, and that takes the wire
+# as a filament. momwire agrees with the first four, and empymod with the fifth: see
+# test_peers_on_the_ground.py.
 @pytest.mark.parametrize(
     ("side", "height", "ground", "frequency", "sheath", "ohms"),
     [
@@ -34,7 +36,8 @@ def square(side, height, **given):
     ],
 )
 def test_squares(side, height, ground, frequency, sheath, ohms):
-    y = lc.admittance(square(side, height, insulation=sheath), ground, frequency, side / 41)
+    with as_filaments():
+        y = lc.admittance(square(side, height, insulation=sheath), ground, frequency, side / 41)
     close(y, 1 / ohms, 1e-4)
     close(y.real, (1 / ohms).real, 1e-4)
 
@@ -236,12 +239,6 @@ def test_a_sweep_of_heights_may_cross_the_surface():
     heights, f = [-0.5, 0.01, 2], np.linspace(2e6, 5e6, 30)
     swept = lc.admittance(square(5, np.c_[heights]), SOIL, f)
     close(swept[:, 17], [lc.admittance(square(5, h), SOIL, f[17]) for h in heights], 1e-4)
-
-
-def test_the_last_millimetres_earn_a_warning():
-    for height in (0.003, -0.003):
-        with pytest.warns(lc.ThinWireWarning, match="height/wire_radius = 3 is below 5"):
-            lc.admittance(square(5, height), SOIL, 3e6)
 
 
 @pytest.mark.parametrize(

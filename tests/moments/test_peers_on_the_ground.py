@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from make_peer_tables import LAYERS
 from support.compare import close
+from support.filaments import as_filaments
 from support.paths import ROOT
 
 import loopcore as lc
@@ -29,7 +30,8 @@ def test_momwire(row):
     side, height = float(row["side"]), float(row["height"])
     sheath = lc.Insulation(float(row["sheath_radius"]), float(row["sheath_permittivity"]))
     square = lc.PolygonLoop.regular(4, 4 * side, 0.001, height, insulation=sheath)
-    z = 1 / lc.admittance(square, lc.GROUNDS["average"], float(row["frequency"]), side / 41)
+    with as_filaments():  # as momwire does; from 2 cm on, that makes no difference
+        z = 1 / lc.admittance(square, lc.GROUNDS["average"], float(row["frequency"]), side / 41)
     close(z, ohms(row), 1e-3 if height > 0 else 1e-4)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import special as sp
 from support.compare import close
+from support.filaments import as_filaments
 from support.paper_loop import EARTH, LOOP, F, frequency_for
 from support.plain_integrals import gauss
 
@@ -29,9 +30,11 @@ quiet = pytest.mark.filterwarnings("ignore::loopcore.ThinWireWarning")
     ],
 )
 def test_impedances_from_a_plain_modal_program(sizes, sheath, f, ohms):
-    # That program takes ln(c/a) for the sheath at every mode, which moves the third by 9e-6.
+    # That program takes ln(c/a) for the sheath at every mode, which moves the third by 9e-6. It
+    # has no correction for the cross-section either.
     loop = lc.Loop(*sizes, insulation=sheath and lc.Insulation(*sheath))
-    close(1 / lc.admittance(loop, AVERAGE, f, 2 * np.pi * sizes[0] / 144), ohms, 1e-5)
+    with as_filaments():
+        close(1 / lc.admittance(loop, AVERAGE, f, 2 * np.pi * sizes[0] / 144), ohms, 1e-5)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -150,14 +153,6 @@ def test_passivity_and_power_balance_on_and_in_the_ground(seed):
     assert min(power.sky, power.ground, power.wire, power.loads) > 0
     assert (power.insulation > 0) == bool(sheath)
     close(power.total, power.input, 1e-7)
-
-
-def test_the_warning_near_the_surface_sizes_the_error():
-    error = 100 * (1 - np.arccosh(2) / np.log(4))
-    with pytest.warns(lc.ThinWireWarning, match=rf"height/wire_radius = 2 .* {error:.2g} %"):
-        lc.admittance(lc.Loop(5, 0.001, 0.002), EARTH, F)
-    with pytest.warns(lc.ThinWireWarning, match="low for this sheath"):
-        lc.admittance(lc.Loop(5, 0.001, 0.006, insulation=lc.Insulation(0.006, 4)), EARTH, F)
 
 
 @pytest.mark.parametrize(

@@ -217,8 +217,6 @@ def test_a_thick_wire_is_remarked_on_only_if_the_pulse_is_fast_enough_to_notice(
     run(loop, EARTH, WAVE, gaussian(2e-8), t)
     with pytest.warns(lc.ThinWireWarning, match="k·wire_radius"):
         run(loop, EARTH, WAVE, gaussian(3e-9), t)
-    with pytest.warns(lc.ThinWireWarning, match="height/wire_radius"):
-        run(lc.Loop(0.5, 0.002, 0.004), EARTH, WAVE, gaussian(2e-8), t)
 
 
 def test_a_burst_beyond_all_reach_is_reported():

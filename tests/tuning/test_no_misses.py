@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.compare import close
+from support.filaments import as_filaments
 
 import loopcore as lc
 from loopcore import sweeps, tuning
@@ -177,6 +178,7 @@ def test_noise_in_the_samples_is_not_chased():
     assert sweeps.resolve(function, 1, 2, 25)[0].size < 200
 
 
+@as_filaments()  # as the two capacitances were found
 def test_the_best_match_is_not_the_series_root():
     root = tuning.resonant_capacitance(coupled(1), SOIL, 7.1e6, on=1)
     best = tuning.matching_capacitance(coupled(1), SOIL, 7.1e6, on=1)

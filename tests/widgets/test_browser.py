@@ -287,7 +287,6 @@ def test_no_two_entries_overlap_in_a_small_loops_table(explorer):
         explorer.tick("keep tuned")
 
 
-@pytest.mark.filterwarnings("ignore:height/wire_radius")
 def test_a_square_lies_on_the_ground(explorer):
     explorer.pick("start from", "just above the ground")
     explorer.pick("shape", "square")

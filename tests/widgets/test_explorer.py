@@ -40,14 +40,10 @@ def explorer(tmp_path):
     return widgets.explorer(tmp_path / "saved")
 
 
-@pytest.mark.filterwarnings("ignore:height/wire_radius")  # of a wire on the ground
 @pytest.mark.parametrize("preset", PRESETS)
 def test_presets_draw_without_complaint_and_their_python_runs(preset):
     explorer, names = widgets.explorer(preset=preset), {}
-    if preset == "lying on the ground":  # the last millimetres are uncertain, and it must say so
-        assert "the wire's capacitance may be off by" in message(explorer)
-    else:
-        assert message(explorer) == ""
+    assert message(explorer) == ""
     assert "—" not in explorer.report
     exec(words(picture(explorer, "code")), names)
     assert names["solution"].admittance == pytest.approx(

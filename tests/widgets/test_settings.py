@@ -20,6 +20,7 @@ from support.explorer_by_hand import (
     listed_in_refusal,
     saved_table,
 )
+from support.filaments import as_filaments
 from support.widget_events import enter, message, picture, probe, send, upload, words
 
 import loopcore as lc
@@ -144,7 +145,6 @@ def test_a_feed_at_a_corner_stays_at_one_and_a_circle_has_none():
 
 
 @covers("lying")
-@pytest.mark.filterwarnings("ignore:height/wire_radius")  # of a wire on the ground
 def test_a_loop_that_lies_on_the_ground_rests_on_its_sheath_until_it_is_raised():
     given = BARE | {"shape": "square", "insulation": 0.001, "tilt": 0.4}
     explorer = widgets.explorer(view="current", **given)
@@ -222,7 +222,6 @@ PRESETS = {
 
 
 @covers("preset")
-@pytest.mark.filterwarnings("ignore:height/wire_radius")  # of a wire on the ground
 @pytest.mark.parametrize("name", listed_in_refusal(preset="?"))
 def test_a_preset_replaces_the_whole_loop(name):
     explorer = widgets.explorer(view="current", **FULL)
@@ -606,8 +605,9 @@ def test_a_square_may_lie_on_the_ground_or_in_it(height, ohms):
     side, frequency = (5, 3.6e6) if height > 0 else (8, 2e6)
     wire = {"wire_diameter": 0.002, "metal": "perfect", "gap": side / 41}
     square = {"shape": "square", "side": side, "height": height, "frequency": frequency}
-    explorer = widgets.explorer(soil="average", view="current", **square, **wire)
-    shown, _ = by_hand.readings(explorer)["impedance"]
+    with as_filaments():  # as both of those take the wire
+        explorer = widgets.explorer(soil="average", view="current", **square, **wire)
+        shown, _ = by_hand.readings(explorer)["impedance"]
     resistance, reactance = shown.removesuffix(" Ω").split(" + j")
     close([float(resistance), float(reactance)], [ohms.real, ohms.imag], 1e-3)
     assert f"{abs(height):g} m {'up' if height > 0 else 'down'}" in picture(explorer, "sketch")

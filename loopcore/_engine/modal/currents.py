@@ -14,6 +14,7 @@ from ..._model.types import Array
 from ..._numerics.bessel import last_order
 from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
+from ..cross_section import CircleCorrection
 from ..fields.wire_current import Current, Path, Pieces, fit_gap
 from ..interface import Currents
 from . import power
@@ -81,6 +82,7 @@ class LevelCurrents(Currents):
     widths: Array
     distributed: Array  # [point, n], amperes due to a field along the wire, n = −last … last
     circuit: Circuit
+    cross_section: CircleCorrection
 
     @property
     def _last_distributed(self) -> int:
@@ -168,4 +170,6 @@ class LevelCurrents(Currents):
         return total
 
     def powers(self) -> Array:
-        return power.budget(self.loop, self.omega, self.points, self.rule.modes, self.strengths())
+        n = self.rule.modes
+        crowding = self.cross_section.resistances(n)
+        return power.budget(self.loop, self.omega, self.points, n, self.strengths(), crowding)

@@ -1,8 +1,9 @@
 """The modal impedances β_n − z_n, the denominator of (74), for a batch of level loops.
 
 β_n (79) is the free-space Green's function in Fourier modes, and z_n (53) the reflected one, a
-Sommerfeld integral. To these are added the wire's skin effect and its sheath. A long sweep computes
-a few frequencies, and takes the rest by Chebyshev interpolation.
+Sommerfeld integral. To these are added the wire's skin effect, its sheath and, near the ground, the
+correction for its cross-section. A long sweep computes a few frequencies, and takes the rest by
+Chebyshev interpolation.
 """
 
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from ..._numerics import rays, ring, sommerfeld, surface
 from ..._numerics.interpolation import along_frequency
 from ..._numerics.modesum import ModeSum
 from ..._numerics.ring import LEAST_EWALD_MODE
+from ..cross_section import CircleCorrection, ElectricField
 from ..impedances import sheath_impedance, skin_impedance
 
 SMALL_KB = 0.4  # below this, the radiation resistance is summed apart from the reactance
@@ -87,6 +89,10 @@ def guided_kb(p: Points, loop: Loop) -> Array:
     epsilon = loop.insulation.permittivity if loop.insulation else 1
     inductance = outside + in_sheath
     elastance = down_to_image + in_sheath / epsilon
+    # For a wire that all but touches the ground, acosh(d/a) is far less than ln(2d/a). Within a
+    # factor of two, the callers' margins allow for that.
+    in_radii = np.maximum(p.d * p.b / ElectricField.solid_radius(loop), 1 + 1e-4)
+    elastance = np.where(p.reflects, np.minimum(elastance, 2 * np.arccosh(in_radii)), elastance)
     return abs(p.kb) * np.sqrt(np.maximum(inductance / elastance, 1))
 
 
@@ -129,6 +135,13 @@ def modes_at_gap(sweep: LevelSweep, rows: Array, p: Points, rule: ModeSum, width
     return Modes(p, n[: kept + 1], lumped, np.append(weights[0, :kept], 1))
 
 
+def cross_section(sweep: LevelSweep, rows: Array, omega: Array, p: Points) -> CircleCorrection:
+    """The correction for the wire's cross-section, at some points of a batch."""
+    loop, ground, medium = sweep.take(rows, (sweep.loop, sweep.ground, sweep.medium))
+    applies = p.reflects & sweep.accuracy.resolves_cross_section
+    return CircleCorrection(loop, ground, medium, omega, applies)
+
+
 def beta_minus_z(
     sweep: LevelSweep,
     rows: Array,
@@ -153,7 +166,8 @@ def beta_minus_z(
         if loop.insulation or np.any(np.isfinite(loop.wire_conductivity)):
             sheath = sheath_impedance(loop, omega, n / q.b[:, None], q.permittivity(omega))
             impedance += (skin_impedance(loop, omega)[:, None] + sheath.total) / (2 * np.pi)
-        return combine(impedance)
+        correction = cross_section(sweep, rows[index], omega, q)
+        return combine(impedance + correction.impedance(n) / (2 * np.pi))
 
     def within_tolerance(values: Array, error: Array) -> bool:
         """Each mode by its size; each real part by itself, unless it adds nothing to G.

@@ -17,6 +17,7 @@ from ..._numerics.contour import bisect_for_layers
 from ..._numerics.quadrature import ORDER, filon, gauss, graded_edges
 from ..._numerics.sommerfeld import over_evanescent_waves
 from ..._numerics.surface import ground_cosine
+from ..cross_section import Losses
 from ..impedances import sheath_impedance, skin_impedance
 from .modes import field_impedance, has_reflection, nearly_cancels
 
@@ -62,10 +63,13 @@ PATTERN_PHASE = 12.0  # radians of the pattern's fastest ripple across a panel
 UNDERFLOW_NEPERS = 750.0  # exp(−this) is zero in double precision
 
 
-def budget(loop: Loop, omega: Array, p: Points, n: Array, strengths: Array) -> Array:
+def budget(
+    loop: Loop, omega: Array, p: Points, n: Array, strengths: Array, crowding: Losses
+) -> Array:
     """Watts to the sky, the ground, the wire and its sheath, as [which, point].
 
-    strengths[point, mode] are |I_n|² + |I_−n|², with the weights of the sum over modes `n`.
+    strengths[point, mode] are |I_n|² + |I_−n|², with the weights of the sum over modes `n`, and
+    `crowding` is the resistance (ohm/m) that the wire's cross-section adds to each.
     """
 
     def heat(impedance: Numbers) -> Array:
@@ -76,6 +80,7 @@ def budget(loop: Loop, omega: Array, p: Points, n: Array, strengths: Array) -> A
     sky, ground, thickness = np.transpose(fluxes)
     if p.buried.any():  # all that leaves the wire enters the soil, and some comes out again
         ground = heat(2 * np.pi * field_impedance(p.from_wire(), n, cancels=False)) - sky
+        ground += heat(crowding.total - crowding.wire - crowding.sheath)
     else:
         # Those are a filament's. The average round the wire in β_n takes some off the direct
         # waves: a change of order (ka)², or (a/d)² over a mirror, that the two share.
@@ -86,13 +91,13 @@ def budget(loop: Loop, omega: Array, p: Points, n: Array, strengths: Array) -> A
             sky = sky + ground
             ground = np.zeros_like(sky)
         elif not p.perfect.any():
-            ground += heat(evanescent_resistance(p, n))
+            ground += heat(evanescent_resistance(p, n) + crowding.ground)
 
     outside = p.from_wire().permittivity(omega)
     sheath = sheath_impedance(loop, omega, n / p.b[:, None], outside)
     ground = np.maximum(ground + heat(sheath.shielding), 0)
-    wire = heat(skin_impedance(loop, omega)[:, None])
-    return np.array([sky, ground, wire, heat(sheath.layer)])
+    wire = heat(skin_impedance(loop, omega)[:, None] + crowding.wire)
+    return np.array([sky, ground, wire, heat(sheath.layer + crowding.sheath)])
 
 
 def evanescent_resistance(p: Points, n: Array) -> Array:

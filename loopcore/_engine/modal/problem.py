@@ -33,7 +33,15 @@ from ..impedances import load_impedances
 from ..interface import Plan, Problem, gap_places
 from . import power
 from .currents import LevelCurrents, mean_currents, mutual_admittances
-from .modes import Modes, beta_minus_z, mode_rule, modes_at_gap, nearly_cancels, smooth_from
+from .modes import (
+    Modes,
+    beta_minus_z,
+    cross_section,
+    mode_rule,
+    modes_at_gap,
+    nearly_cancels,
+    smooth_from,
+)
 
 FRACTIONAL_MODES = 300  # about how many nodes a `ModeSum` adds to its whole modes
 SPARE_MODES = 4  # past the last that radiates: a wave's α_n goes as J_n, and `last_order` as J_n²
@@ -78,7 +86,7 @@ class LevelProblem(Problem):
 
     def thin_wire_ratios(self) -> limits.ThinWireRatios:
         p = self.sweep.points(np.arange(self.sweep.size)).from_wire()
-        return limits.thin_wire_ratios(p, self.loop.insulation)
+        return limits.thin_wire_ratios(p)
 
     def estimate_cost(self) -> Array:
         # The coefficients are seconds, fitted to timed sweeps. They only cap a transient's band, so
@@ -115,6 +123,10 @@ class LevelProblem(Problem):
         # With no gap to scatter into them, only the modes that are driven or radiate are needed.
         return rule, rule.modes if self._gaps else rule.whole[: last + 1]
 
+    def _refuse_negative_conductance(self, rows: Array, p: Points, admittance: Array) -> None:
+        ka = abs(p.from_wire().kb) * p.c
+        limits.refuse_negative_conductance(admittance, ka, self.sweep.at(rows, self.omega))
+
     def by_modes(self, function: Callable[[Modes], Array], *, at_gap: bool) -> ComplexResult:
         """One value a point from each batch's modes, weighted for the feed's gap or else evenly."""
 
@@ -124,7 +136,9 @@ class LevelProblem(Problem):
             feed_width = widths[:, -1]
             rule, n = self._rule(rows, p, feed_width)
             if at_gap:
-                return modes_at_gap(self.sweep, rows, p, rule, feed_width)
+                found = modes_at_gap(self.sweep, rows, p, rule, feed_width)
+                self._refuse_negative_conductance(rows, p, found.sum(1 / found.beta_minus_z))
+                return found
             return Modes(p, n, beta_minus_z(self.sweep, rows, p.from_wire(), n), rule.weights(0))
 
         return self.collect(function(modes(rows)) for rows in steps(self.batches))
@@ -174,6 +188,9 @@ class LevelProblem(Problem):
         loads = load_impedances(loop.loads, omega)
         generator = np.full(rows.size, source.voltage) if isinstance(source, Gap) else None
         circuit = close_circuit(ports, loads, generator, same_place(angles, widths))
+        if generator is not None:
+            self._refuse_negative_conductance(rows, p, circuit.feed * generator.conj())
+        correction = cross_section(self.sweep, rows, omega, p)
         return LevelCurrents(
-            loop, omega, p, rule, admittances, angles, widths, distributed, circuit
+            loop, omega, p, rule, admittances, angles, widths, distributed, circuit, correction
         )

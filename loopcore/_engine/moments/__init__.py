@@ -25,6 +25,8 @@ The matrix
     near_ground_quadrature   the peak of the reflected kernel, for wires close to the surface
     assembly                 integrates any kernel against the basis functions
     impedance_matrix         adds up the blocks of Z, and interpolates it in frequency
+    close_wires              finds where wires run close to each other, or to the ground
+    cross_section_matrix     adds the crowding of current and charge there
 
 The solution
     plane_waves              the field of a plane wave along the wire

@@ -19,7 +19,7 @@ import numpy as np
 from ... import kernel
 from ..._model.loop import TiltedLoop
 from ..._model.points import Points, points_of
-from ..._model.shapes import level_twin
+from ..._model.shapes import is_horizontal_circle, level_twin
 from ..._model.types import Array, Numbers, Reals
 from ..._model.wire import outer_radius
 from ..._numerics import rays, ring
@@ -27,6 +27,7 @@ from ..._numerics.bessel import last_order
 from ..._numerics.interpolation import along_frequency
 from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
+from ..cross_section import CircleCorrection, Losses
 from ..fields.wire_current import Current
 from ..impedances import SheathImpedance, sheath_impedance, skin_impedance
 from ..modal.currents import LevelCurrents, mean_currents, mutual_admittances
@@ -103,10 +104,10 @@ class FourierBasis(Basis):
         count = NODES_PER_MODE * self.last
         phi = 2 * np.pi * np.arange(count) / count
         weights = np.full(count, loop.perimeter / count)
-        slopes = self._sample(phi, lead=np.pi / 2) * self.n / loop.radius
-        super().__init__(loop, phi, weights, self._sample(phi), slopes)
+        slopes = self.sample(phi, lead=np.pi / 2) * self.n / loop.radius
+        super().__init__(loop, phi, weights, self.sample(phi), slopes)
 
-    def _sample(self, phi: Array, lead: float = 0.0) -> Array:
+    def sample(self, phi: Array, lead: float = 0.0) -> Array:
         """The functions as [angle, function], each advanced in phase by `lead` radians."""
         lag = np.append(0, np.tile([0, np.pi / 2], self.last))  # makes every other one a sine
         amplitude = np.where(self.n, np.sqrt(2), 1)
@@ -117,6 +118,11 @@ class FourierBasis(Basis):
         if self.discretisation.near_ground:
             return scene.media_for(self.level)
         return points_of(self.level, scene.medium, scene.medium, scene.omega)
+
+    def cross_section(self, scene: Scene) -> CircleCorrection:
+        """The ground's correction, which leaves the modes uncoupled only on a horizontal circle."""
+        applies = scene.media.reflects & is_horizontal_circle(self.loop)
+        return CircleCorrection(self.level, scene.ground, scene.medium, scene.omega, applies)
 
     def wire_impedances(self, p: Points, omega: Array, n: Array) -> tuple[Array, SheathImpedance]:
         """What the skin effect and the sheath add to each mode, in ohm/m, as [frequency, mode]."""
@@ -138,7 +144,8 @@ class FourierBasis(Basis):
             beta = 1j * beta.imag
         field = 4 * np.pi**2 * self.level.radius * beta
         skin, sheath = self.wire_impedances(p, scene.omega, n)
-        impedances = field + self.loop.perimeter * (skin + sheath.total)
+        crowding = self.cross_section(scene).impedance(n)
+        impedances = field + self.loop.perimeter * (skin + sheath.total + crowding)
         return impedances[repeats.frequency]
 
     def _swept_impedances(self, scene: Scene, n: Array) -> Array:
@@ -177,7 +184,7 @@ class FourierBasis(Basis):
         return _HighModes(rule, admittances, volts * admittances[:, abs(n)])
 
     def gap_means(self) -> Array:
-        at_centres = self._sample(self.gaps.angles).T
+        at_centres = self.sample(self.gaps.angles).T
         return at_centres * sinc(np.outer(self.n, self.gaps.widths) / 2)
 
     def excitation(self, alphas: Array) -> Array:
@@ -251,6 +258,7 @@ class FourierBasis(Basis):
             widths=self.gaps.widths[None],
             distributed=modes,
             circuit=circuit,
+            cross_section=self.cross_section(scene),
         )
 
 
@@ -287,12 +295,20 @@ class FourierCurrent:
         strengths[:, 1 : self.basis.last + 1] = squares[COSINES] + squares[SINES]
         return strengths
 
+    @cached_property
+    def _crowding(self) -> Losses:
+        return self.level.cross_section.resistances(self.level.rule.modes)
+
     def heat(self) -> Array:
         level = self.level
         skin, sheath = self.basis.wire_impedances(level.points, level.omega, level.rule.modes)
-        return np.array([self._dissipation(skin), self._dissipation(sheath.layer)])
+        in_wire = self._dissipation(skin + self._crowding.wire)
+        return np.array([in_wire, self._dissipation(sheath.layer + self._crowding.sheath)])
 
     def own_ground_loss(self) -> Reals:
-        if not self.basis.discretisation.near_ground:
-            return 0.0
-        return self._dissipation(evanescent_resistance(self.level.points, self.level.rule.modes))
+        resistance = self._crowding.ground
+        if self.basis.discretisation.near_ground:
+            resistance = resistance + evanescent_resistance(
+                self.level.points, self.level.rule.modes
+            )
+        return self._dissipation(resistance)

@@ -6,6 +6,7 @@ ground has two parts: propagating waves, by their Fresnel transmittance, and eva
 a buried wire enters the soil, and some comes out again.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -21,6 +22,8 @@ from ..fields.wire_current import Current, Path
 from ..interface import Currents
 from ..modal.power import elevation_panels
 from .basis import Basis, LoopCurrent
+from .close_wires import Stretch
+from .cross_section_matrix import CrossSectionMatrix
 from .impedance_matrix import ImpedanceMatrix, sweep_matrix
 from .plane_waves import incident_field
 from .radiated_power import escaping_power, propagating_power
@@ -42,6 +45,7 @@ class MomentCurrents(Currents):
     circuit: Circuit
     delivered: Array  # [point], the watts that enter the wires at all their gaps
     samples: int  # frequencies that it took to interpolate the matrix
+    stretches: Sequence[Stretch]
 
     def varying(self, phi: Array, rows: Array | slice = slice(None), loop: int = 0) -> Array:
         return self.loops[loop].varying(phi, rows)
@@ -74,15 +78,33 @@ class MomentCurrents(Currents):
 
     def powers(self) -> Array:
         wire, insulation = np.sum([loop.heat() for loop in self.loops], axis=0)
+        in_wire, in_sheath, in_ground = self._crowding_powers()
+        wire += in_wire
+        insulation += in_sheath
         if self.scene.buried:
             sky = self._escaping_powers()
             ground = self.delivered - wire - insulation - sky
         else:
             sky, ground = self._propagating_powers()
             if self.points.reflects.any() and not self.points.perfect.any():
-                ground += self._evanescent_power()
+                ground += self._evanescent_power() + in_ground
         ground = np.maximum(ground, 0)  # rounding may leave it just below
         return np.array([sky, ground, wire, insulation])
+
+    def _crowding_powers(self) -> Array:
+        """Watts that the cross-section adds in wire, sheath and ground, as [which, point]."""
+        if not self.stretches:
+            return np.zeros((3, self.scene.omega.size))
+        correction = CrossSectionMatrix(self.bases, self.stretches)
+        total, *by_place = correction.powers(self.scene, self.coefficients, self.samples)
+        parts = np.array(by_place)
+        if self.scene.buried:  # the soil round the wire takes the rest
+            return parts
+        # Neighbours also exchange power. That cancels unless their cross-sections differ, as they
+        # do a little at a bend, and the remainder is shared out in proportion.
+        magnitude = abs(parts).sum(axis=0)
+        fractions = abs(parts) / np.where(magnitude > 0, magnitude, np.inf)
+        return parts + fractions * (total - parts.sum(axis=0))
 
     def _escaping_powers(self) -> Array:
         """Watts from buried loops to the sky, at each point."""
@@ -132,7 +154,7 @@ class MomentCurrents(Currents):
 def currents_of(batch: BatchSolution) -> MomentCurrents:
     """The currents with the first feed driven."""
     scene = batch.scene
-    bases, matrix, ports = batch.system
+    bases, matrix, ports, _ = batch.system
     solution = batch.by_feed[0]
     coefficients = [solution.coefficients[:, own] for own in matrix.slices]
     loops = []
@@ -152,4 +174,5 @@ def currents_of(batch: BatchSolution) -> MomentCurrents:
         solution.circuit,
         delivered,
         batch.samples,
+        batch.stretches,
     )

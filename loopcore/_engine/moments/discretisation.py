@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._model.loop import TiltedLoop
 from ..._model.polygon import PolygonLoop
-from ..._model.shapes import Shape, level_twin, outline
+from ..._model.shapes import Shape, is_horizontal_circle, level_twin, outline
 from ..._model.types import Array
 from ..modal.modes import guided_kb
 from .basis import Basis, Discretisation, Gaps
@@ -82,10 +82,7 @@ def discretise(
 def lies_near_ground(loop: Shape) -> bool:
     """Whether a loop is low, and of a kind whose image can be had without resolving that height."""
     is_low = loop.lowest < NEAR_GROUND * loop.perimeter
-    if isinstance(loop, PolygonLoop):
-        return bool(is_low)
-    rise = loop.height - loop.lowest
-    return bool(is_low and rise <= 1e-9 * loop.lowest)  # a circle must be level, but for rounding
+    return bool(is_low) and (isinstance(loop, PolygonLoop) or is_horizontal_circle(loop))
 
 
 def _wavenumber_near_ground(loop: PolygonLoop, scene: Scene) -> float:

@@ -122,23 +122,24 @@ class PanelBasis(Basis):
         """The wire's internal impedance per metre, times the Gram matrix ∮ f_m f_n dl."""
         return SeparableTerm(skin_impedance(self.loop, omega), self._gram)
 
-    def sheath_terms(self, scene: Scene, *, own_loss_only: bool = False) -> list[SeparableTerm]:
-        """The sheath's inductance and then its two elastances; nothing for a bare wire.
+    def sheath_factors(self, scene: Scene, *, own_loss_only: bool = False) -> list[Array]:
+        """The factors of the sheath's inductance and of its two elastances; none for a bare wire.
 
         With `own_loss_only`, no loss in the medium outside it is in their real parts.
         """
-        integrals = self._static.sheath
-        if not self.loop.insulation or integrals is None:
+        if not self.loop.insulation:
             return []
         inside = sheath_permittivity(self.loop.insulation)
         mean = (inside + scene.media.permittivity(scene.omega)) / 2
         at_bends = np.conj(inside) / (2 * abs(mean) ** 2) if own_loss_only else 1 / mean
         per_elastance = 1 / (4j * np.pi * scene.omega)
-        return [
-            SeparableTerm(1j * scene.omega * MU_0 / (4 * np.pi), integrals.currents),
-            SeparableTerm(per_elastance / inside, integrals.charges),
-            SeparableTerm(per_elastance * at_bends, integrals.bends),
-        ]
+        inductive = 1j * scene.omega * MU_0 / (4 * np.pi)
+        return [inductive, per_elastance / inside, per_elastance * at_bends]
+
+    def sheath_terms(self, scene: Scene, *, own_loss_only: bool = False) -> list[SeparableTerm]:
+        """Those factors, each with its integral."""
+        factors = self.sheath_factors(scene, own_loss_only=own_loss_only)
+        return list(map(SeparableTerm, factors, self._static.sheath or ()))
 
     def gap_means(self) -> Array:
         # A gap's ends are edges of the mesh, so each panel is wholly in it or wholly out.

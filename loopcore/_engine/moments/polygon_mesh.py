@@ -344,7 +344,7 @@ class SampledFunctions(NamedTuple):
 class Panels:
     """The straight panels between `edges` (m along the wire), with `order` Gauss nodes on each."""
 
-    def __init__(self, loop: PolygonLoop, edges: Array, order: int) -> None:
+    def __init__(self, loop: Shape, edges: Array, order: int) -> None:
         self.edges = edges
         self.order = order
         self.count = edges.size - 1

@@ -23,13 +23,14 @@ from ..._model.records import numeric_fields
 from ..._model.shapes import Loops, Shape, as_shapes
 from ..._model.sweep import Grid, groups, ratio_bins
 from ..._model.types import Array, Numbers
+from ..._model.wire import outer_radius
 from ...sources import field_modes
 from ..impedances import load_impedances
 from ..interface import GapPlace, Plan, Problem, gap_places
-from ..proximity import warn_of_proximity
 from . import validity
 from .basis import Gaps
 from .circle_basis import FourierModes
+from .close_wires import find_stretches
 from .currents import MomentCurrents, currents_of
 from .discretisation import (
     WAVE_UNKNOWNS,
@@ -67,6 +68,7 @@ class MomentPlan(Plan):
     """A plan with each batch's meshes and mode counts, which are small beside its bases."""
 
     discretisations: list[list[LoopDiscretisation]]  # [batch][loop]
+    separations: list[Array]  # [batch][loop], metres from each loop to the nearest other
 
 
 class MomentProblem(Problem):
@@ -117,9 +119,10 @@ class MomentProblem(Problem):
 
     def plan_batches(self, most_points: int = MAX_BATCH_POINTS) -> MomentPlan:
         if not self.sweep.size:
-            return MomentPlan(batches=[], stored=0, discretisations=[])
+            return MomentPlan(batches=[], stored=0, discretisations=[], separations=[])
         batches = self._group_points(most_points)
         discretisations = []
+        separations = []
         ratios = []
         stored = 0.0
         work = 0.0
@@ -128,8 +131,8 @@ class MomentProblem(Problem):
             as_given = self.sweep.take_one(rows[0], self.loops)
             validity.require_within_limits(as_given, self._upright_scene(rows), self.accuracy)
             validity.require_affordable(loops, scene)
-            separations = validity.checked_separations(loops)
-            chosen = discretise(loops, self._batch_gaps(rows), separations, scene)
+            separations.append(validity.checked_separations(loops))
+            chosen = discretise(loops, self._batch_gaps(rows), separations[-1], scene)
             discretisations.append(chosen)
 
             unknowns = sum(one.size for one in chosen)
@@ -144,7 +147,7 @@ class MomentProblem(Problem):
             ratios.append(validity.worst_thin_wire_ratios(loops, scene))
         if self.accuracy.warns_of_thick_wire:
             limits.warn_if_not_thin(limits.worst_ratios(ratios))
-        return MomentPlan(batches, stored, discretisations[::-1])
+        return MomentPlan(batches, stored, discretisations[::-1], separations[::-1])
 
     def _group_points(self, most_points: int) -> list[Array]:
         """The rows of each batch, in order of rising frequency."""
@@ -206,10 +209,14 @@ class MomentProblem(Problem):
         discretisations = self.plan.discretisations[batch]
         loops, scene = self._as_wires_see(rows)
         bases = [make_basis(one, scene) for one in discretisations]
-        return solve_adaptively(bases, scene, self._drive(rows, loops, scene.omega))
+        over_ground = bool(scene.media.reflects.any())
+        stretches = find_stretches(loops, self.plan.separations[batch], over_ground=over_ground)
+        solved = solve_adaptively(bases, stretches, scene, self._drive(rows, loops, scene.omega))
+        _refuse_negative_conductance(solved, loops)
+        return solved
 
     def solve(self, batch: int) -> MomentCurrents:
-        return _checked_currents(self._solve_batch(batch))
+        return currents_of(self._solve_batch(batch))
 
     def feed_admittances(self) -> Array:
         """Y[..., i, j] in siemens between the feeds, of a problem with `every_feed`."""
@@ -217,7 +224,6 @@ class MomentProblem(Problem):
         y = np.empty((self.sweep.size, count, count), complex)
         for batch, rows in steps(enumerate(self.batches)):
             solved = self._solve_batch(batch)
-            _checked_currents(solved)
             feeds = solved.system.ports.feeds
             for driven, solution in enumerate(solved.by_feed):
                 y[rows, :, driven] = solution.gap_currents[:, feeds]
@@ -248,11 +254,15 @@ class MomentProblem(Problem):
         return np.where(allowed, seconds, np.inf)
 
 
-def _checked_currents(solved: BatchSolution) -> MomentCurrents:
-    """The currents of a batch, with a warning if its wires are too close for their loss to hold."""
-    currents = currents_of(solved)
-    warn_of_proximity([basis.loop for basis in currents.bases], solved.scene.omega, currents)
-    return currents
+def _refuse_negative_conductance(solved: BatchSolution, loops: Sequence[Shape]) -> None:
+    """Check the conductance at each feed."""
+    source = solved.drive.source
+    if not isinstance(source, Gap):
+        return
+    ka = abs(solved.scene.media.kb) * max(outer_radius(loop) for loop in loops)
+    for solution in solved.by_feed:
+        admittance = solution.circuit.feed * np.conj(source.voltage)  # times |V|²
+        limits.refuse_negative_conductance(admittance, ka, solved.scene.omega)
 
 
 def _structural_arrays(named: Mapping[str, Numbers]) -> list[Numbers]:

@@ -11,9 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.messages import AccuracyWarning, warn
+from ..._model.progress import portion
 from ..._model.types import Array
 from ..._numerics.interpolation import node_count
 from .basis import Basis
+from .close_wires import Stretch
+from .cross_section_matrix import CrossSectionMatrix
 from .discretisation import fit_in_memory
 from .impedance_matrix import DirectMatrix, ImpedanceMatrix, InterpolatedMatrix, sweep_matrix
 from .ports import Drive, Excitation, FeedSolution, Ports, excite, find_ports, solve_in_full
@@ -35,6 +38,16 @@ class GalerkinSystem(NamedTuple):
     bases: list[Basis]
     matrix: ImpedanceMatrix
     ports: Ports
+    cross_section: CrossSectionMatrix | None  # if any wire is close to another, or to the ground
+
+    def impedances(self, omega: Array) -> Array:
+        """Z in ohms, as [frequency, function, function]."""
+        if self.cross_section is None:
+            return self.matrix.at(omega)
+        with portion(0.6):
+            z = self.matrix.at(omega)
+        self.cross_section.add_to(z, self.matrix.band.at(omega))
+        return z
 
 
 class BatchSolution(NamedTuple):
@@ -42,6 +55,7 @@ class BatchSolution(NamedTuple):
 
     scene: Scene
     drive: Drive
+    stretches: Sequence[Stretch]
     system: GalerkinSystem
     by_feed: list[FeedSolution]
     samples: int  # frequencies that it took to interpolate the matrix
@@ -56,9 +70,11 @@ class _Trial(NamedTuple):
     interpolation_error: Array  # [row]
 
 
-def solve_adaptively(bases: list[Basis], scene: Scene, drive: Drive) -> BatchSolution:
+def solve_adaptively(
+    bases: list[Basis], stretches: Sequence[Stretch], scene: Scene, drive: Drive
+) -> BatchSolution:
     """Refine these bases until they meet their tolerance, or else warn."""
-    system = _galerkin_system(bases, scene)
+    system = _galerkin_system(bases, stretches, scene)
     samples = _first_sample_count(system, scene)
     every_row = np.arange(scene.omega.size)
     rows = every_row
@@ -77,7 +93,7 @@ def solve_adaptively(bases: list[Basis], scene: Scene, drive: Drive) -> BatchSol
             if fit_in_memory([basis.discretisation for basis in finer]):
                 for replaced in set(system.bases) - set(finer):
                     replaced.release()
-                system = _galerkin_system(finer, scene)
+                system = _galerkin_system(finer, stretches, scene)
                 rows = np.sort(rows[worst])
                 refinements_left -= 1
                 continue
@@ -85,12 +101,15 @@ def solve_adaptively(bases: list[Basis], scene: Scene, drive: Drive) -> BatchSol
 
         if rows.size == every_row.size:
             _warn_if_unconverged(trial.basis_error, system.bases, scene)
-            return BatchSolution(scene, drive, system, trial.by_feed, samples)
+            return BatchSolution(scene, drive, stretches, system, trial.by_feed, samples)
         rows = every_row
 
 
-def _galerkin_system(bases: list[Basis], scene: Scene) -> GalerkinSystem:
-    return GalerkinSystem(bases, ImpedanceMatrix(bases, scene), find_ports(bases))
+def _galerkin_system(
+    bases: list[Basis], stretches: Sequence[Stretch], scene: Scene
+) -> GalerkinSystem:
+    cross_section = CrossSectionMatrix(bases, stretches) if stretches else None
+    return GalerkinSystem(bases, ImpedanceMatrix(bases, scene), find_ports(bases), cross_section)
 
 
 def _tolerances(bases: Sequence[Basis], scene: Scene) -> list[float]:
@@ -118,7 +137,7 @@ def _solve_and_estimate(
     """Solve at some rows of the batch, and estimate the errors."""
     scene = band.at(band.omega[rows])
     excitation = excite(system.bases, system.ports, band, drive, rows)
-    swept = sweep_matrix(system.matrix.at, scene.omega, samples, system.matrix.size)
+    swept = sweep_matrix(system.impedances, scene.omega, samples, system.matrix.size)
     by_feed, diagonal = _solve_each_point(system, swept, scene, excitation)
 
     def relative(indicators: Array) -> Array:

@@ -78,7 +78,6 @@ def checked_separations(loops: Sequence[Shape]) -> Array:
     for i, j in combinations(range(len(loops)), 2):
         apart = all_pairs(outlines[i], outlines[j]).distance().min()
         _require_apart(loops[i], loops[j], apart, f"loop[{i}] and loop[{j}]")
-        limits.warn_if_close(apart, loops[i], loops[j])
         nearest[[i, j]] = np.minimum(nearest[[i, j]], apart)
     return nearest
 
@@ -86,8 +85,7 @@ def checked_separations(loops: Sequence[Shape]) -> Array:
 def worst_thin_wire_ratios(loops: Sequence[Shape], scene: Scene) -> limits.ThinWireRatios:
     """The largest of each ratio that thin-wire theory takes to be small."""
     return limits.worst_ratios(
-        limits.thin_wire_ratios(scene.media_for(level_twin(loop)), loop.insulation)
-        for loop in loops
+        limits.thin_wire_ratios(scene.media_for(level_twin(loop))) for loop in loops
     )
 
 

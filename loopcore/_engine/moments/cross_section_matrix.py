@@ -1,0 +1,389 @@
+"""What the wires' cross-section adds to the impedance matrix and to the power budget.
+
+Along each stretch of `close_wires.py`, the multipoles of `_engine/cross_section.py` give the wire's
+part of the corrections Δ, as a matrix between the sources of its cross-section. Galerkin's method
+then adds
+
+    Σ_stretches ∫ [(jωμ/2π) Iᵀ Δ_magnetic I + (1/2πjωε) I′ᵀ Δ_electric I′] dl,
+
+where I holds the currents of those sources and I′ their slopes. The sources are the nearest wires,
+and each loop's mean current, which stands in for all its wire further off.
+
+The currents are first smoothed along the wire, as `SMOOTHING` says, or else the finest basis
+functions would get a negative capacitance. The smoothed current is a piecewise polynomial, on a
+circle too, so the sum is a sparse matrix.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..._model.progress import steps
+from ..._model.shapes import Shape, is_horizontal_circle
+from ..._model.sweep import blocks
+from ..._model.types import Array
+from ..._model.wire import outer_radius
+from ..._numerics.quadrature import QuadratureRule, gauss, product
+from ..cross_section import (
+    SMOOTHING,
+    Cylinders,
+    ElectricField,
+    Losses,
+    MagneticField,
+    Multipoles,
+    TransverseField,
+    clear_distance,
+    lone_wire,
+    series_order,
+    taper,
+)
+from .basis import Basis
+from .circle_basis import FourierBasis
+from .close_wires import Stretch
+from .impedance_matrix import consecutive_slices, sweep_matrix
+from .polygon_basis import PanelBasis
+from .polygon_mesh import Panels, SampledFunctions, sample_polynomials, with_cuts
+from .scene import Repeats, Scene
+
+# Of a cross-section, so many wires are sources with their own current and charge. The charge of
+# the rest is left out, since a field that falls as 1/r adds only (a/r)² to the logarithms.
+NEAR_WIRES = 9
+# A distant wire needs fewer orders than it does in its own cross-section, but no fewer than these.
+# In a row of 60 wires at a pitch of 1.1 diameters, this leaves the loss 1.7 % low.
+NEAR_ORDER = 4
+FAR_ORDER = 3
+
+CIRCLE_DEGREE = 7  # of the polynomials for a circle's smoothed current
+CIRCLE_PHASE = 8.0  # radians of its highest mode along one of their panels
+
+NUMBERS_PER_ROW = 60  # about as many functions as live at one node on all the near wires
+
+FIELDS: tuple[type[TransverseField], ...] = MagneticField, ElectricField
+
+
+def _orders(
+    kind: type[TransverseField], loops: Sequence[Shape], stretch: Stretch, count: int
+) -> Array:
+    """The highest order for each of the first `count` wires of a cross-section."""
+    centres = stretch.centres[:count]
+    radii = np.array([kind.solid_radius(loop) for loop in loops])[stretch.loops[:count]]
+    # A wire's distance from itself is replaced by that from its image.
+    distances = abs(centres[:, None] - centres)
+    to_image = 2 * centres.imag if stretch.ground_strength else np.inf
+    np.fill_diagonal(distances, np.clip(to_image, 2 * radii, 1e6 * radii))
+    needed = series_order(radii[:, None], radii, distances, count).max(axis=1)
+
+    from_own = distances[0, 1:]
+    fractions = np.append(1, (from_own[:1] / from_own) ** 2)
+    least = np.where(np.arange(count) < NEAR_WIRES, NEAR_ORDER, FAR_ORDER)
+    orders = np.maximum(np.rint(needed * fractions), np.minimum(least, needed)).astype(int)
+    return orders * stretch.is_within_reach[:count]
+
+
+class _CrossSection:
+    """The two problems of one stretch. Its sources are the near wires, and then all the loops."""
+
+    def __init__(self, bases: Sequence[Basis], stretch: Stretch) -> None:
+        self.basis = bases[stretch.loops[0]]
+        self.loops = [basis.loop for basis in bases]
+        self.stretch = stretch
+        self.near = min(NEAR_WIRES, int(np.cumprod(stretch.is_within_reach).sum()))
+        self.source_count = self.near + len(bases)
+        self.cylinders = {MagneticField: self._currents(), ElectricField: self._charges()}
+
+    def _cylinders(
+        self, kind: type[TransverseField], strengths: Array, gradients: Array
+    ) -> Cylinders:
+        count = len(strengths)
+        stretch = self.stretch
+        radii = np.array([outer_radius(loop) for loop in self.loops])[stretch.loops[:count]]
+        orders = _orders(kind, self.loops, stretch, count)
+        strengths = stretch.weights[:count, None] * strengths
+        return Cylinders(stretch.centres[None, :count], radii[None], orders, strengths, gradients)
+
+    def _currents(self) -> Cylinders:
+        stretch = self.stretch
+        wires = np.arange(stretch.loops.size)
+        sources = np.where(wires < self.near, wires, self.near + stretch.loops)
+        strengths = np.sign(stretch.rates)[:, None] * np.eye(self.source_count)[sources]
+        gradients = np.pad(stretch.gradients, [(0, 0), (self.near, 0)])
+        return self._cylinders(MagneticField, strengths, gradients)
+
+    def _charges(self) -> Cylinders:
+        strengths = np.eye(self.near, self.source_count)
+        return self._cylinders(ElectricField, strengths, 0 * strengths)
+
+    def _solve(self, field: TransverseField) -> Multipoles:
+        stretch = self.stretch
+        cylinders = self.cylinders[type(field)]
+        last = cylinders.orders.max()
+        m = np.arange(1, last + 1)
+        by_loop = {index: field.response(self.loops[index], m) for index in set(stretch.loops)}
+        wires = zip(stretch.loops, stretch.weights, cylinders.orders, strict=False)
+        responses = np.hstack(
+            [weight * by_loop[index][:, :order] for index, weight, order in wires]
+        )
+        images = None
+        if stretch.ground_strength:  # their spectrum is taken as that at the wire's own height
+            height = stretch.centres[:1].imag
+            images = stretch.ground_strength * field.image_strengths(height, 2 * last)
+        return Multipoles(cylinders, responses, images)
+
+    def _in_self_term(self, field: TransverseField) -> Multipoles | None:
+        """The problem that a horizontal circle's self term already holds, if there is one."""
+        loop = self.basis.loop
+        height = self.stretch.centres[:1].imag
+        strength = taper(height / clear_distance(loop))
+        if self.stretch.ground_strength and strength.any() and is_horizontal_circle(loop):
+            return lone_wire(field, loop, height, strength)
+        return None
+
+    def _undo_reduced_kernel(self, field: TransverseField, scene: Scene) -> tuple[Array, Array]:
+        """What puts the turns of one polygon at their true distance s, and the sheath's loss in it.
+
+        Within a polygon the kernel has √(s² + radius²) for s, which errs as much as Δ corrects.
+        """
+        basis = self.basis
+        stretch = self.stretch
+        nothing = np.zeros((scene.omega.size, self.source_count, self.source_count))
+        if not isinstance(basis, PanelBasis):
+            return nothing, nothing
+        strengths = self.cylinders[type(field)].strengths
+        turns = 1 + np.flatnonzero(stretch.loops[1 : len(strengths)] == stretch.loops[0])
+        distances = abs(stretch.centres[turns] - stretch.centres[0])
+
+        def lost_logarithms(radius: float) -> Array:
+            with_own = np.log1p((radius / distances) ** 2) / 2 @ strengths[turns]
+            return (np.outer(strengths[0], with_own) + np.outer(with_own, strengths[0])) / 2
+
+        at_sheath = lost_logarithms(basis.radius)
+        impedance = np.multiply.outer(field.scale, at_sheath)
+        if not basis.loop.insulation:
+            return impedance, nothing
+        # The sheath's terms have made up the part between its radius and the wire's, in its own ε.
+        made_up = 2 * (at_sheath - lost_logarithms(float(basis.loop.wire_radius)))
+        which = 0 if isinstance(field, MagneticField) else -1
+        factor = basis.sheath_factors(scene)[which]
+        own_loss = basis.sheath_factors(scene, own_loss_only=True)[which].real
+        return impedance - np.multiply.outer(factor, made_up), -np.multiply.outer(own_loss, made_up)
+
+    def _fields(
+        self, kind: type[TransverseField], band: Scene, omega: Array
+    ) -> Iterator[tuple[TransverseField, Scene]]:
+        """The problem at these frequencies, in parts that fit in memory."""
+        for part in blocks(omega.size, 16 * self.cylinders[kind].orders.sum() ** 2):
+            yield kind(band.medium, band.ground, omega[part]), band.at(omega[part])
+
+    def impedances(self, kind: type[TransverseField], band: Scene, omega: Array) -> Array:
+        """Δ times the field's scale, as [frequency, source, source]."""
+        by_part = []
+        for field, scene in self._fields(kind, band, omega):
+            delta = self._solve(field).correction()
+            if counted := self._in_self_term(field):
+                delta[:, :1, :1] -= counted.correction()
+            undone, _ = self._undo_reduced_kernel(field, scene)
+            by_part.append(field.scale[:, None, None] * delta + undone)
+        return np.concatenate(by_part)
+
+    def losses(self, kind: type[TransverseField], band: Scene, omega: Array) -> Array:
+        """The same for each of the `Losses`, as [frequency, loss, source, source]."""
+        by_part = []
+        for field, scene in self._fields(kind, band, omega):
+            total, wire, sheath, ground = self._solve(field).losses(field)
+            undone, in_sheath = self._undo_reduced_kernel(field, scene)
+            losses = np.stack([total + undone.real, wire, sheath + in_sheath, ground], axis=1)
+            if counted := self._in_self_term(field):
+                losses[..., :1, :1] -= np.stack(counted.losses(field), axis=1)
+            by_part.append(losses)
+        return np.concatenate(by_part)
+
+
+class _SmoothedCurrent:
+    """One loop's current, smoothed over `distance` (m), as polynomials and then its mean."""
+
+    def __init__(self, basis: Basis, distance: float) -> None:
+        loop = basis.loop
+        if isinstance(basis, PanelBasis):
+            self.panels = basis.panels
+            self.degree = basis.discretisation.degree
+        else:
+            count = int(np.pi * basis.size / CIRCLE_PHASE) + 1
+            self.panels = Panels(loop, np.linspace(0, loop.perimeter, count + 1), CIRCLE_DEGREE + 2)
+            self.degree = CIRCLE_DEGREE
+        panels = self.panels
+        self.size = panels.count * self.degree + 1
+
+        # Each pass solves Ĩ − SMOOTHING·distance²·Ĩ″ = I by Galerkin's method.
+        values, slopes = sample_polynomials(panels, self.degree, panels.locate(panels.places))
+        weighting = sparse.diags_array(panels.weights)
+        gram = values.T @ weighting @ values
+        stiffness = slopes.T @ weighting @ slopes
+        smoothing = splu(sparse.csc_array(gram + SMOOTHING * distance**2 * stiffness))
+        tested = gram
+        if isinstance(basis, FourierBasis):
+            tested = values.T @ (weighting @ basis.sample(panels.places * panels.radians_per_metre))
+        tested = sparse.csc_array(tested)
+
+        self.from_basis = np.zeros((self.size, basis.size))  # [polynomial or mean, basis function]
+        for part in blocks(basis.size, self.size):
+            columns = tested[:, part].toarray()
+            self.from_basis[:-1, part] = smoothing.solve(gram @ smoothing.solve(columns))
+            self.from_basis[-1, part] = columns[0] / loop.perimeter  # polynomial 0 is uniform
+        self.from_basis[1:-1, 0] = 0  # rounding must give the uniform current no charge
+
+    def sample(self, places: Array) -> SampledFunctions:
+        """The functions at some places, as sparse [place, function]. NaN asks for the mean."""
+        is_mean = np.isnan(places)
+        on_wire = np.where(is_mean, 0, places) % self.panels.edges[-1]
+        functions = sample_polynomials(self.panels, self.degree, self.panels.locate(on_wire))
+        mask = sparse.diags_array(1.0 * ~is_mean)
+        means = sparse.csr_array(1.0 * is_mean[:, None])
+        return SampledFunctions(
+            values=sparse.hstack([mask @ functions.values, means], format="csr"),
+            slopes=sparse.hstack([mask @ functions.slopes, 0 * means], format="csr"),
+        )
+
+
+class CrossSectionMatrix:
+    """The correction for some stretches, between the functions of these bases."""
+
+    def __init__(self, bases: Sequence[Basis], stretches: Sequence[Stretch]) -> None:
+        self.sections = [_CrossSection(bases, stretch) for stretch in stretches]
+        distances = self._smoothing_distances(len(bases))
+        self.smoothed = list(map(_SmoothedCurrent, bases, distances))
+        self.rules = [self._rule(section, distances.min()) for section in self.sections]
+        self.at_sources = self._sample_sources()
+        pairs = zip(self.sections, self.rules, strict=True)
+        # Each stretch's rows in those two tables.
+        self.rows = consecutive_slices([one.source_count * rule.nodes.size for one, rule in pairs])
+
+    def _smoothing_distances(self, loop_count: int) -> Array:
+        """For each loop, the least distance to a neighbour or an image; 0 if it has neither."""
+        distances = np.full(loop_count, np.inf)
+        for section in self.sections:
+            stretch = section.stretch
+            centres = stretch.centres[: section.near]
+            apart = abs(centres - centres[0])
+            to_image = 2 * centres[0].imag if stretch.ground_strength else np.inf
+            apart[0] = apart[1:].min(initial=to_image)
+            np.minimum.at(distances, stretch.loops[: section.near], apart)
+        return np.where(np.isinf(distances), 0, distances)
+
+    def _rule(self, section: _CrossSection, distance: float) -> QuadratureRule:
+        """A Gauss rule along a stretch, cut wherever a panel ends on any of the near wires."""
+        stretch = section.stretch
+        edges = np.array([stretch.start, stretch.stop])
+        for wire in range(section.near):
+            other_edges = self.smoothed[stretch.loops[wire]].panels.edges
+            perimeter = other_edges[-1]
+            ahead = (other_edges - stretch.places[wire] + perimeter / 2) % perimeter - perimeter / 2
+            cuts = stretch.places[0] + ahead / stretch.rates[wire]
+            edges = with_cuts(edges, cuts, slack=distance / 4)  # smoothing leaves nothing finer
+        return gauss(edges, max(one.degree for one in self.smoothed) + 1)
+
+    def _sample_sources(self) -> SampledFunctions:
+        """The smoothed functions of all loops, as [stretch × node × source, function]."""
+        every_loop = np.arange(len(self.smoothed))
+        loops = []
+        places = []
+        for section, rule in zip(self.sections, self.rules, strict=True):
+            stretch, near = section.stretch, section.near
+            along = np.outer(rule.nodes - stretch.places[0], stretch.rates[:near])
+            of_means = np.full((rule.nodes.size, every_loop.size), np.nan)
+            places.append(np.hstack([stretch.places[:near] + along, of_means]).ravel())
+            loops.append(np.tile(np.append(stretch.loops[:near], every_loop), rule.nodes.size))
+        loop = np.concatenate(loops)
+        place = np.concatenate(places)
+
+        by_loop = [one.sample(place[loop == index]) for index, one in enumerate(self.smoothed)]
+        in_first_order = np.argsort(np.argsort(loop, kind="stable"))
+        values, slopes = (
+            sparse.csr_array(sparse.block_diag(tables))[in_first_order]
+            for tables in zip(*by_loop, strict=True)
+        )
+        return SampledFunctions(values, slopes)
+
+    def _integrate(self, by_field: Sequence[Sequence[Array]]) -> sparse.csr_array:
+        """Ohms between the smoothed functions, given each field's impedances on each stretch."""
+        size = self.at_sources.values.shape[1]
+        total = sparse.csr_array((size, size), dtype=complex)
+        rows_per_stretch = self.rows[-1].stop // len(self.rows)
+        for part in blocks(len(self.rows), NUMBERS_PER_ROW * rows_per_stretch):
+            rows = slice(self.rows[part.start].start, self.rows[part.stop - 1].stop)
+            for functions, impedances in zip(self.at_sources, by_field, strict=True):
+                table = functions[rows]
+                weighted = _block_diagonal(impedances[part], self.rules[part]) @ table
+                total += table.T.tocsr() @ weighted
+        return total
+
+    def add_to(self, matrix: Array, scene: Scene) -> None:
+        """Add ohms to matrix[frequency, function, function], in place."""
+        by_field = []
+        for kind in steps(FIELDS, share=0.4):
+            sections = steps(self.sections)
+            by_field.append([one.impedances(kind, scene, scene.omega) for one in sections])
+        slices = consecutive_slices([one.from_basis.shape[1] for one in self.smoothed])
+        smoothed_slices = consecutive_slices([one.size for one in self.smoothed])
+        for frequency, z in steps(list(enumerate(matrix))):
+            smoothed = self._integrate([[one[frequency] for one in field] for field in by_field])
+            for i, j in combinations_with_replacement(range(len(slices)), 2):
+                block = smoothed[smoothed_slices[i], smoothed_slices[j]]
+                if not block.nnz:
+                    continue
+                test, source = self.smoothed[i].from_basis, self.smoothed[j].from_basis
+                for part in blocks(source.shape[1], len(test)):
+                    values = product(test.T, block @ source[:, part])
+                    z[slices[i], slices[j]][:, part] += values
+                    if i != j:  # by reciprocity
+                        z[slices[j], slices[i]][part] += values.T
+
+    def powers(self, scene: Scene, coefficients: Sequence[Array], samples: int) -> Losses:
+        """Watts at each point, for each loop's coefficients[point, function].
+
+        The losses of each cross-section are interpolated from so many `samples` in frequency.
+        """
+        pairs = zip(self.smoothed, coefficients, strict=True)
+        smoothed = np.vstack([product(one.from_basis, own.T) for one, own in pairs])
+        omega = scene.omega
+        watts = np.zeros((len(Losses._fields), omega.size))
+        stretches = zip(self.sections, self.rules, self.rows, strict=True)
+        for section, rule, rows in steps(stretches, share=0.3):
+            count = section.source_count
+            for kind, table in zip(FIELDS, self.at_sources, strict=True):
+                swept = sweep_matrix(partial(section.losses, kind, scene), omega, samples, count)
+                for part in blocks(omega.size, 4 * count * (count + rule.nodes.size)):
+                    repeats = Repeats(omega[part])
+                    losses = swept.at(repeats.distinct)[repeats.frequency]
+                    sources = table[rows] @ smoothed[:, part]
+                    watts[:, part] += _dissipation(losses, sources, rule.weights)
+        return Losses(*watts)
+
+
+def _block_diagonal(matrices: Sequence[Array], rules: Sequence[QuadratureRule]) -> sparse.csr_array:
+    """A block for each node of some stretches: its weight times that stretch's matrix."""
+    data = []
+    columns = []
+    row_lengths = []
+    first = 0
+    for matrix, rule in zip(matrices, rules, strict=True):
+        rows = first + np.arange(rule.nodes.size * len(matrix)).reshape(-1, 1, len(matrix))
+        data.append(np.multiply.outer(rule.weights, matrix).ravel())
+        columns.append(np.repeat(rows, len(matrix), axis=1).ravel())
+        row_lengths.append(np.full(rows.size, len(matrix)))
+        first += rows.size
+    row_starts = np.append(0, np.cumsum(np.concatenate(row_lengths)))
+    return sparse.csr_array((np.concatenate(data), np.concatenate(columns), row_starts))
+
+
+def _dissipation(losses: Array, sources: Array, weights: Array) -> Array:
+    """½ ∫ Re(x*·M x) dl in watts, as [loss, point], for M = losses[point, loss, source, source].
+
+    The x are sources[node × source, point], at the nodes of a rule with these `weights` (m).
+    """
+    x = sources.T.reshape(len(losses), weights.size, -1)
+    integrals = (x.conj().swapaxes(1, 2) * weights) @ x
+    return np.einsum("pljk,pjk->lp", losses, integrals).real / 2
