@@ -1,335 +1,317 @@
-"""The explorer: its buttons, and the order in which it answers."""
+"""The explorer: how each event changes the work, and what is derived from the work.
+
+`self._work` is the one source of truth (see `work.py`). Every change by the user or by a search
+passes through `_commit`, which records it for undo. The page, the picture and the stored copies are
+derived from the work, and a file is exported only when the picture shows that same work.
+"""
 
 import re
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from html import escape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from .._model.media import C_0
-from .._model.messages import collected_warnings
 from ..export import PathLike
-from ..measured import Sweep
-from . import editing, readout, saving
+from . import editing, readout, saving, storage
 from .canvas import Canvas
-from .controls import Control, tag
+from .controls import Control, in_units, shown_value, tag
 from .design import Design
-from .history import History, Work, memory_key, recall, remember, saved_with_the_notebook
-from .measured_view import read_upload
+from .measured_view import with_upload
 from .page_layout import MOST_PINS, TOOLS, TOOLS_AT_FIRST, PageState, page
-from .panel import NOT_DRAWN, Panel, Settings, Step
-from .search_buttons import ADJUSTMENTS, retuned
-from .settings import NUMBERS, PRESETS, number_controls, sweep_ends
-from .units import is_length, prefixed
-from .view_data import MOST_WAVELENGTHS, DesignStudy
+from .panel import NOT_DRAWN, Entry, Outcome, Panel
+from .search_buttons import SEARCHES, retuned
+from .settings import number_controls, preset_name
+from .view_data import DesignStudy
 from .views import VIEWS, swept_names
+from .wording import reworded
+from .work import History, Work
 
-SIZE_BOXES = ["length", "diameter", "side"]
-IN_BROWSER = "Last used in this browser"
-IN_NOTEBOOK = "Saved with the notebook"
 PICTURE_SIZE = (640, 330)  # pixels
-DRAG_REST = 0.15  # seconds with no further step, after which a drag gets its readout
-SENDING = 0.03  # seconds; more work at once would hold up the threads that send a picture
-# The library's names for what the controls set, with the control and the factor between them.
-SOURCES = {
-    "wire_radius": ("wire_diameter", 2),
-    "radius": ("length", 2 * np.pi),
-    "perimeter": ("length", 1),
-    "the loop's lowest point": ("height", 1),
-    "near": ("length", 1),
-    "gap width": ("gap", 1),
-    "load width": ("gap", 1),
-}
-
-
-class _Offer(NamedTuple):
-    """The work of an earlier run, which the reader may restore."""
-
-    work: Work
-    call: str  # the line that shows it
+DRAG_REST = 0.15  # seconds without a step, after which a drag gets its readout
+SENDING = 0.03  # seconds to pause, so that the threads that send a picture can run
 
 
 class Explorer(Panel):
     """A panel for designing any loop."""
 
-    _undrawn = TOOLS.keys()
-    _to_revive = "Run the cell to get the controls. They will offer to restore these settings."
-
     def __init__(self, directory: PathLike, keywords: Mapping[str, Any]) -> None:
         opening = editing.from_keywords(keywords)
         self._directory = Path(directory)
-        self._pins: list[Settings] = []
-        self._history = History[Work]()
+        self._history = History()
+        self._tools: dict[str, Any] = dict(TOOLS_AT_FIRST)  # controls outside the work
         self._shown: saving.Drawn | None = None
-        self._dragged = ""  # the slider that was moved, if that was the last event
-        self._saved = ""  # how the last saving went
-        self._measurement: Sweep | None = None
-        self._file = ""  # what was read, or why it was not
-        self._adjusting: tuple[str, Design] | None = None  # a search that is due, and its design
-        self._tuned: Design | None = None  # the last that was kept tuned
-        self._memory_key = memory_key(saving.restoring_call(opening, self._directory))
-        self._earlier: dict[str, _Offer] = {}  # by where each was kept
-        self._in_notebook = saved_with_the_notebook()
-        self._offer(IN_NOTEBOOK, self._in_notebook, Work(opening))
-        super().__init__(TOOLS, opening | TOOLS_AT_FIRST)
+        self._offers = storage.Offers(Work(opening))
+        self._last_stored: str | None = None  # None until the browser has reported its copies
+        self._dragged = ""  # the slider, if the last event was a step of a drag
+        self._search = ""  # the search that has been requested and has not finished
+        self._export = ""  # likewise "save" or "download", which waits for the picture
+        self._tuned: Design | None = None  # the last design that "keep tuned" produced
+        self._status = ""  # a remark on the last event
+        self._exported = Outcome()
+        super().__init__({}, opening)
+        with_preset = editing.from_keywords({"preset": "Fig. 4", **keywords})
+        keys = storage.browser_keys(saving.restoring_call(with_preset, self._directory))
+        self.storage = {"keys": keys, "widget": self.model_id}
 
-    # The controls.
+    # The page.
 
-    def _controls(self, values: Settings) -> Mapping[str, Control]:
-        return editing.controls(values) | TOOLS
-
-    def _changed(self, name: str, value: Any) -> Settings:
-        return editing.changed(self._settings, name, value)
-
-    def _keep_unit(self, name: str, control: Control, text: str) -> None:
-        """The measures of size share a unit. A preset keeps feet, but not kHz or µF."""
-        for each in SIZE_BOXES if name in SIZE_BOXES else [name]:
-            super()._keep_unit(each, control, text)
-        if name == "preset":
-            self._units = {box: unit for box, unit in self._units.items() if is_length(unit)}
+    def _controls(self) -> Mapping[str, Control]:
+        return in_units(editing.controls(self._settings) | TOOLS, self._settings, self._work.units)
 
     def _value(self, name: str, control: Control) -> Any:
-        value = super()._value(name, control)
-        start = PRESETS[value] if name == "preset" else {}
-        if any(self._settings[key] != start[key] for key in start.keys() - {"view"}):
-            return f"{value}, edited"  # so that choosing the preset again is a change
-        return value
+        if name == "preset":
+            return preset_name(self._settings)
+        return shown_value(name, control, self._tools if name in TOOLS else self._settings)
 
     def _markup(self, row: Callable[[str], str]) -> str:
-        earlier = {place: offer.call for place, offer in self._earlier.items()}
         state = PageState(
-            pins=len(self._pins),
-            can_undo=bool(self._history.past),
+            group=self._tools["group"],
+            can_undo=bool(self._history.past or self._entry.refusal or self._search),
             can_redo=bool(self._history.future),
-            earlier=earlier,
-            saved=self._saved,
-            file=self._file,
-            measured=self._measurement is not None,
+            status=self._status,
+            offers=self._offers.calls,
+            exported=self._exported,
+            refused_file=self._entry.refusal if self._entry.name == "file" else "",
         )
-        return page(self._settings, row, state)
+        return page(self._work, row, state)
 
-    def _reword(self, message: str) -> str:
-        found = re.match(r"([\w' ]+) = ([-+.\de]+): ", message)
-        name, factor = SOURCES.get(found[1], (found[1], 1)) if found else ("", 1)
-        if found and name in NUMBERS:
-            control = number_controls(self._settings)[name]
-            value = control.write(float(found[2]) * factor / control.per, 5)
-            message = f"{control.label} = {value}: {message[found.end() :]}"
-        return super()._reword(message)
+    # Events, in the kernel's own thread.
 
-    # Events, which are answered in the kernel's own thread.
+    def _hear(self, event: Mapping[str, Any]) -> None:
+        with self._lock:
+            if "stored" in event:  # a view has opened: the first, or another after a reload
+                if self._last_stored is None:
+                    self._offers.add_from_browser(**event["stored"])
+                    self._lay_out()
+                self._last_stored = event["stored"]["cell"] or storage.to_json([])
+            else:
+                super()._hear(event)
+            if "position" not in event:  # a drag is stored when its picture is complete
+                self._store()
 
-    @property
-    def _work(self) -> Work:
-        drawn = {name: value for name, value in self._settings.items() if name not in TOOLS}
-        return Work(drawn, tuple(self._pins))
-
-    def _take_up(self, work: Work) -> None:
-        self._settings = self._settings | work.settings
-        self._pins = list(work.pins)
-        self._adjusting = None
-
-    def _answer(self, event: Mapping[str, Any]) -> None:
-        before = self._work
+    def _answer(self, event: Mapping[str, Any]) -> bool:
+        action, _, argument = event.get("action", "").partition(" ")
         self._dragged = event["name"] if "position" in event else ""
-        if "picked" in event:
-            self._pick(event["picked"])
-        elif "upload" in event:
-            self._load(event["upload"], event["size"], event["content"])
-        else:
-            super()._answer(event)
-        if self._work != before and event.get("action") not in ("undo", "redo"):
-            self._saved = ""  # which was news of other settings
-            moving = "position" in event or "steps" in event
-            self._history.record(before, f"{event['name']} {event.get('drag')}" if moving else "")
-
-    def _notice(self, event: Mapping[str, Any]) -> None:
-        if "remembered" in event and not self._event_count:
-            self._offer(IN_BROWSER, event["remembered"], self._work)
-            self._lay_out()
-        super()._notice(event)
-
-    def _offer(self, place: str, remembered: str, present: Work) -> None:
-        """Offer the work of each earlier run, unless it is on the page already."""
-        for age, work in enumerate(recall(remembered)):
-            on_page = [present, *self._on_offer]
-            if not any(map(work.is_like, on_page)):
-                name = f"{place}, {age} run{'s' * (age > 1)} before" if age else place
-                self._earlier[name] = _Offer(work, saving.restoring_call(work.settings))
-
-    @property
-    def _on_offer(self) -> list[Work]:
-        """The browser's first, since it is the later."""
-        offers = dict(self._earlier)  # a copy, for the worker's thread
-        places = sorted(offers, key=lambda place: place.startswith(IN_NOTEBOOK))
-        return [offers[place].work for place in places]
-
-    def _act(self, action: str) -> bool:
+        self._status = ""
         if action in ("save", "download"):
-            self._saved = self._save(download=action == "download")
-            return False
-        if action in ADJUSTMENTS:
-            self._adjusting = action, Design.of(self._settings)
+            self._request_export(action)
         elif action in ("undo", "redo"):
-            move = self._history.undo if action == "undo" else self._history.redo
-            self._take_up(move(self._work))
-        elif action == "pin" and len(self._pins) < MOST_PINS:
-            self._pins = [*self._pins, self._work.settings]
-        elif action == "unpin":
-            self._pins = []
-        elif action.startswith("unpin "):
-            gone = int(action.split()[1])
-            self._pins = [pin for number, pin in enumerate(self._pins, 1) if number != gone]
-        elif action.startswith(("restore ", "dismiss ")):
-            choice, place = action.split(maxsplit=1)
-            offer = self._earlier.pop(place, None)
-            if offer and choice == "restore":
-                self._restore(offer.work)
-        return True
+            return self._undo_or_redo(action)
+        else:
+            redraw = super()._answer(event)
+            if "picked" in event:
+                self._pick(event["picked"])
+            elif "upload" in event:
+                self._upload(event["upload"], event["size"], event["content"])
+            elif action:
+                self._press(action, argument)
+            return redraw or action in SEARCHES
+        return False
 
-    def _restore(self, work: Work) -> None:
-        self._take_up(work)
-        controls = self._controls(self._settings)
-        for name in work.units.keys() & controls.keys():
-            # As if typed, so that a unit which does not suit its box is passed over.
-            self._keep_unit(name, controls[name], f"1 {work.units[name]}")
+    def _commit(self, work: Work, name: str, gesture: str = "") -> None:
+        """Make `work` the present work, as a step called `name` that can be undone."""
+        if work != self._work:
+            self._history.record(self._work, name, gesture)
+            self._move_to(work)
 
-    def _pick(self, read: Mapping[str, float]) -> None:
-        """Take the frequency, or whatever is swept, from a point that was clicked."""
-        for name, value in (self._shown.study.picked(read) if self._shown else {}).items():
-            self._settings = self._changed(name, value / number_controls(self._settings)[name].per)
-            self._needs_redraw = True
+    def _move_to(self, work: Work) -> None:
+        """Replace the work, and drop the requests that were made for the previous one."""
+        if not self._has_same_problem(work):
+            self._search = ""
+        self._drop_export()
+        self._work = work
 
-    def _load(self, name: str, size: int, content: bytes) -> None:
-        """Read a measurement, and sweep what it does. A bad file leaves the last one in place."""
-        try:
-            with collected_warnings() as caught:
-                sweep = read_upload(name, size, content)
-        except ValueError as error:
-            self._file = tag("span", escape(f"Not read: {error}."), class_="loopcore-refusal")
+    def _has_same_problem(self, work: Work) -> bool:
+        """Whether a search would give the same result for `work` as for the present work."""
+        same_loop = Design.of(work.settings) == Design.of(self._settings)
+        return same_loop and work.measurement == self._work.measurement
+
+    def _assign(self, name: str, control: Control, value: Any, event: Mapping[str, Any]) -> None:
+        if name in TOOLS:
+            self._tools[name] = value
             return
-        self._measurement = sweep
-        notes = [f"Note: {note}." for note, _ in caught]
-        low, high = sweep.frequency[[0, -1]].tolist()
-        highest = float(f"{0.99 * MOST_WAVELENGTHS * C_0 / self._settings['length']:.3g}")
-        if low < highest < high:
-            high = highest
-            notes.append(f"Shown to {prefixed(high, 'Hz')}, the highest that the explorer solves.")
-        words = f"{sweep.name}: {sweep.frequency.size:,} points.", *notes, sweep.comments[:200]
-        self._file = tag("span", escape(" ".join(words)))
-        self._settings = self._settings | sweep_ends("frequency", low, high)
-        if not low <= self._settings["frequency"] <= high:
-            self._settings |= {"frequency": float(f"{(low + high) / 2:.6g}")}
-        self._needs_redraw = True
+        work = editing.entered(self._work, name, control, value, self._entry.text)
+        if work.settings["gap"] != self._settings["gap"] and name not in ("gap", "preset"):
+            self._status = "The preset's feed gap has been reset to auto."
+        gesture = "" if "text" in event else f"{name} {event.get('drag')}"
+        self._commit(work, f"the change of {control.label}", gesture)
 
-    def _stop(self) -> None:
-        self._adjusting = None
-        super()._stop()
+    def _press(self, action: str, argument: str) -> None:
+        work = self._work
+        if action in SEARCHES:
+            self._search = action
+            self._drop_export()
+        elif action == "stop":
+            self._search = ""
+        elif action == "pin" and len(work.pins) < MOST_PINS:
+            self._commit(work._replace(pins=(*work.pins, work.settings)), "the new pin")
+        elif action == "unpin":  # with no argument, it removes them all
+            numbered = enumerate(work.pins, 1)
+            pins = tuple(pin for number, pin in numbered if argument not in ("", str(number)))
+            self._commit(work._replace(pins=pins), "the removal of pins")
+        elif action in ("restore", "dismiss"):
+            offer = self._offers.take(argument)
+            if offer and action == "restore":
+                self._commit(offer._replace(measurement=work.measurement), "the restored work")
 
-    def _save(self, download: bool) -> str:
-        """Save what is in the picture, whatever the controls have since been set to."""
-        name, kind, overwrite = (self._settings[key] for key in ("name", "format", "overwrite"))
+    def _undo_or_redo(self, action: str) -> bool:
+        """Undo first removes what is not yet part of the work: a refused entry, or a search."""
+        refused = self._entry.refusal
+        self._entry = Entry()
+        if action == "undo" and refused:
+            self._status = "Cleared the refused entry."
+        elif action == "undo" and self._search:
+            self._status = f"Cancelled {SEARCHES[self._search].name}."
+            self._search = ""
+            return True
+        elif change := self._history.move(self._work, backward=action == "undo"):
+            self._status = f"{'Undid' if action == 'undo' else 'Redid'} {change.name}."
+            self._move_to(change.work)
+        return False
+
+    def _pick(self, values: Mapping[str, float]) -> None:
+        """Set the frequency, or the swept quantities, to those of a point that was clicked."""
+        settings = self._settings
+        for name, value in (self._shown.study.picked(values) if self._shown else {}).items():
+            settings = editing.changed(settings, name, value / number_controls(settings)[name].per)
+        self._commit(self._work._replace(settings=settings), "the click on the chart")
+
+    def _upload(self, name: str, size: int, content: bytes) -> None:
         try:
-            if not self._shown:
-                raise ValueError("there is no picture yet")
-            with collected_warnings() as caught:
-                if download:
-                    name, content = saving.as_bytes(name, kind, self._shown)
-                    self.send({"download": name}, [content])
-                    outcome = f"Sent {name} to the browser."
-                else:
-                    path = saving.save(self._directory, name, kind, overwrite, self._shown)
-                    outcome = f"Saved {path}."
-        except (ValueError, TypeError, OSError) as error:
-            return tag("span", escape(f"Not saved: {error}."), class_="loopcore-refusal")
-        self._settings = self._settings | {"overwrite": False}  # the tick answers for one file
-        notes = [f"Note: {note}." for note, _ in caught]
-        return tag("span", escape(" ".join([outcome, *notes])))
+            self._commit(with_upload(self._work, name, size, content), f"the reading of {name}")
+        except ValueError as error:
+            self._entry = Entry("file", name, f"Not read: {reworded(str(error))}.")
 
-    # The work, which is done in the worker's thread.
+    # Exporting and storing.
 
-    def _steps(self) -> list[Step]:
-        values = dict(self._settings)  # the job's own, which a search changes before it is drawn
-        pins = list(self._pins)
-        # A search outlasts a change of view, but not a change of the loop.
-        if self._adjusting and self._adjusting[1] != Design.of(values):
-            self._adjusting = None
-        steps: list[Step] = []
-        if self._adjusting:
-            name = self._adjusting[0]
-            steps.append((ADJUSTMENTS[name].failure, lambda: self._search(name, values)))
-        steps.append(("Not tuned", lambda: self._keep_tuned(values)))
-        dragged = self._dragged
-        return [*steps, (NOT_DRAWN, lambda: self._draw_study(values, pins, dragged))]
+    def _request_export(self, action: str) -> None:
+        self._export = action
+        self._exported = Outcome()
+        if self._answered == self._asked:
+            self._write_file()
+        else:
+            self._exported.remarks.append("The file will be written when the picture is ready.")
 
-    def _search(self, name: str, values: Settings) -> str:
-        """Answer a button of the ADJUSTMENTS, as one step that can be undone."""
+    def _drop_export(self) -> None:
+        """Forget the last export, and any that is waiting, since they were for other settings."""
+        self._exported = Outcome()
+        if self._export:
+            self._export = ""
+            self._exported.fail("Not saved: the settings changed before the file was ready.")
+
+    def _write_file(self) -> None:
+        """Export the present work, provided that the controls and the picture both show it."""
+        action = self._export
+        self._export = ""
+        self._exported = outcome = Outcome()
+        name, kind, overwrite = (self._tools[key] for key in ("name", "format", "overwrite"))
+        with outcome.attempt("Not saved"):
+            if self._entry.refusal:
+                raise ValueError("an entry was refused; correct it or press undo")
+            if not self._shown or self._shown.work != self._work:
+                raise ValueError("these settings have not been drawn; see the message on the chart")
+            if action == "download":
+                name, content = saving.as_bytes(name, kind, self._shown)
+                self.send({"download": name}, [content])
+                outcome.remarks.append(f"Sent {name} to your browser's download folder.")
+            else:
+                path = saving.save(self._directory, name, kind, overwrite, self._shown)
+                outcome.remarks.append(f"Saved {path.name} in {path.parent.resolve()}.")
+                self._tools["overwrite"] = False  # the permission was for one file
+
+    def _stored_text(self) -> str:
+        """The present work, unless the user has changed nothing, and the work still on offer."""
+        is_edited = self._history.past or self._history.future
+        return storage.to_json([self._work] * bool(is_edited) + self._offers.works)
+
+    def _store(self) -> None:
+        if self._last_stored is not None and (text := self._stored_text()) != self._last_stored:
+            self._last_stored = text
+            self.send({"store": text})
+
+    def _settled(self) -> None:
+        if self._export:
+            self._write_file()
+            self._lay_out()
+        self._store()
+
+    def _footnote(self) -> str:
+        call = escape(saving.restoring_call(self._settings, self._directory))
+        words = "Run the cell to get the controls. They will offer to restore these settings."
+        if self._shown and self._shown.work != self._work:
+            words = f"The picture shows earlier settings than this line does. {words}"
+        return tag("pre", call, data_work=self._stored_text()) + tag("p", tag("em", words))
+
+    # The job, in the worker's thread.
+
+    def _compute(self) -> Outcome:
+        with self._lock:
+            work, search, dragged = self._work, self._search, self._dragged
+        outcome = Outcome(number_controls(work.settings))
+        if search:
+            with outcome.attempt(SEARCHES[search].failure):
+                work = self._run_search(search, work)
+        if work.settings["keep_tuned"] and Design.of(work.settings) != self._tuned:
+            with outcome.attempt("Not tuned"):
+                work = self._retune(work)
+        with outcome.attempt(NOT_DRAWN):
+            self._draw(work, dragged)
+        return outcome
+
+    def _run_search(self, action: str, work: Work) -> Work:
+        """Run a search, and commit its result unless the request has been dropped meanwhile."""
+        search = SEARCHES[action]
         try:
-            with self._worker.unhurried() if ADJUSTMENTS[name].patient else nullcontext():
-                study = DesignStudy(values, measurement=self._measurement)
-                changes, remark = ADJUSTMENTS[name].find(study)
+            with self._worker.unhurried() if search.patient else nullcontext():
+                found = search.find(DesignStudy(work))
         except Exception:
-            self._adjusting = None
+            with self._lock:
+                if self._search == action and self._has_same_problem(work):
+                    self._search = ""
+                    self._lay_out()
             raise
         with self._lock:
-            if self._adjusting == (name, Design.of(self._settings)):
-                self._adjusting = None
-                self._history.record(self._work)
-                self._apply(changes, values)
-        return remark
-
-    def _keep_tuned(self, values: Settings) -> str:
-        if values["keep_tuned"] and Design.of(values) != self._tuned:  # a fit may clear the tick
-            design = DesignStudy(values).design  # which refuses hopeless settings
-            moved = self._tuned is None or self._tuned.frequency != design.frequency
-            self._apply(retuned(design, at_new_frequency=moved), values)
-            self._tuned = Design.of(values)
-        return ""
-
-    def _apply(self, changes: Settings, values: Settings) -> None:
-        """Change `values` for the job's later steps, and the controls unless they have moved on."""
-        with self._lock:
-            if Design.of(values) == Design.of(self._settings):
-                self._settings = editing.adjusted(self._settings, changes)
+            if self._search == action and self._has_same_problem(work):
+                self._search = ""
+                self._history.record(self._work, search.name)
+                settings = editing.adjusted(self._settings, found.changes)
+                self._work = self._work._replace(settings=settings, fit=found.fit or self._work.fit)
                 self._lay_out()
-        values |= editing.adjusted(values, changes)
+            return self._work
 
-    def _draw_study(self, values: Settings, pins: list[Settings], dragged: str) -> str:
-        study = DesignStudy(values, swept_names(values), pins, self._measurement)
-        in_feet = any(self._units.get(box) in ("ft", "in") for box in ("height", "length"))
-        # The sketch comes first, because it builds the loop and so finds its faults.
-        drawing = readout.sketch(study.design, in_feet)
-        draw = VIEWS[values["view"]].draw
-        if dragged:
-            # The next picture matters more than this one's detail, until the pointer rests.
-            study.draft = dragged not in study.swept  # or else the full curves are at hand
+    def _retune(self, work: Work) -> Work:
+        """Retune the capacitor. This completes the user's last change, and is undone with it."""
+        design = DesignStudy(work).design
+        at_new_frequency = self._tuned is None or self._tuned.frequency != design.frequency
+        changes = retuned(design, at_new_frequency)
+        tuned = work._replace(settings=editing.adjusted(work.settings, changes))
+        with self._lock:
+            if self._work == work:
+                self._work = tuned
+                self._tuned = Design.of(tuned.settings)
+                self._lay_out()
+        return tuned
+
+    def _draw(self, work: Work, dragged: str) -> None:
+        study = DesignStudy(work, swept_names(work.settings))
+        sketch = readout.sketch(study)  # first, because building the loop reveals its faults
+        view = VIEWS[work.settings["view"]]
+        if dragged:  # show a quick draft, and continue only if the slider then stops
+            study.draft = dragged not in study.swept  # otherwise the full curves are cached
             canvas = Canvas(*PICTURE_SIZE)
-            with collected_warnings():
-                draw(canvas, study)
-            canvas.probes.clear()  # they are most of the message, and the pointer is elsewhere
-            self._show(canvas, sketch=drawing)
-            self._say("", "dragged")
+            with Outcome().attempt(NOT_DRAWN):
+                view.draw(canvas, study)
+                canvas.probes.clear()  # they are most of the message, and are not needed in a drag
+                self._show(canvas, sketch=sketch)
+                self._say("", "dragged")
             self._worker.give_way(DRAG_REST)
             study.draft = False
         canvas = Canvas(*PICTURE_SIZE)
-        table = draw(canvas, study)
-        call = escape(saving.restoring_call(values, self._directory))
-        code = tag("pre", escape(saving.python(study)))
-        # Merely opening the explorer must replace neither the browser's copy nor the notebook's.
-        work = Work(values, pins, dict(self._units))
-        kept = remember(work, self._on_offer) if self._event_count else ""
-        memory = {"key": self._memory_key, "work": kept}
-        self._show(canvas, sketch=drawing, call=tag("pre", call), code=code, memory=memory)
+        table = view.draw(canvas, study)
+        call = tag("pre", escape(saving.restoring_call(work.settings, self._directory)))
+        self._show(canvas, sketch=sketch, call=call, code=tag("pre", escape(saving.python(study))))
         self._shown = saving.Drawn(study, table, canvas)
         self._worker.give_way(SENDING)
-        items = readout.readout(study)
-        above, below = readout.advice(study)
-        below += readout.pin_lines(pins)
-        self._body = above + readout.tiles(items) + below
-        caption = above + readout.in_words(items) + below
-        line = tag("pre", call, data_work=kept or self._in_notebook)
-        self._caption = re.sub("<button.*?</button>", "", caption) + line
-        return ""
+        self._readout, caption = readout.summary(study)
+        self._caption = re.sub("<button.*?</button>", "", caption)

@@ -14,7 +14,7 @@ from ..tuning.antenna import NotTunable
 from .canvas import Canvas
 from .charts import Chart, fit_axis
 from .design import Design
-from .readout import is_off_tune
+from .readout import DETUNED_COLUMN, is_off_tune
 from .units import decibels, figures, ohms, prefixed, swr_figures
 from .view_data import MOST_WAVELENGTHS, OWN, DesignStudy, ViewTable, cached_with_warnings, columns
 
@@ -82,6 +82,8 @@ def bands_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     for row, words in enumerate(headings):
         _table_row(canvas, 14 + 15 * row, words, opacity=0.75, font_size=11)
     detuned = [not keep_tuned and is_off_tune(design, on_band) for on_band in y]
+    if design.capacitance:
+        table[DETUNED_COLUMN] = np.array(detuned, float)
     for i, name in enumerate(bands):
         down = 54 + ROW_PITCH * i
         mark = "* " if detuned[i] else ""

@@ -1,17 +1,18 @@
 """The kinds of control: how each reads what it is given, and how it looks."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from . import units
 
 BOX_LETTERS = 12
+LOW_FREQUENCY = 1e5  # Hz; below this, a box is in Hz or kHz
 
 
 def tag(kind: str, *inside: str, **attributes: Any) -> str:
@@ -205,3 +206,38 @@ class Text:
 
 
 Control = Number | Choice | Text
+Kind = TypeVar("Kind", bound=Control)
+
+
+def shown_value(name: str, control: Control, settings: Mapping[str, Any]) -> Any:
+    """The value of a control, which may be another measure of the setting that it stores."""
+    if isinstance(control, Number):
+        return settings[control.stores or name] / control.per
+    return settings[name]
+
+
+def in_units(
+    controls: Mapping[str, Kind], settings: Mapping[str, Any], chosen: Mapping[str, str]
+) -> dict[str, Kind]:
+    """The controls in the units `chosen` for them. A low frequency is otherwise in Hz or kHz."""
+    found = dict(controls)
+    for name, control in controls.items():
+        if not isinstance(control, Number) or not control.unit:
+            continue
+        if name in chosen:
+            found[name] = replace(control, unit=chosen[name])
+        elif control.unit == "MHz" and settings[name] < LOW_FREQUENCY:
+            found[name] = replace(control, unit=units.frequency_unit(settings[name]))
+    return found
+
+
+def units_after(
+    chosen: Mapping[str, str], names: Iterable[str], control: Control, text: str
+) -> Mapping[str, str]:
+    """The chosen units after `text` is typed in a control, whose unit the boxes `names` share."""
+    unit = units.typed_unit(text, control.unit) if isinstance(control, Number) else None
+    if unit is None:
+        return chosen
+    # A gauge clears the unit. Otherwise, after inches and then a gauge, 14 would mean inches.
+    updated = {**chosen, **dict.fromkeys(names, unit)}
+    return {name: unit for name, unit in updated.items() if unit}

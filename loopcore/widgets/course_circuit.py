@@ -86,12 +86,18 @@ def pulse() -> AnyWidget:
     pulses = {"Bell Labs": BELL_LABS_PULSE, "IEC 61000-2-9": IEC_PULSE}
 
     def draw(
-        canvas: Canvas, shape: str, theta: float, height: float, sigma: float, epsilon: float
+        canvas: Canvas,
+        shape: str,
+        theta: float,
+        height: float,
+        wire_radius: float,
+        sigma: float,
+        epsilon: float,
     ) -> str:
         axis = Axis("time (ns)", -50, 300)
         left, right = canvas.box.columns()
         ns = axis.grid(701)
-        loop = paper_loop(height / PAPER_RADIUS)
+        loop = Loop(PAPER_RADIUS, wire_radius, height)
         wave = PlaneWave(theta)
         current = transient(loop, Ground(sigma, epsilon), wave, pulses[shape], ns / 1e9)
         plot(canvas, left, axis, "incident field (kV/m)", {"": (ns, pulses[shape](ns / 1e9) / 1e3)})
@@ -102,6 +108,7 @@ def pulse() -> AnyWidget:
         "shape": Choice("pulse", list(pulses)),
         "theta": Number("from zenith", "°", 0, np.radians(89), log=False, least=0, most=np.pi / 2),
         "height": Number("height", "m", 0.2, 10),
+        "wire_radius": Number("wire radius", "mm", 2e-4, 0.01),
     }
-    settings = {"shape": "Bell Labs", "theta": np.pi / 4, "height": 1.194}
+    settings = {"shape": "Bell Labs", "theta": np.pi / 4, "height": 1.194, "wire_radius": 0.00955}
     return Panel(controls | SOIL, MOIST | settings, draw)

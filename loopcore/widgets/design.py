@@ -27,6 +27,8 @@ from ..tuning.size import shortest_resonant_wire
 
 Recipe = tuple[Callable[..., AnyLoop], tuple[Any, ...]]  # a library's constructor, and arguments
 AT_CORNER = 1e-4  # of the wire: a feed this near a corner is at it, as 16.67 % is for a triangle
+AT_RESONANCE = 0.02  # rad; the largest phase of an impedance that counts as resonant
+EQUILATERAL = 2 / 3**0.5  # the width of an equilateral triangle, divided by its height
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Outline:
     corner: Callable[[float], float] | None = None  # the wire's share from the bottom to a corner
     bottom: float = 0.0  # the wire's share from the recipe's own feed to the bottom
     options: tuple[str, ...] = ()  # settings that only this shape has, such as the aspect
+    aspect: float = 2.0  # the aspect that it has when it is first chosen
 
     def feed_places(self, aspect: float) -> dict[str, float]:
         """The share of the wire from the bottom to each place that has a name."""
@@ -66,8 +69,30 @@ def _regular_outline(sides: int) -> Outline:
     return Outline(recipe, "side", lambda _: sides, lambda _: 1 / (2 * sides))
 
 
-def _point_down(length: Reals, aspect: float, a: float, height: Reals, tilt: float) -> Recipe:
-    return PolygonLoop.regular, (3, length, a, height, -tilt, np.pi)
+def _triangle_widths(aspect: float) -> float:
+    """An isosceles triangle's perimeter, divided by its base."""
+    return 3.0 if aspect == EQUILATERAL else 1 + float(np.hypot(1, 2 / aspect))
+
+
+def _triangle_outline(point_down: bool) -> Outline:
+    """An isosceles triangle, centred on its centroid and fed in the middle of its base."""
+
+    def recipe(length: Reals, aspect: float, a: float, height: Reals, tilt: float) -> Recipe:
+        if aspect == EQUILATERAL:
+            attitude = (-tilt, np.pi) if point_down else (tilt,)
+            return PolygonLoop.regular, (3, length, a, height, *attitude)
+        base = length / _triangle_widths(aspect) * (-1 if point_down else 1)
+        y = base * np.array([0, 1, 0, -1]) / 2
+        up = base / aspect * np.array([-1, -1, 2, -1]) / 3
+        corners = np.column_stack([-up * np.cos(tilt), y, height + up * np.sin(tilt)])
+        return PolygonLoop, (corners.tolist(), a)
+
+    def corner(aspect: float) -> float:
+        widths = _triangle_widths(aspect)
+        return ((widths - 1) / 2 if point_down else 1 / 2) / widths
+
+    bottom = 0.5 if point_down else 0.0
+    return Outline(recipe, "side", _triangle_widths, corner, bottom, ("aspect",), EQUILATERAL)
 
 
 def _widths(aspect: float) -> float:
@@ -82,8 +107,8 @@ def _rectangle(length: Reals, aspect: float, a: float, height: Reals, tilt: floa
 
 OUTLINES = {
     "circle": Outline(_circle, "diameter", lambda _: 4),  # its `side` is a square's
-    "triangle": _regular_outline(3),
-    "point-down triangle": Outline(_point_down, "side", lambda _: 3, lambda _: 1 / 3, bottom=0.5),
+    "triangle": _triangle_outline(point_down=False),
+    "point-down triangle": _triangle_outline(point_down=True),
     "square": _regular_outline(4),
     "rectangle": Outline(
         _rectangle, "side", _widths, lambda aspect: 0.5 / _widths(aspect), options=("aspect",)
@@ -297,6 +322,12 @@ class Design:
     def feeder_wavelengths(self) -> float:
         """The feed line's length in its own wavelengths."""
         return float(self.feeder * self.frequency / (self.velocity_factor * C_0))
+
+    def is_series_resonant(self) -> bool:
+        """Whether the reactance is near zero at this frequency, and is rising."""
+        nearby = self.but(frequency=self.frequency * np.array([1, 1 + 1e-4]))
+        here, above = np.angle(1 / np.asarray(nearby.admittance()))
+        return bool(abs(here) < AT_RESONANCE and above > here)
 
     def resonant_length(self, first: bool = False) -> float:
         """The nearest length that is series resonant, or with `first` that of one wave."""

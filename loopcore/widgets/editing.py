@@ -13,10 +13,9 @@ import numpy as np
 
 from .._model.media import C_0
 from .._model.wire import METALS
-from .controls import Choice, Control, Number
+from .controls import Choice, Control, Number, units_after
 from .design import BALUN_PLACES, OUTLINES, PLACES
 from .measured_view import FITS
-from .panel import Settings
 from .settings import (
     PRESETS,
     SOIL_CONSTANTS,
@@ -28,8 +27,11 @@ from .settings import (
     number_controls,
     set_names,
     sweep_ends,
+    without_preset_gap,
 )
+from .units import is_length
 from .views import VIEWS, swept_names
+from .work import Settings, Work
 
 CHOICES = {
     "preset": Choice("start from", list(PRESETS)),
@@ -50,6 +52,8 @@ TICKS = {
 }
 # Keywords that go just before another: a length may be in wavelengths, and only real soil is swept.
 NEEDED_BY = {"frequency": "length", "velocity_factor": "feeder", "conductivity": "sweep"}
+SIZE_BOXES = ["length", "diameter", "side"]  # three measures of one setting, which share a unit
+LOOP_SETTINGS = ["length", "shape", "coupling"]  # a change to any of these makes a different loop
 
 
 def sweeps(settings: Mapping[str, Any]) -> list[str]:
@@ -87,8 +91,23 @@ def controls(settings: Mapping[str, Any]) -> dict[str, Control]:
     return {**choices, **sets, **axes, **numbers, **ticks}
 
 
+def entered(work: Work, name: str, control: Control, value: Any, text: str) -> Work:
+    """The work after a control has been given a value, which the user typed as `text`."""
+    units = units_after(work.units, SIZE_BOXES if name in SIZE_BOXES else [name], control, text)
+    if name == "preset":  # feet suit any loop, but kHz and µF do not
+        units = {box: unit for box, unit in units.items() if is_length(unit)}
+    return work._replace(settings=changed(work.settings, name, value), units=units)
+
+
 def changed(settings: Settings, name: str, value: Any) -> Settings:
-    """The settings once a control has been given a value."""
+    """The settings after the user has given a control a value."""
+    new = _assigned(settings, name, value)
+    is_another_loop = any(new[key] != settings[key] for key in LOOP_SETTINGS)
+    return without_preset_gap(new) if is_another_loop and name != "preset" else new
+
+
+def _assigned(settings: Settings, name: str, value: Any) -> Settings:
+    """The settings with one new value, and with those that depend on it updated."""
     if name == "preset":
         return _consistent(settings | PRESETS[value] | {"preset": value})
     new: Settings
@@ -99,6 +118,8 @@ def changed(settings: Settings, name: str, value: Any) -> Settings:
     else:
         new = settings | {name: value}
     new |= {tick: False for tick, (_, ruled) in TICKS.items() if name in ruled}
+    if OUTLINES[new["shape"]].aspect != OUTLINES[settings["shape"]].aspect:
+        new["aspect"] = OUTLINES[new["shape"]].aspect
     if name in ("shape", "aspect"):  # a feed at a corner stays at a corner
         new |= named_sets(new)["fed_at"].get(settings["fed_at"], {})
     if new["feed"] and not OUTLINES[new["shape"]].corner:
@@ -145,8 +166,12 @@ def adjusted(settings: Settings, changes: Settings) -> Settings:
 
 
 def from_keywords(keywords: Mapping[str, Any]) -> Settings:
-    """The settings that `explorer(...)` was given. Their units are never the paper's variables."""
-    settings = changed({}, "preset", "Fig. 4")
+    """The settings for the keywords of `explorer(...)`, which are never in the paper's variables.
+
+    A call that names its preset keeps that preset's feed gap, because stored work relies on it.
+    """
+    assign = _assigned if keywords.keys() & {"preset", "gap"} else changed
+    settings = _assigned({}, "preset", "Fig. 4")
     known = list(controls(settings))
     for name in keywords.keys() - set(known):
         raise TypeError(f"{name} is no setting of the explorer: choose from {', '.join(known)}")
@@ -162,7 +187,7 @@ def from_keywords(keywords: Mapping[str, Any]) -> Settings:
         kept = {} if name in ("preset", "paper") else {"paper": settings["paper"]}
         try:
             value = controls(plain)[name].read(keywords[name])
-            settings = changed(plain, name, value) | kept
+            settings = assign(plain, name, value) | kept
         except ValueError as error:
             raise ValueError(f"{name} = {keywords[name]!r:.80}: {error}") from None
     return settings
@@ -177,5 +202,7 @@ def to_keywords(settings: Settings) -> dict[str, Any]:
         return {name: text for name, text in found.items() if name not in implied}
 
     keywords = {"preset": settings["preset"]} | changes_from(PRESETS[settings["preset"]])
+    if settings["aspect"] == OUTLINES[settings["shape"]].aspect:  # the shape implies it
+        keywords.pop("aspect", None)
     opened = from_keywords(keywords)  # in which a range, say, may have moved unasked
     return keywords | changes_from(opened)

@@ -1,47 +1,63 @@
 """The view "measured": reading a measured file, drawing it over the model, and fitting to it."""
 
 import io
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import numpy as np
 
 from .. import measured
-from .._model.messages import collected_warnings, warn
+from .._model.media import C_0
+from .._model.messages import collected_warnings
 from .._model.types import Array
 from ..measured.sweep import s11_from_admittance
 from .canvas import Canvas
 from .charts import Chart, fit_axis, smith
 from .design import Design
-from .panel import Settings
-from .settings import NUMBERS
-from .units import SIZES, figures
-from .view_data import OWN, DesignStudy, ViewTable, columns
+from .settings import NUMBERS, sweep_ends
+from .units import SIZES, figures, prefixed, write_quantity
+from .view_data import MOST_WAVELENGTHS, OWN, DesignStudy, ViewTable, columns
+from .wording import reworded
+from .work import FitReport, Measurement, Work
 
 LARGEST_UPLOAD = 5_000_000  # bytes; Jupyter's server drops a connection that carries 10 MB at once
 MOST_DRAWN = 2000  # measured points; the fit takes them all
 HOPELESS = 0.25  # rms in S₁₁; a real loop that is modelled roughly leaves about 0.1
+NO_STRAY = 1e-14  # farads; a smaller stray capacitance that is within its error of zero is none
 Unknowns = dict[str, tuple[float, float]]  # the range of each
 
 
-def read_upload(name: str, size: int, content: bytes) -> measured.Sweep:
-    """The sweep in a file from the browser, which sends no content if there is too much."""
-    if size > LARGEST_UPLOAD:
-        limit = f"{LARGEST_UPLOAD / 1e6:g} MB"
-        raise ValueError(f"{name} is over {limit}; save fewer points, or use measured.read")
+def with_upload(work: Work, name: str, size: int, content: bytes) -> Work:
+    """The work with a file from the browser, and with its sweep set to the file's range."""
+    if size > LARGEST_UPLOAD:  # the browser then sends no content
+        raise ValueError(f"{name} is over {LARGEST_UPLOAD / 1e6:g} MB; save fewer points")
     file = io.BytesIO(content)
     file.name = name
-    sweep = measured.read(file)
+    with collected_warnings() as caught:
+        sweep = measured.read(file)
     if sweep.frequency.size < 2:
-        raise ValueError(f"{name} has one frequency; give a sweep")
-    return sweep
+        raise ValueError(f"{name} has only one frequency; choose a file with a sweep")
+
+    words = [f"{sweep.name}: {sweep.frequency.size:,} points."]
+    words += [f"Note: {reworded(note)}." for note, _ in caught]
+    low, high = sweep.frequency[[0, -1]].tolist()
+    highest = float(f"{0.99 * MOST_WAVELENGTHS * C_0 / work.settings['length']:.3g}")
+    if low < highest < high:
+        high = highest
+        words.append(f"Shown to {prefixed(high, 'Hz')}, the explorer's limit for this loop.")
+    settings = work.settings | sweep_ends("frequency", low, high)
+    if not low <= settings["frequency"] <= high:
+        settings["frequency"] = float(f"{(low + high) / 2:.6g}")
+    description = " ".join([*words, sweep.comments[:200]])
+    return work._replace(settings=settings, measurement=Measurement(sweep, description))
 
 
 def _in_range(study: DesignStudy) -> measured.Sweep:
     """The part of the measurement that lies within the frequency sweep."""
-    sweep = study.measurement
-    if sweep is None:
+    if study.work.measurement is None:
         raise ValueError("there is no measurement; choose a file, under the view “measured”")
+    sweep = study.work.measurement.sweep
     study.refuse_if_hopeless(study.design, "frequency_to")
     low, high = (study.settings[f"frequency_{end}"] for end in ("from", "to"))
     inside = (sweep.frequency >= low) & (sweep.frequency <= high)
@@ -52,7 +68,7 @@ def _in_range(study: DesignStudy) -> measured.Sweep:
 
 
 def measured_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
-    if study.measurement is None:
+    if study.work.measurement is None:
         invitation = "Choose an analyser's file: Touchstone, or a table with R and X or with S₁₁."
         canvas.text(canvas.box.width / 2, canvas.box.height / 2, invitation, font_size=13)
         canvas.subjects.append("No measurement has been chosen")
@@ -120,8 +136,8 @@ FITS: dict[str, Callable[[Design], Unknowns]] = {
 }
 
 
-def fitted(study: DesignStudy) -> tuple[Settings, str]:
-    """The settings that best explain the measurement, and those with their errors in words."""
+def fitted(study: DesignStudy) -> FitReport:
+    """The settings that best explain the measurement, with their errors and any doubts."""
     sweep = _in_range(study)
 
     @lru_cache(8)  # a step in the stray capacitance alone needs no new solution
@@ -133,7 +149,7 @@ def fitted(study: DesignStudy) -> tuple[Settings, str]:
         y = at_feed(design.without_feeder(), tuple(frequency))
         return design.but(frequency=frequency).at_radio(y)
 
-    with collected_warnings() as notes:
+    with collected_warnings():  # the result has the doubts, and the next picture has the rest
         found = measured.fit(model, sweep, **FITS[study.settings["unknowns"]](study.design))
     if found.rms > HOPELESS:
         raise ValueError(
@@ -141,18 +157,34 @@ def fitted(study: DesignStudy) -> tuple[Settings, str]:
             "settings are kept; check the loop's size, and the feed line, whose length turns the "
             "phase"
         )
-    for note, category in notes:
-        warn(note.split(": widen its range")[0], category)  # the ranges are not the reader's to set
-    words = []
-    for name, value in found.values.items():
+    values = {name: float(f"{value:.7g}") for name, value in found.values.items()}
+    doubts = list(found.notes)
+    if "stray" in values and values["stray"] < min(found.errors["stray"] / 10, NO_STRAY):
+        values["stray"] = 0.0  # its lower bound, which is a valid result and no cause for doubt
+        doubts = [doubt for doubt in doubts if not doubt.startswith("stray is at its lower")]
+    results = [_with_error(name, value, found.errors[name]) for name, value in values.items()]
+    assert study.work.measurement  # `_in_range` has checked this
+    sentences = [f"Fitted to {study.work.measurement.sweep.name}: {', '.join(results)}."]
+    sentences += [f"Doubt: {_in_labels(reworded(doubt), values)}." for doubt in doubts]
+    return FitReport(values, " ".join(sentences))
+
+
+def _with_error(name: str, value: float, error: float) -> str:
+    control = NUMBERS[name]
+    size = SIZES[control.unit]
+    spread = np.format_float_positional(error / size, 2, fractional=False, trim="-")
+    spread = spread.replace("inf", "∞")
+    return f"{control.label} {figures(value / size, 5)} ± {spread} {control.unit}".rstrip()
+
+
+def _in_labels(doubt: str, names: Iterable[str]) -> str:
+    """A doubt, with each unknown under the label of its control and in that control's unit."""
+
+    def relabel(found: re.Match[str]) -> str:
+        name, link, number = found.groups()
         control = NUMBERS[name]
-        error = found.errors[name] / SIZES[control.unit]
-        spread = np.format_float_positional(error, 2, fractional=False, trim="-").replace(
-            "inf", "∞"
-        )
-        words.append(f"{control.label} {control.write(value, 5)} ± {spread}")
-    changes = {name: float(f"{value:.7g}") for name, value in found.values.items()}
-    if "capacitance" in changes:  # or the next picture would retune what has just been fitted
-        changes["keep_tuned"] = False
-    verdict = "Fitted, with the doubts below" if found.notes else "Fitted"
-    return changes, f"{verdict}, and now in the settings: {', '.join(words)}."
+        value = link + write_quantity(float(number), control.unit, 4) if number else ""
+        return control.label + value
+
+    pattern = rf"\b({'|'.join(names)})\b(?:( = | is at its \w+ bound, )([-+.\de]*\d))?"
+    return re.sub(pattern, relabel, doubt)

@@ -12,6 +12,7 @@ const GONE =
   "The kernel has stopped or restarted, so nothing here will change. " +
   "Run the cell again or reload the page.";
 const REACH = 30; // how near a curve the pointer must be, in the picture's pixels
+const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
 const ARROWS = { ArrowUp: 1, ArrowDown: -1 };
 const SLIDER_ARROWS = { ...ARROWS, ArrowRight: 1, ArrowLeft: -1 };
 
@@ -60,13 +61,45 @@ function nearest(probes, x, y) {
 
 const element = (kind, properties) => Object.assign(document.createElement(kind), properties);
 
-// The browser's store, which its reader may have turned off or filled.
+// Read or write the browser's storage, which may be disabled or full.
 function stored(key, value) {
   try {
     return value ? localStorage.setItem(key, value) : localStorage.getItem(key);
   } catch {
     return null;
   }
+}
+
+// The cell that displays a widget, and the index of that output. Only JupyterLab and Jupyter
+// Notebook give access to their cells; elsewhere the result is empty.
+function findOutput(model, widget) {
+  for (const cell of model.widget_manager?.context?.model?.cells ?? []) {
+    for (let index = 0; index < cell.outputs?.length; index++) {
+      if (cell.outputs.get(index).data[WIDGET_VIEW]?.model_id === widget) return { cell, index };
+    }
+  }
+  return {};
+}
+
+// Report the work that earlier runs stored, and write the copies that the kernel sends.
+function keepCopies(model) {
+  const { keys, widget } = model.get("storage");
+  const ownCell = () => findOutput(model, widget).cell;
+  model.on("msg:custom", (message) => {
+    if (message.store) {
+      stored(keys[0], message.store);
+      ownCell()?.setMetadata("loopcore", message.store);
+    } else if (message.snapshot) {
+      const { cell, index } = findOutput(model, message.widget);
+      const html = cell?.outputs.get(index + 1)?.data["text/html"];
+      if (!html?.includes("loopcore-still") || html === message.snapshot["text/html"]) return;
+      const output = { output_type: "display_data", data: message.snapshot, metadata: {} };
+      cell.outputs.set(index + 1, output);
+    }
+  });
+  if (!keys) return;
+  const browser = keys.map((key) => stored(key)).find(Boolean) ?? "";
+  model.send({ stored: { browser, cell: ownCell()?.getMetadata("loopcore") ?? "" } });
 }
 
 // Lay a notice over the panel if the kernel leaves an event unanswered. Returns how to send one.
@@ -136,9 +169,7 @@ function render({ model, el }) {
       el.firstChild ? morph(el.firstChild, wanted, held) : el.append(wanted, tip, notice);
     },
     picture() {
-      const { probes: latest = [], memory, ...slots } = JSON.parse(model.get("picture") || "{}");
-      const remembered = memory && stored(memory.key, memory.work);
-      if (remembered) model.send({ remembered });
+      const { probes: latest = [], ...slots } = JSON.parse(model.get("picture") || "{}");
       Object.entries(slots).forEach(([name, markup]) => fill(name, markup));
       [probes, tip.hidden] = [latest, true];
     },
@@ -161,7 +192,10 @@ function render({ model, el }) {
     model.on(`change:${name}`, update);
     update();
   }
+  keepCopies(model);
+  model.on("change:page", rest);
   model.on("change:report", rest);
+  rest(); // after a reload, the notebook may hold an older snapshot than the widget shows
 
   const send = (target, event) => ask({ name: target.dataset.name, ...event });
   const commit = (target) => {
@@ -205,10 +239,16 @@ function render({ model, el }) {
     element("a", { href, download }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
+  // A button keeps the focus in a box that is being edited, and its click then submits the text.
+  // If the text were submitted first, the reply could move the button from under the pointer.
+  on("mousedown", (event) => {
+    if (held?.type === "text" && event.target.dataset.action) event.preventDefault();
+  });
   on("click", (event) => {
     const { target, shiftKey } = event;
     const { action, steps } = target.dataset;
     const { read } = under(event);
+    if (action && held?.type === "text") commit(held);
     if (action === "download") expecting = true;
     if (read) ask({ picked: read });
     else if (action) ask({ action });

@@ -4,7 +4,7 @@
 `readout` computes the numbers that a builder needs, and `sketch` draws the loop to scale.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import lru_cache
 from html import escape
 from typing import Any, NamedTuple
@@ -17,14 +17,14 @@ from .._model.types import Array, ComplexResult
 from ..tuning.antenna import accepted_share, is_past_half_power, lowest_swr
 from .canvas import INK, STYLES, Canvas
 from .controls import button, tag
-from .design import PLACES, Design
-from .panel import Settings
+from .design import AT_RESONANCE, PLACES, Design
 from .units import FOOT, decibels, figures, ohms, prefixed, swr_figures, write_quantity
 from .view_data import DesignStudy
+from .work import Work
 
 WIDE_GAP = 0.02  # of the wire; the paper's is 1/72
+DETUNED_COLUMN = "detuned (1 = yes)"  # the heading of the mark in a CSV file
 SECOND_RESONANCE = 1.5  # wavelengths of wire, past which a resonance is not the first
-AT_RESONANCE = 0.02  # rad, in the phase of the impedance
 
 
 class _Remark(NamedTuple):
@@ -85,8 +85,15 @@ def _higher_resonance(study: DesignStudy) -> _Remark | None:
     resonant = abs(np.angle(study.solution.admittance)) < AT_RESONANCE
     if design.capacitance or not resonant or design.wavelengths < SECOND_RESONANCE:
         return None
+    try:
+        found = study.nearest_resonances
+    except ValueError:  # the readout reports why the sweep was refused
+        return None
+    distances = {kind: abs(hertz - float(design.frequency)) for kind, hertz in found.items()}
+    if distances.get("series", np.inf) >= distances.get("parallel", np.inf):
+        return None
     words = f"This is a higher resonance, with {design.wavelengths:.1f} wavelengths of wire."
-    return _Remark(words, button("cut for the first", "first length"))
+    return _Remark(words, button("cut for the first resonance", "shortest"))
 
 
 def _ideal_parts(study: DesignStudy) -> _Remark | None:
@@ -115,7 +122,7 @@ def _ideal_parts(study: DesignStudy) -> _Remark | None:
     return _Remark(" ".join(sentences), is_doubt=bool(grave))
 
 
-def advice(study: DesignStudy) -> tuple[str, str]:
+def _advice(study: DesignStudy) -> tuple[str, str]:
     """The markup of the remarks that must be read before the numbers, and of the others."""
     found = _detuning(study), _higher_resonance(study), _ideal_parts(study)
     remarks = [remark for remark in found if remark]
@@ -143,10 +150,9 @@ def _swr(study: DesignStudy) -> Reading:
 
 
 def _line_loss(study: DesignStudy) -> Reading:
-    passed = float(study.design.feeder_efficiency(study.solution.admittance))
     waves = study.design.feeder_wavelengths
     remark = f"radio sees {ohms(1 / study.at_radio)} via {waves:.2f} λ"
-    return f"{-10 * np.log10(passed):z.2f} dB", remark
+    return f"{-10 * np.log10(study.line_efficiency):z.2f} dB", remark
 
 
 def _best_match(study: DesignStudy) -> Reading:
@@ -162,13 +168,7 @@ def _best_match(study: DesignStudy) -> Reading:
 def _resonance(study: DesignStudy) -> Reading:
     """The nearest series resonance and the nearest parallel one, which the curves both mark."""
     design = study.design
-    unit = study.unit("frequency")
-    x, y = study.admittance(design, "frequency")
-    nearest = {
-        kind: found[abs(found - design.frequency).argmin()]
-        for kind, found in zip(("series", "parallel"), sweeps.resonances(x * unit, y), strict=True)
-        if found.size
-    }
+    nearest = study.nearest_resonances
     if "parallel" in nearest:
         remark = f"parallel at {prefixed(nearest['parallel'], 'Hz')}"
     else:
@@ -193,13 +193,16 @@ def _band_once_matched(study: DesignStudy) -> Reading:
 
 
 def _efficiency(study: DesignStudy) -> Reading:
-    share = float(study.solution.efficiency)
-    return f"{figures(100 * share, 3)} %", f"{decibels(share)} dB"
+    fraction = float(study.solution.efficiency)
+    scope = ", loop alone" if study.design.feeder else ""
+    return f"{figures(100 * fraction, 3)} %", f"{decibels(fraction)} dB{scope}"
 
 
 def _gain_reading(study: DesignStudy) -> Reading:
     peak = tuning.peak_gain(study.solution)
-    return f"{decibels(peak.gain)} dBi", f"at {np.degrees(peak.elevation):.0f}° elevation"
+    direction = f"at {np.degrees(peak.elevation):.0f}°"
+    remark = f"{direction}, after line loss" if study.design.feeder else f"{direction} elevation"
+    return f"{decibels(peak.gain * study.line_efficiency)} dBi", remark
 
 
 def _length(study: DesignStudy) -> Reading:
@@ -237,7 +240,7 @@ ITEMS = {
 DETUNED = ", detuned"
 
 
-def readout(study: DesignStudy) -> dict[str, Reading]:
+def _readings(study: DesignStudy) -> dict[str, Reading]:
     """The items by name. One that cannot be had does not cost the reader the others."""
     found = {}
     detuned = is_detuned(study)
@@ -255,7 +258,7 @@ def readout(study: DesignStudy) -> dict[str, Reading]:
     return found
 
 
-def tiles(items: dict[str, Reading]) -> str:
+def _tiles(items: dict[str, Reading]) -> str:
     def tile(name: str, value: str, remark: str) -> str:
         parts = tag("small", name), tag("b", escape(value)), tag("small", escape(remark))
         return tag("div", *parts, data_item=name, data_doubt=remark.endswith(DETUNED))
@@ -265,35 +268,56 @@ def tiles(items: dict[str, Reading]) -> str:
     )
 
 
-def in_words(items: dict[str, Reading]) -> str:
+def _in_words(items: dict[str, Reading]) -> str:
     """The readout as a paragraph, for the still."""
     listed = "; ".join(f"{name} {value} ({remark})" for name, (value, remark) in items.items())
     return tag("p", escape(listed))
 
 
-def pin_lines(pins: Sequence[Settings]) -> str:
-    """A line for each pin, with its own readout in brief and a button that removes it."""
+def _pin_lines(study: DesignStudy) -> str:
+    """A line for each pin, with a brief readout and a button that removes it."""
     lines = []
-    for number, pin in enumerate(pins, 1):
+    for number, pin in enumerate(study.work.pins, 1):
         remove = tag(
             "button", "×", data_action=f"unpin {number}", aria_label=f"remove pin {number}"
         )
-        words = f"pin {number}: {_in_brief(tuple(pin.items()))}"
+        words = f"pin {number}: {_in_brief(tuple(pin.items()), study.swr_reference)}"
         lines.append(tag("div", remove, escape(words), class_="loopcore-pin"))
     return "".join(lines)
 
 
 @lru_cache(8)
-def _in_brief(settings: tuple[tuple[str, Any], ...]) -> str:
+def _pin_study(settings: tuple[tuple[str, Any], ...]) -> tuple[DesignStudy, str]:
+    """A pin's study, and the part of its readout that does not depend on the present loop."""
+    study = DesignStudy(Work(dict(settings)))
+    efficiency = _efficiency(study)[0]
+    gain = _gain_reading(study)[0]
+    if study.design.feeder:
+        parts = [f"{efficiency} (loop alone)", f"{gain} after {_line_loss(study)[0]} of line loss"]
+    else:
+        parts = [efficiency, gain]
+    if study.design.capacitance:
+        parts.append(_capacitor(study)[1].split(" at ")[0])
+    return study, ", ".join(parts) + (DETUNED if is_detuned(study) else "")
+
+
+def _in_brief(settings: tuple[tuple[str, Any], ...], reference: float) -> str:
+    """A pin's readout. Its SWR is on the present reference (ohms), as its curve is."""
     try:
-        with collected_warnings():  # they were given when it was the loop in hand
-            study = DesignStudy(dict(settings))
-            parts = [" ".join(_impedance(study)), f"SWR {_swr(study)[0]}"]
-            parts += [_efficiency(study)[0], _gain_reading(study)[0]]
-            parts += [_capacitor(study)[1].split(" at ")[0]] if study.design.capacitance else []
-            return ", ".join(parts) + (DETUNED if is_detuned(study) else "")
+        with collected_warnings():  # they were shown before the loop was pinned
+            study, performance = _pin_study(settings)
     except ValueError:
         return "it cannot be solved"
+    ratio = swr_figures(float(sweeps.swr(study.at_radio, reference)))
+    return f"{' '.join(_impedance(study))}, SWR {ratio} on {figures(reference)} Ω, {performance}"
+
+
+def summary(study: DesignStudy) -> tuple[str, str]:
+    """The markup of the advice, readout and pins: for the page, and for the snapshot."""
+    items = _readings(study)
+    above, below = _advice(study)
+    below += _pin_lines(study)
+    return above + _tiles(items) + below, above + _in_words(items) + below
 
 
 # --------------------------------------------------------------------------------------------------
@@ -304,8 +328,10 @@ OBLIQUE = np.array([[-0.4, 1, 0], [0.42, 0, -1]])  # x comes toward the reader; 
 SMALL_PRINT: dict[str, Any] = {"font_size": 11, "opacity": 0.75}
 
 
-def sketch(design: Design, in_feet: bool = False) -> str:
-    """From the front and a little above."""
+def sketch(study: DesignStudy) -> str:
+    """The loop over its ground as SVG, seen from the front and slightly above."""
+    design = study.design
+    in_feet = any(study.work.units.get(box) in ("ft", "in") for box in ("height", "length"))
     canvas = Canvas(170, 132)
     wire = design.outline()
     fed = design.coupling_loop.points(np.linspace(0, 2 * np.pi, 33)) if design.coupling else wire

@@ -13,10 +13,10 @@ from ..export.files import write_text
 from .canvas import Canvas
 from .design import OUTLINES
 from .editing import to_keywords
-from .panel import Settings
 from .settings import DEPENDS, NUMBERS
 from .units import SIZES
 from .view_data import Columns, DesignStudy, ViewTable
+from .work import Settings, Work
 
 FORMATS = {"view as CSV": ".csv", "Touchstone": ".s1p", "NEC-2 deck": ".nec", "picture": ".svg"}
 
@@ -27,6 +27,10 @@ class Drawn(NamedTuple):
     study: DesignStudy
     table: ViewTable
     canvas: Canvas
+
+    @property
+    def work(self) -> Work:
+        return self.study.work
 
 
 def as_bytes(name: str, kind: str, drawn: Drawn) -> tuple[str, bytes]:
@@ -117,7 +121,11 @@ ground = {_source(design.ground)}
 frequency, gap = {_source(design.frequency)}, {_source(design.gap or None)}
 
 solution = lc.solve(loop, ground, frequency, lc.Gap(gap))
-band, peak = tuning.bandwidth(loop, ground, frequency, gap), tuning.peak_gain(solution)
+peak = tuning.peak_gain(solution)
+try:
+    band = tuning.bandwidth(loop, ground, frequency, gap)
+except ValueError as error:  # a very lossy loop has no band edges
+    print(error)
 f, y = sweeps.resolve(lambda f: lc.admittance(loop, ground, f, gap), {band}){feeder}"""
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from .._model.media import C_0, FREE_SPACE, GROUNDS, PERFECT_CONDUCTOR
 from ..figures import PAPER_RADIUS
 from .controls import Number
-from .design import OUTLINES
+from .design import EQUILATERAL, OUTLINES
 
 SOILS = {
     name: {"conductivity": ground.conductivity, "permittivity": ground.permittivity}
@@ -140,6 +140,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         **sweep_ends("length", 38.0, 48.0),
         **sweep_ends("height", 1.0, 15.0),
         "shape": "triangle",
+        "aspect": EQUILATERAL,
         "length": 44.0,
         "height": 3.0,
         "tilt": np.pi / 2,
@@ -186,6 +187,23 @@ PRESETS: dict[str, dict[str, Any]] = {
         "view": "R and X",
     },
 }
+
+
+def preset_name(settings: Mapping[str, Any]) -> str:
+    """The preset as its list shows it. The mark "edited" lets the user choose it again."""
+    name: str = settings["preset"]
+    start = PRESETS[name]
+    is_edited = any(settings[key] != start[key] for key in start.keys() - {"view"})
+    return f"{name}, edited" if is_edited else name
+
+
+def without_preset_gap(settings: dict[str, Any]) -> dict[str, Any]:
+    """The settings with an automatic feed gap, unless the user has chosen the gap.
+
+    The gap of Figs. 4 and 5 is 0.417 m, which suits only the paper's loop.
+    """
+    is_inherited = settings["gap"] == PRESETS[settings["preset"]]["gap"]
+    return settings | {"gap": 0.0} if is_inherited else settings
 
 
 # --------------------------------------------------------------------------------------------------

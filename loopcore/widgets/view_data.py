@@ -15,15 +15,14 @@ from .. import Solution
 from .._model.media import C_0
 from .._model.messages import AccuracyWarning, Caught, collected_warnings, warn
 from .._model.types import Array
-from ..measured import Sweep
-from ..sweeps import has_unresolved_peak, resolve, through_resonances, with_samples
+from ..sweeps import has_unresolved_peak, resolve, resonances, through_resonances, with_samples
 from ..tuning.antenna import NotTunable
 from . import units
 from .charts import Axis
-from .controls import Number
+from .controls import Number, in_units
 from .design import Design
-from .panel import Settings
 from .settings import differences, is_wide, number_controls
+from .work import Settings, Work
 
 Cached = TypeVar("Cached")
 
@@ -170,22 +169,15 @@ HERTZ = ["Hz", "kHz", "MHz"]
 
 
 class DesignStudy:
-    """Settings that have passed the explorer's own checks, for a view that sweeps `swept`."""
+    """A work that has passed the explorer's own checks, for a view that sweeps `swept`."""
 
-    def __init__(
-        self,
-        settings: Settings,
-        swept: Sequence[str] = (),
-        pins: Sequence[Settings] = (),
-        measurement: Sweep | None = None,
-    ) -> None:
-        self.settings = settings
+    def __init__(self, work: Work, swept: Sequence[str] = ()) -> None:
+        self.work = work
+        self.settings = settings = work.settings
         self.design = Design.of(settings)
         self.swept = swept
         self.sweep = settings["sweep"]
-        self.measurement = measurement
-        self.draft = False  # whether coarser curves will do, as during a drag
-        self._pins = pins
+        self.draft = False  # whether coarser curves are acceptable, as during a drag
         if settings["lying"] and not settings["insulation"] and not self.design.in_free_space:
             raise ValueError(
                 "bare wire on the ground would make contact with it; give it insulation, under "
@@ -271,6 +263,19 @@ class DesignStudy:
         return self.design.solution()
 
     @cached_property
+    def nearest_resonances(self) -> dict[str, float]:
+        """The "series" and "parallel" resonances (Hz) in the sweep nearest to the frequency."""
+        x, y = self.admittance(self.design, "frequency")
+        kinds = zip(("series", "parallel"), resonances(x * self.unit("frequency"), y), strict=True)
+        frequency = self.design.frequency
+        return {kind: found[abs(found - frequency).argmin()] for kind, found in kinds if found.size}
+
+    @cached_property
+    def line_efficiency(self) -> float:
+        """The fraction of the radio's power that reaches the loop."""
+        return float(self.design.feeder_efficiency(self.solution.admittance))
+
+    @cached_property
     def at_radio(self) -> complex:
         """The admittance beyond the feed line, or the loop's own if there is none."""
         return complex(self.design.at_radio(self.solution.admittance))
@@ -300,7 +305,7 @@ class DesignStudy:
         with collected_warnings() as own_notes:
             results = {OWN: compute(self.design)}
         notes = list(own_notes)
-        for number, pin in enumerate(self._pins, 1):
+        for number, pin in enumerate(self.work.pins, 1):
             design = Design.of(pin)
             try:
                 with collected_warnings() as caught:
@@ -329,9 +334,9 @@ class DesignStudy:
 
     def _describe(self, pin: Settings) -> str:
         """How a pin differs from the design, with what parts it from the other pins first."""
-        apart = {name for other in self._pins for name in differences(pin, _design(other), 4)}
+        apart = {name for other in self.work.pins for name in differences(pin, _design(other), 4)}
         found = differences(pin, _design(self.settings), 4)
-        own = number_controls(pin)
+        own = in_units(number_controls(pin), pin, self.work.units)
         for name, value in found.items():
             if name in own:
                 found[name] = f"{own[name].label} {own[name].write(pin[name] / own[name].per, 4)}"

@@ -21,6 +21,7 @@ from .canvas import INK, PAPER, Canvas
 from .charts import Axis, Chart, fit_axis, plot_map, polar_gain, smith
 from .design import Design
 from .measured_view import measured_view
+from .readout import DETUNED_COLUMN, is_off_tune
 from .settings import SOIL_CONSTANTS, SOILS
 from .units import prefixed, write_quantity
 from .view_data import (
@@ -210,7 +211,19 @@ def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
         count = max(31 if design.is_level_circle else 13, int(6 * expected))
         return design, *bisected(partial(shares_at, design), axis, count, _in_bends)
 
-    budgets = study.each(sampled)
+    def off_tune(design: Design, x: Array) -> Array:
+        """1 at each x where the loop is detuned, and 0 elsewhere."""
+        admittances = design.over(name, x * study.unit(name, design), Design.admittance)
+        return np.array([is_off_tune(design, y) for y in admittances], float)
+
+    def marked(label: str, design: Design) -> str:
+        """A pin's label, with a mark if it is detuned at the present value of the sweep."""
+        if label == OWN or not design.capacitance:
+            return label
+        here = np.array([study.settings[name] / study.unit(name)])
+        return f"{label} (detuned)" if off_tune(design, here)[0] else label
+
+    budgets = {marked(label, found[0]): found for label, found in study.each(sampled).items()}
     upper, lower = canvas.box.rows(0.45)
     _, x, own = budgets[OWN]
     parts = zip(SHARES.items(), own, strict=True)
@@ -219,6 +232,8 @@ def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     if study.design.capacitance:
         farads = prefixed(study.design.capacitance, "F")
         caution = f"Detuned off resonance: the capacitor stays at {farads}. See the view “tuned”."
+    elif any(design.capacitance for design, _, _ in budgets.values()):
+        caution = "A pin's capacitor stays fixed, so the pin is detuned away from its resonance."
     per_cent = Axis("share of power (%)", 0, 100)
     Chart(canvas, upper, axis, per_cent, caution, bare=True).shares(x, seen)
     lines = {label: (x, _efficiency_db(shares)) for label, (_, x, shares) in budgets.items()}
@@ -236,6 +251,8 @@ def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
                 shares = shares_at(design, every_x)
             curves[label] = dict(zip([f"{place} (%)" for place in SHARES], shares, strict=True))
             curves[label][chart.y.label] = _efficiency_db(shares)
+            if design.capacitance:
+                curves[label][DETUNED_COLUMN] = off_tune(design, every_x)
         return {axis.label: every_x} | columns(curves)
 
     return table
@@ -315,8 +332,19 @@ def pattern_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     ]
     for cut, (box, angle) in enumerate(zip([*left.rows(), right], [arch, arch, turn], strict=True)):
         polar_gain(canvas, box, titles[cut], angle, {k: v[cut] for k, v in dbi.items()}, top)
+    if any(settings["feeder"] for settings in (study.settings, *study.work.pins)):
+        canvas.key("gain of the loop alone, before line loss", stroke="none")
     angles = {"elevation (°)": np.degrees(elevation), "azimuth (°)": np.degrees(azimuth)}
     return lambda: angles | columns({label: {"gain (dBi)": gain} for label, gain in dbi.items()})
+
+
+def _vertical_axis(design: Design, heights: Array, reach: float) -> Axis:
+    """The z axis of a field map that extends to ±`reach` (m), for a wire at these heights."""
+    if heights.max() < 0 and not design.in_free_space and not design.layer:
+        depth = -heights.min()  # a buried loop sets its own scale, to resolve the soil above it
+        return Axis("z (m)", -3 * depth, depth)
+    floor = 0.0 if design.layer else min(-0.4 * reach, heights.min() - 0.4 * reach)
+    return Axis("z (m)", floor, floor + 2 * reach)
 
 
 def near_field_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
@@ -325,9 +353,8 @@ def near_field_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     wire = design.outline()
     which = "xy".index(study.settings["plane"][0])
     reach = max(1.6 * abs(wire[:2]).max(), 0.75 * abs(wire[2]).max())
-    floor = 0.0 if design.layer else min(-0.4 * reach, wire[2].min() - 0.4 * reach)
     across = Axis(f"{'xy'[which]} (m)", -reach, reach)
-    up = Axis("z (m)", floor, floor + 2 * reach)
+    up = _vertical_axis(design, wire[2], reach)
     points = np.zeros((3, 44, 44))
     points[which] = across.grid(44)
     points[2] = up.grid(44)[:, None]

@@ -7,7 +7,7 @@ The worker also reports progress, enforces a time limit, and restricts BLAS to o
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from contextvars import copy_context
 
 from threadpoolctl import ThreadpoolController
@@ -135,22 +135,21 @@ class Worker:
 # machine with few cores this starves the browser: a dragged polygon loses half its frames, or all.
 
 _pools = ThreadpoolController()  # numpy's and scipy's, which importing loopcore has loaded
-_lock = threading.Lock()
-_limit = ExitStack()
-_jobs = 0  # the limit is the whole process's, so the first job sets it and the last lifts it
+_limiting = threading.Lock()  # held by the job that has set the limit
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    global _jobs
-    with _lock:
-        if not _jobs:
-            _limit.enter_context(_pools.limit(limits=1, user_api="blas"))
-        _jobs += 1
-    try:
+    """Limit BLAS to one thread, unless another widget's job has already done so.
+
+    The limit applies to the whole process, and only the thread that set it can lift it. So the
+    first job sets and lifts it, and an overlapping job benefits from it only while it lasts.
+    """
+    if not _limiting.acquire(blocking=False):
         yield
+        return
+    try:
+        with _pools.limit(limits=1, user_api="blas"):
+            yield
     finally:
-        with _lock:
-            _jobs -= 1
-            if not _jobs:
-                _limit.close()
+        _limiting.release()

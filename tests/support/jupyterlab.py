@@ -77,6 +77,7 @@ def _server(home):
         server.wait()
 
 
+NOTEBOOK = "jupyterapp.shell.currentWidget.content"
 KERNEL = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel"
 # Calls back once the panel has heard a new event, and has answered all that it was asked.
 SETTLED = """heard => {
@@ -129,12 +130,32 @@ class Lab:
             self.page.wait_for_function(f"{KERNEL}?.status === 'idle'")
             self.run()
 
-    def run(self):
-        """Run every cell, and wait for a new widget."""
+    def run(self, cell=None):
+        """Run every cell, or only the one with this id, and wait for a new widget."""
         self.panel.evaluate_all("panels => panels.forEach(p => p.parentNode.classList.add('old'))")
-        self.command("notebook:run-all-cells")
+        if cell:
+            self.run_cell(cell)
+        else:
+            self.command("notebook:run-all-cells")
         self.notebook.locator(".loopcore-frame:not(.old) .loopcore-picture svg").first.wait_for()
         self.panel.evaluate("panel => panel.scrollIntoView()")
+
+    def run_cell(self, cell):
+        self.page.wait_for_function(f"{KERNEL}?.status === 'idle'")
+        self.page.evaluate(
+            f"""id => {{ {NOTEBOOK}.activeCellIndex =
+            {NOTEBOOK}.widgets.findIndex(cell => cell.model.id === id) }}""",
+            cell,
+        )
+        self.command("notebook:run-cell")
+
+    def edit_cell(self, cell, old, new):
+        self.page.evaluate(
+            f"""([id, old, text]) => {{
+            const {{ sharedModel }} = {NOTEBOOK}.widgets.find(cell => cell.model.id === id).model;
+            sharedModel.setSource(sharedModel.getSource().replace(old, text)) }}""",
+            [cell, old, new],
+        )
 
     def in_kernel(self, expression):
         """The value of a Python expression there, as text."""

@@ -23,6 +23,15 @@ def upload(panel, name, content):
     send(panel, upload=name, size=len(content), content=content)
 
 
+def sent_by(panel):
+    """A list that collects the panel's messages to the browser, each with its content."""
+    messages = []
+    panel.send = lambda message, buffers=(): messages.append(
+        message | {"content": b"".join(buffers)}
+    )
+    return messages
+
+
 def words(markup):
     return html.unescape(re.sub("<[^>]*>", "", markup))
 

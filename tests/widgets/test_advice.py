@@ -42,7 +42,7 @@ def test_a_detuned_loop_is_flagged_beside_its_tuned_figures():
         ("lossless insulation", {"insulation": "1"}, {"insulation_loss_tangent": "0.01"}),
         ("perfect ground", {"soil": "perfect ground"}, {"soil": "sea water"}),
         ("a lossless transformer", {"line": "matched"}, {"line": "50"}),
-        ("feed gap, 0.417 m, is 13 % of the wire", {"diameter": "1"}, {"gap": "auto"}),
+        ("feed gap, 3 m, is 10 % of the wire", {"gap": "3"}, {"gap": "auto"}),
     ],
 )
 def test_an_ideal_part_is_named_for_as_long_as_it_is_there(words, ideal, real):
@@ -56,7 +56,7 @@ def test_an_ideal_part_is_named_for_as_long_as_it_is_there(words, ideal, real):
 
 def test_a_higher_resonance_is_named_and_the_first_is_offered():
     explorer = widgets.explorer(preset="80 m band loop", frequency=7.1e6, view="current")
-    for action, waves in [("length", 2), ("first length", 1)]:
+    for action, waves in [("length", 2), ("shortest", 1)]:
         send(explorer, action=action)
         assert ("a higher resonance" in advice(explorer)) == (waves == 2)
         radius = explorer._settings["length"] / (2 * np.pi)

@@ -1,9 +1,11 @@
 """The notebooks and widgets as a reader meets them: in JupyterLab, in Chromium."""
 
 import base64
+import csv
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -25,6 +27,7 @@ from loopcore.widgets.views import VIEWS
 
 pytestmark = pytest.mark.browser
 NOTEBOOKS = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+CELL = "explorer-2"  # the id of the explorer's cell in notebook 18
 RADIUS, COPPER, AVERAGE = 30 / (2 * np.pi), lc.METALS["copper"], lc.GROUNDS["average"]
 
 
@@ -324,7 +327,12 @@ def test_a_file_is_chosen_and_its_soil_is_found(explorer):
         explorer.panel.get_by_label("measured file").set_input_files(file)
     assert "<i>lawn.s1p: 101 points. <b>wet</b> lawn" in explorer.panel.inner_text()
     assert explorer.picture.locator("circle").count() == 3 * 101
+    with explorer.answered():
+        explorer.panel.get_by_label("measured file").set_input_files(file | {"buffer": b" "})
+    assert "Still using <i>lawn.s1p" in explorer.panel.inner_text()
     explorer.click("fit")
+    explorer.tab("SWR")
+    expect(explorer.panel.locator(".loopcore-fit")).to_contain_text("Fitted to <i>lawn.s1p")
     call = explorer.panel.locator(".loopcore-call").inner_text()
     found = numbers(*re.search("conductivity=(.*?), permittivity=(.*?),", call).groups())
     assert found == pytest.approx([0.012, 22], rel=0.04)
@@ -368,6 +376,49 @@ def test_the_picture_and_the_numbers_download(explorer):
     assert not (explorer.folder / "saved" / "loop.svg").exists()
 
 
+def test_a_download_has_the_value_just_typed_and_undo_first_clears_a_refusal(explorer):
+    download = explorer.panel.get_by_role("button", name="Download")
+    explorer.pick("save", "view as CSV")
+    explorer.box("height").fill("4.5 m")  # with no Enter
+    with explorer.page.expect_download() as received:
+        download.click(delay=200)
+    rows = csv.DictReader(received.value.path().read_text("utf-8-sig").splitlines())
+    assert next(rows)["height (m)"] == "4.5"
+
+    explorer.click("by size")
+    resonant = explorer.box("wire length").input_value()
+    explorer.box("tilt").fill("100")
+    download.click()
+    expect(explorer.panel).to_contain_text("Not saved: an entry was refused")
+    explorer.click("undo")
+    assert explorer.box("tilt").input_value() == "0°"
+    assert explorer.box("wire length").input_value() == resonant
+    explorer.click("undo")
+    expect(explorer.panel).to_contain_text("Undid the tuning by size")
+
+
+def test_a_failed_search_leaves_the_chart_clear_and_can_be_closed(explorer):
+    explorer.click("by size")
+    explorer.click("by capacitor")
+    expect(explorer.message).to_contain_text("already resonant")
+    chart = explorer.picture.bounding_box()
+    assert explorer.message.bounding_box()["y"] >= chart["y"] + chart["height"]
+    explorer.click("close")
+    assert explorer.message.inner_text() == ""
+
+
+def test_a_small_loop_made_from_the_opening_screen_can_be_matched(explorer):
+    explorer.type("diameter", "1 m")
+    explorer.type("frequency", "14.1 MHz")
+    explorer.tab("wire")
+    explorer.type("wire diameter", "22 mm")
+    explorer.pick("metal", "copper")
+    explorer.tab("feed")
+    explorer.click("add a matched coupling loop")
+    assert explorer.item("SWR") == ["1.00", "on 50 Ω"]
+    assert explorer.box("feed gap").input_value() == "auto"
+
+
 @pytest.mark.skipif(os.name == "nt", reason="a process cannot be paused there")
 def test_a_kernel_that_does_not_answer_is_marked_until_it_does(explorer):
     notice = explorer.notebook.locator(".loopcore-notice")
@@ -390,7 +441,7 @@ def test_after_a_restart_the_page_is_marked_and_the_settings_come_back(explorer)
     explorer.page.evaluate(f"{KERNEL}.restart()")
     expect(explorer.notebook.locator(".loopcore-notice")).to_contain_text("stopped or restarted")
     expect(explorer.picture).to_have_css("opacity", "0.4")
-    explorer.run()
+    explorer.run(CELL)
     assert explorer.item("impedance") != before
     explorer.click("restore")
     assert explorer.item("impedance") == before
@@ -440,37 +491,97 @@ def test_a_small_widget_in_the_course_follows_its_slider(lab):
     expect(lab.message).to_contain_text("1.108: the series diverges")
 
 
-def test_the_command_serves_the_explorer_alone(lab, tmp_path):
+def save_and_shut_down(lab, name):
+    """Save, and reopen with a new kernel and no browser storage, as on another machine."""
+    lab.command("docmanager:save")
+    lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    lab.page.evaluate("localStorage.clear()")
+    lab.open(name)
+
+
+def test_work_survives_a_reload_a_failed_run_and_an_edit_of_the_cell(lab):
+    shutil.copy(ROOT / "notebooks" / "18_explorer.ipynb", lab.folder / "mine.ipynb")
+    lab.open("mine.ipynb")
+    still = lab.notebook.locator(".loopcore-still")
+    lab.run(CELL)  # alone, with no other cell
+    lab.click("pin")
+    lab.type("height", "7 m")
+    lab.command("docmanager:save")
+
+    lab.page.reload()
+    lab.type("height", "8 m")
+    expect(still).to_contain_text("height='8 m'")
+    lab.command("docmanager:save")
+    saved = (lab.folder / "mine.ipynb").read_text("utf-8")
+    assert "height=&#x27;8 m" in saved and "height=&#x27;7 m" not in saved
+
+    lab.edit_cell(CELL, "widgets.explorer", "misspelt.explorer")
+    lab.run_cell(CELL)
+    expect(lab.notebook).to_contain_text("NameError")
+    save_and_shut_down(lab, "mine.ipynb")
+    lab.edit_cell(CELL, "misspelt.explorer", "widgets.explorer")
+    lab.run(CELL)
+    lab.click("restore")
+    assert lab.box("height").input_value() == "8 m"
+    expect(lab.panel.locator(".loopcore-pin")).to_have_count(1)
+
+    lab.type("height", "9 m")  # which is not saved
+    lab.edit_cell(CELL, "84 m", "80 m")
+    lab.run(CELL)
+    assert lab.box("wire length").input_value() == "80 m"
+    lab.click("restore")
+    assert lab.box("height").input_value() == "9 m"
+    lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in browser is a shell script")
+def test_the_command_opens_the_explorer_and_leaves_no_kernel_behind(lab, tmp_path):
     pytest.importorskip("voila")
+    opened = tmp_path / "opened"
+    browser = tmp_path / "browser"
+    browser.write_text(f'#!/bin/sh\necho "$1" > "{opened}.new" && mv "{opened}.new" "{opened}"\n')
+    browser.chmod(0o755)
+    (tmp_path / "voila.json").write_text('{"Voila": {"token": "", "open_browser": false}}')
+    (tmp_path / "voila.py").write_text("open('was run', 'w').close()")
     log = tmp_path / "log"
-    command = [sys.executable, "-m", "loopcore", "explore", "files", "--no-browser"]
+    command = [sys.executable, "-P", "-m", "loopcore", "explore", "files"]  # -P, as the script is
     folders = {name: str(tmp_path / name) for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR")}
     with log.open("w") as output:
         server = subprocess.Popen(
             [*command, f"--port={free_port()}"],
             cwd=tmp_path,
-            env=os.environ | folders,
+            env=os.environ | folders | {"BROWSER": str(browser)},
             stdout=output,
             stderr=output,
         )
+
+    def wait_until(condition):
+        deadline = time.monotonic() + PATIENCE / 1e3
+        while not condition():
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+
     page = lab.page.context.browser.new_page()
     page.set_default_timeout(PATIENCE)
     try:
-        deadline = time.monotonic() + PATIENCE / 1e3
-        while not (found := re.search(r"(http://127.0.0.1:\d+/)\?token=\w+", log.read_text())):
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.1)
-        page.goto(found[1])
-        assert "login" in page.url  # with no token
-        page.goto(found[0])
+        wait_until(opened.exists)
+        address = opened.read_text().strip()
+        assert address.startswith("http://127.0.0.1:") and not (tmp_path / "was run").exists()
+        page.goto(address.split("?")[0])
+        assert "login" in page.url
+        page.goto(address)
         page.get_by_role("textbox", name="height", exact=True).fill("3")
-        page.keyboard.press("Enter")
+        page.get_by_role("button", name="Save").click()
         y = lc.admittance(lc.Loop(RADIUS, 0.002 * RADIUS, 3), lc.Ground(5e-3, 15), 1e7, 30 / 72)
         expect(page.locator("[data-item=impedance]")).to_contain_text(f"{(1 / y).real:.4g} ")
         expect(page.locator(".loopcore-still")).to_be_hidden()
-        page.get_by_role("button", name="Save").click()
-        expect(page.locator(".loopcore-panel")).to_contain_text("Saved loop.csv")
-        assert (tmp_path / "files" / "loop.csv").exists()
+        folder = (tmp_path / "files").resolve()
+        expect(page.locator(".loopcore-panel")).to_contain_text(f"Saved loop.csv in {folder}")
+        assert (folder / "loop.csv").exists()
+
+        page.reload()
+        expect(page.locator(".loopcore-recall")).to_contain_text("height='3 m'")
+        wait_until(lambda: "Kernel shutdown" in log.read_text())
     finally:
         page.close()
         server.terminate()

@@ -13,6 +13,7 @@ from loopcore.widgets import editing
 from loopcore.widgets.page_layout import GROUPS, PageState, page
 from loopcore.widgets.settings import PRESETS, SWEEPS
 from loopcore.widgets.views import VIEWS
+from loopcore.widgets.work import Work
 
 G, B, MHZ = "conductance G (mS)", "susceptance B (mS)", "frequency (MHz)"
 RADIUS, MOIST = 30 / (2 * np.pi), lc.Ground(5e-3, 15)
@@ -195,12 +196,8 @@ def test_every_setting_has_a_default_and_a_control_on_some_page():
     pages += [{"sweep": name} for name in SWEEPS] + [{"shape": "circle"}]
     shown = set()
     for change in pages:
-        settings = start | {"group": "ground"} | change
-        page(
-            settings,
-            lambda name: shown.add(name) or "",
-            PageState(*[False] * 3, {}, "", "", False),
-        )
+        work = Work(start | change)
+        page(work, lambda name: shown.add(name) or "", PageState(change.get("group", "ground")))
     controls = editing.controls(start).keys()
     assert controls <= shown
     assert controls - start.keys() == {"diameter", "side"}  # which are measures of the length
@@ -231,7 +228,7 @@ def test_a_view_at_one_frequency_is_drawn_though_the_sweep_would_be_refused():
 
 def test_an_arrow_key_leaves_the_file_name(explorer):
     send(explorer, name="name", steps=1)
-    assert explorer._settings["name"] == "loop"
+    assert explorer._tools["name"] == "loop"
 
 
 @pytest.mark.parametrize(
@@ -299,7 +296,7 @@ def test_a_pin_is_never_dropped_for_a_newer_one():
     for height in "23456":
         enter(explorer, height=height)
         send(explorer, action="pin")
-    assert [pin["height"] for pin in explorer._pins] == [2, 3, 4, 5]
+    assert [pin["height"] for pin in explorer._work.pins] == [2, 3, 4, 5]
     assert re.search('data-action="pin"[^>]*disabled', explorer.page)
 
 
@@ -371,7 +368,7 @@ def test_a_lossless_loop_shows_no_rounding_noise_and_no_signed_zero():
 @pytest.mark.parametrize(("kind", "name"), [("Touchstone", "loop.s1p"), ("NEC-2 deck", "loop.nec")])
 def test_saving_overwrites_only_when_asked(explorer, tmp_path, kind, name):
     path = tmp_path / "saved" / name
-    enter(explorer, format=kind, height="1 mm")  # the picture's loop is saved, not this one
+    enter(explorer, format=kind, height="3")
     send(explorer, action="save")
     first = path.read_text()
     path.write_text("mine")
@@ -379,7 +376,7 @@ def test_saving_overwrites_only_when_asked(explorer, tmp_path, kind, name):
     assert path.read_text() == "mine" and "tick overwrite" in explorer.page
     enter(explorer, overwrite=True)
     send(explorer, action="save")
-    assert path.read_text() == first and not explorer._settings["overwrite"]
+    assert path.read_text() == first and not explorer._tools["overwrite"]
 
 
 def test_a_files_name_and_comments_stay_text_and_a_bad_file_loses_nothing(explorer):
@@ -392,7 +389,7 @@ def test_a_files_name_and_comments_stay_text_and_a_bad_file_loses_nothing(explor
     for name, size, content, reason in [
         ("<u>.csv", 3, b"<u>", "Not read: <u>.csv"),
         ("big.s1p", 10**7, b"", "big.s1p is over 5 MB"),
-        ("one.s1p", 30, b"# MHz S RI R 50\n7 0 0.1", "has one frequency"),
+        ("one.s1p", 30, b"# MHz S RI R 50\n7 0 0.1", "has only one frequency"),
     ]:
         send(explorer, upload=name, size=size, content=content)
         assert reason in words(explorer.page) and "<u>" not in explorer.page

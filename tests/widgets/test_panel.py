@@ -2,6 +2,7 @@
 
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from contextvars import ContextVar
 from xml.etree import ElementTree
@@ -189,17 +190,28 @@ def test_long_labels_do_not_collide(axis, width):
     assert len(ticks) >= 2 and np.all(pixels[:-1] + halves[:-1] < pixels[1:] - halves[1:])
 
 
-def test_blas_has_one_thread_until_the_last_of_two_overlapping_jobs_ends():
+@pytest.mark.parametrize("first_to_end", [0, 1])
+def test_blas_gets_its_threads_back_after_jobs_overlap_in_two_threads(first_to_end):
     def threads():
         return {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
 
+    def allow(count):
+        threadpoolctl.threadpool_limits(count)
+
     if not threads():
         pytest.skip("this BLAS has no threads that can be set")
-    first, second = ExitStack(), ExitStack()
-    with threadpoolctl.threadpool_limits(2):
-        first.enter_context(one_blas_thread())
-        second.enter_context(one_blas_thread())
-        first.close()
-        assert threads() == {1}
-        second.close()
-        assert threads() == {2}
+    original = max(threads())
+    with ThreadPoolExecutor(1) as setter:  # a thread that has ended no longer owns the limit
+        setter.submit(allow, 2).result()
+    jobs = [ExitStack(), ExitStack()]
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+        workers = [one, other]
+        for thread, job in zip(workers, jobs, strict=True):
+            thread.submit(job.enter_context, one_blas_thread()).result()
+        during = threads()
+        for index in (first_to_end, 1 - first_to_end):
+            workers[index].submit(jobs[index].close).result()
+        after = threads()
+    with ThreadPoolExecutor(1) as setter:
+        setter.submit(allow, original).result()
+    assert (during, after) == ({1}, {2})
