@@ -1,6 +1,6 @@
-"""Widgets for JupyterLab: one small one for each idea in the course, and the explorer.
+"""Widgets for JupyterLab: a small widget for each idea in the course, and the explorer.
 
-Each function returns a widget: make it a cell's last line.
+Each function returns a widget, which is displayed if the call is the last line of a cell.
 """
 
 from __future__ import annotations
@@ -37,9 +37,9 @@ def explorer(directory: PathLike = ".", **settings: str | float) -> AnyWidget:
     Parameters
     ----------
     directory : str or path-like, default "."
-        Where the Save button writes. It is made at the first save, and nothing is written before.
+        Where the Save button writes. The folder is created at the first save.
     **settings : str, float or bool
-        The first value of any control: text with its unit, as in `height="30 ft"`, or a number in
+        The opening value of a control: text with its unit, as in `height="30 ft"`, or a number in
         SI units and radians, as in `frequency=3.6e6`. The others come from the `preset`, which is
         "Fig. 4" by default. docs/explorer.md lists every keyword; the usual ones are `shape`,
         `length`, `height`, `tilt`, `frequency`, `soil`, `wire_diameter`, `metal` and `view`.
@@ -47,8 +47,8 @@ def explorer(directory: PathLike = ".", **settings: str | float) -> AnyWidget:
     Returns
     -------
     widget
-        Make it a cell's last line, or pass it to `display`. At its foot it shows the call that
-        opens it again as it stands.
+        Make it a cell's last line, or pass it to `display`. Its last row shows the call that
+        reopens it with the present settings.
 
     Raises
     ------

@@ -42,18 +42,19 @@ def bands_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     if not bands:
         raise ValueError(f"the wire is over {MOST_WAVELENGTHS} wavelengths long on every band")
     if len(bands) < len(AMATEUR_BANDS):
-        left_out = f"bands on which the wire is over {MOST_WAVELENGTHS} wavelengths are left out"
+        left_out = f"bands on which the wire is over {MOST_WAVELENGTHS} wavelengths are omitted"
         warn(left_out, AccuracyWarning)
     keep_tuned = study.settings["keep_tuned"]
     if design.capacitance and not keep_tuned:
         farads = prefixed(design.capacitance, "F")
-        warn(f"the capacitor stays at {farads} on every band; tick keep tuned", AccuracyWarning)
+        hint = "select “keep tuned” to retune it"
+        warn(f"the capacitor stays at {farads} on every band; {hint}", AccuracyWarning)
     rows = {name: _on_band(design, 1e6 * mhz, keep_tuned) for name, mhz in bands.items()}
     bands = {name: mhz for name, mhz in bands.items() if rows[name]}
     if not bands:
         raise ValueError("no capacitor tunes this loop on any band; make it smaller")
     if len(bands) < len(rows):
-        warn("bands on which no capacitor tunes it are left out", AccuracyWarning)
+        warn("bands on which no capacitor tunes the loop are omitted", AccuracyWarning)
     mhz = np.array(list(bands.values()))
     found = np.array([rows[name] for name in bands]).T
     y = found[0]
@@ -102,7 +103,7 @@ def bands_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
         _table_row(canvas, down, cells, font_weight="bold" if present else None)
         canvas.probe(f"{name} m", np.arange(20, 640, 20), down, {"frequency (MHz)": mhz[i]})
     if any(detuned):
-        footnote = "* Detuned: tuning would change these. Tick “keep tuned”, under “capacitor”."
+        footnote = "* Detuned: tuning would change these. Select “keep tuned”, under “capacitor”."
         canvas.text(634, 54 + ROW_PITCH * len(bands), footnote, "end")
     canvas.subjects.append("A table by amateur band of impedance, SWR, line loss and gain")
     return lambda: table
@@ -158,7 +159,9 @@ def tuned_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
         raise ValueError("no capacitor tunes this loop anywhere in that range; lower it")
     if not tunable.all():
         first = prefixed(hertz[~tunable][0], "Hz", 3)
-        warn(f"the curves leave out where no capacitor tunes it, as at {first}", AccuracyWarning)
+        warn(
+            f"frequencies that no capacitor can tune, such as {first}, are omitted", AccuracyWarning
+        )
     boxes = [box for half in canvas.box.columns() for box in half.rows(0.45)]
     for place, (name, box) in enumerate(zip(headings, boxes, strict=True)):
         lines = {label: (x, parts[name]) for label, parts in curves.items()}
@@ -173,7 +176,7 @@ def tuned_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
 
 @cached_with_warnings
 def _tuned_figures(design: Design, hertz: tuple[float, ...], watts: float) -> Array:
-    """Efficiency, bandwidth, volts and farads, as [figure, frequency]; NaN where it won't tune."""
+    """Efficiency, bandwidth, volts and farads, as [figure, frequency]; NaN where untunable."""
     values = np.full((4, len(hertz)), np.nan)
     for column, frequency in enumerate(hertz):
         try:

@@ -1,4 +1,4 @@
-"""A picture in SVG. It takes the page's ink and paper, and so suits a light or a dark theme."""
+"""A picture in SVG. It uses the page's own colours, and so suits both light and dark themes."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ Plotted: TypeAlias = Reals | Sequence[float]  # one coordinate, of one point or 
 INK = "currentColor"
 PAPER = "var(--paper, white)"
 LETTER = 6.4  # a letter's width, in pixels
-# Okabe and Ito's colours, as in `plots`; a grey that shows on any paper stands for its black.
+# Okabe and Ito's colours, as in `plots`; grey replaces black, to show on any background.
 STYLES = [
     ("#1F83C4", None),
     ("#D55E00", "7 3"),
@@ -53,7 +53,7 @@ class Box(NamedTuple):
 
 
 class Canvas:
-    """Marks in pixels, the legend that they earn, and the values that the pointer can read."""
+    """A drawing in pixel coordinates, with its legend and the values that the pointer can read."""
 
     def __init__(self, width: int, height: int) -> None:
         self.box = Box(0, 0, width, height)
@@ -87,13 +87,13 @@ class Canvas:
             self.add("circle", cx=f"{across:.1f}", cy=f"{down:.1f}", r=radius, **style)
 
     def text(self, x: Reals, y: Reals, words: str, anchor: str = "middle", **style: Any) -> None:
-        """Words whose middle is at the height y."""
+        """Text that is centred vertically on y."""
         place = {"x": f"{x:.1f}", "y": f"{y + 4:.1f}", "text_anchor": anchor}
         if words:
             self.add("text", escape(words), **place | style)
 
     def pen(self, label: str, width: float = 2) -> dict[str, Any]:
-        """The style of the curves with this label, which joins the legend."""
+        """The style of the curves with this label. The label is added to the legend."""
         spare = STYLES[len(self._styles) % len(STYLES)]
         colour, dashes = GROUND_STYLES.get(label) or self._styles.setdefault(label, spare)
         width = 1.4 if label in GROUND_STYLES else width
@@ -109,7 +109,7 @@ class Canvas:
         self.key(label, stroke=colour, **DOTTED)
 
     def key(self, label: str, **style: Any) -> dict[str, Any]:
-        """Enter a style of line, or with no `stroke` of dot, in the legend, and return it."""
+        """Add a style to the legend, and return it. A style with no `stroke` is shown as a dot."""
         if label:
             self._legend[label] = style
         return style
@@ -133,7 +133,7 @@ class Canvas:
         self.add("svg", *inner, viewBox=" ".join(map(str, place.values())), **place)
 
     def svg(self, paper: bool = False) -> str:
-        """The picture over its legend, which wraps; with `paper`, in black on white."""
+        """The picture with its legend below. With `paper`, it is black on white in any theme."""
         legend = Canvas(0, 0)
         width = self.box.width
         x = 12.0

@@ -26,7 +26,7 @@ class Axis(NamedTuple):
     low: float
     high: float
     log: bool = False
-    step: float = 0  # between ticks, if it is not to be chosen
+    step: float = 0  # between ticks; 0 chooses it automatically
 
     def share(self, values: Plotted) -> Array:
         """How far along the axis the values lie, from 0 to 1."""
@@ -68,7 +68,7 @@ class Axis(NamedTuple):
 
 
 def fit_axis(label: str, *values: Plotted, log: bool = False, least: float = 0) -> Axis:
-    """An axis that holds the values. It is `least` long or more, so as not to magnify rounding."""
+    """An axis for the values. It spans at least `least`, so rounding error is not magnified."""
     every = np.concatenate([np.ravel(part) for part in values]).astype(float)
     every = every[np.isfinite(every) & (every > 0 if log else True)]
     every = np.log(every) if log else every
@@ -129,7 +129,7 @@ class Chart:
                 self.canvas.probe(label, *place, values)
 
     def guide(self, x: float | None = None, y: float | None = None, words: str = "") -> None:
-        """A thin line right across the chart, at one x or one y."""
+        """A thin line across the whole chart, at one x or one y."""
         across, down = self.place(
             self.x[1:3] if x is None else [x, x], self.y[1:3] if y is None else [y, y]
         )

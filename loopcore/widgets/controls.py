@@ -1,4 +1,4 @@
-"""The kinds of control: how each reads what it is given, and how it looks."""
+"""The kinds of control: how each parses its input, and its markup."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -33,7 +33,7 @@ def button(label: str, action: str, hint: str | None = None, enabled: bool = Tru
 
 @dataclass(frozen=True)
 class Number:
-    """A box that takes any value, above a slider from `low` to `high`. Values are in SI."""
+    """A box for any value, above a slider from `low` to `high`. Values are in SI units."""
 
     label: str
     unit: str
@@ -49,8 +49,8 @@ class Number:
     ratio: Callable[[float], float] | None = None  # the value for a/b, if a:b may be typed
     wavelength: float = 0.0  # metres, if a value may be given in λ
     hint: str | None = None
-    stores: str = ""  # the setting that this is another measure of,
-    per: float = 1.0  # and how much of that setting makes one of this
+    stores: str = ""  # the setting of which this control is another measure, if any
+    per: float = 1.0  # the value of that setting when this control reads 1
 
     @property
     def heading(self) -> str:
@@ -86,7 +86,7 @@ class Number:
         )
 
     def _write_to_fit(self, value: float) -> str:
-        """With fewer digits, down to three, if the box would otherwise hide the unit."""
+        """The value, with as few as three digits if the box would otherwise hide the unit."""
         texts = [self.write(value, digits) for digits in (6, 5, 4, 3)]
         return next((text for text in texts if len(text) <= BOX_LETTERS), texts[-1])
 
@@ -98,7 +98,7 @@ class Number:
         return min(max((scale(value) - low) / (high - low or 1), 0), 1)
 
     def slid(self, value: float, position: float) -> float:
-        """The round value at a position on the slider, given the value that it had."""
+        """The rounded value at a position on the slider. A logarithmic slider keeps the sign."""
         if self.zero and position == 0:
             return 0.0
         if self.log:
@@ -108,7 +108,7 @@ class Number:
         return float(np.clip(self._rounded(value, self._step(value) / 10), self.low, self.high))
 
     def nudged(self, value: float, steps: float) -> float:
-        """A fine move: a step is a round number near 1 % of the value, or of a linear slider."""
+        """The value after some steps, each about 1 % of the value or of a linear slider's range."""
         if not value and self.log:
             return self.low if steps > 0 else value
         step = self._step(value)
@@ -126,7 +126,7 @@ class Number:
         return float(f"{round(value / step) * step:.14g}")
 
     def html(self, name: str, value: float, typed: str = "", refusal: str = "") -> str:
-        """`typed` is what was last typed here, to be shown beside what it was taken for."""
+        """The control's markup. `typed` is the user's text, shown next to its interpretation."""
         shown = self._write_to_fit(value)
         own = {"data_name": name, "aria_label": self.label}
         echo = f"{typed} =" if typed and not refusal and typed != shown else ""
@@ -141,7 +141,7 @@ class Number:
             track = tag("input", type="range", min=0, max=1, step=0.001, value=place, **own)
             less, more = (
                 tag("button", sign, data_name=name, data_steps=steps, tabindex=-1, title=hint)
-                for sign, steps, hint in [("−", -1, "a little less"), ("+", 1, "a little more")]
+                for sign, steps, hint in [("−", -1, "decrease"), ("+", 1, "increase")]
             )
             parts.append(tag("div", less, track, more, class_="loopcore-track"))
         parts.append(tag("div", escape(refusal), class_="loopcore-refusal", role="alert"))

@@ -25,32 +25,33 @@ from ..tuning.band import band_round
 from ..tuning.capacitor import critical_coupling
 from ..tuning.size import shortest_resonant_wire
 
-Recipe = tuple[Callable[..., AnyLoop], tuple[Any, ...]]  # a library's constructor, and arguments
-AT_CORNER = 1e-4  # of the wire: a feed this near a corner is at it, as 16.67 % is for a triangle
+Recipe = tuple[Callable[..., AnyLoop], tuple[Any, ...]]  # a constructor and its arguments
+AT_CORNER = 1e-4  # a feed within this fraction of the wire from a corner is moved to the corner
 AT_RESONANCE = 0.02  # rad; the largest phase of an impedance that counts as resonant
 EQUILATERAL = 2 / 3**0.5  # the width of an equilateral triangle, divided by its height
 
 
 @dataclass(frozen=True)
 class Outline:
-    """How a shape is built and measured. `aspect` is its width over its height when upright.
+    """How a shape is built and measured. `aspect` is its width over its height when vertical.
 
-    Its height is never stated here: `Design` builds it once, and measures how far down it reaches.
+    An outline has no formula for its height: `Design` builds the loop and finds its lowest point.
     A recipe gives a public constructor, since "This loop in Python" names it. It centres the loop
     on the z axis, and feeds a polygon in the middle of a side, as `corners_from` expects.
     """
 
-    # From the wire's length, the aspect, the wire's radius, the centre's height and the tilt.
+    # Its arguments are the wire's length, the aspect, the wire's radius, the centre's height and
+    # the tilt.
     recipe: Callable[[Reals, float, float, Reals, float], Recipe]
-    size: str  # the control that measures it, beside the wire's length
+    size: str  # the control that measures it, in addition to the wire's length
     sides: Callable[[float], float]  # the wire's length over that of a `side`, for an aspect
-    corner: Callable[[float], float] | None = None  # the wire's share from the bottom to a corner
-    bottom: float = 0.0  # the wire's share from the recipe's own feed to the bottom
+    corner: Callable[[float], float] | None = None  # fraction of the wire, bottom to corner
+    bottom: float = 0.0  # the fraction of the wire from the recipe's own feed to the bottom
     options: tuple[str, ...] = ()  # settings that only this shape has, such as the aspect
     aspect: float = 2.0  # the aspect that it has when it is first chosen
 
     def feed_places(self, aspect: float) -> dict[str, float]:
-        """The share of the wire from the bottom to each place that has a name."""
+        """The fraction of the wire from the bottom to each named position of the feed."""
         if not self.corner:
             return {"the bottom": 0.0}
         corner = self.corner(aspect)
@@ -118,14 +119,14 @@ OUTLINES = {
 }
 
 
-def corners_from(loop: PolygonLoop, share: float) -> Array:
-    """The corners of a polygon that is fed in the middle of a side, with its feed moved on."""
+def corners_from(loop: PolygonLoop, fraction: float) -> Array:
+    """The corners of a polygon whose feed is moved from mid-side by a fraction of the wire."""
     corners = loop.corners[1:]
-    ahead = (loop.corner_angles[1:] / (2 * np.pi) - share + AT_CORNER) % 1
+    ahead = (loop.corner_angles[1:] / (2 * np.pi) - fraction + AT_CORNER) % 1
     in_order = corners[np.argsort(ahead)]
     if ahead.min() < 2 * AT_CORNER:
         return in_order
-    return np.vstack([loop.points(2 * np.pi * share), in_order])
+    return np.vstack([loop.points(2 * np.pi * fraction), in_order])
 
 
 # --------------------------------------------------------------------------------------------------
@@ -133,19 +134,19 @@ def corners_from(loop: PolygonLoop, share: float) -> Array:
 
 PLACES = {"opposite the feed": np.pi, "at the feed": 0.0}
 BALUN_PLACES = ["at the radio", "at the loop"]
-USUAL_COUPLING = 0.2  # of a loop's diameter: the builders' rule for its coupling loop
+USUAL_COUPLING = 0.2  # the customary ratio of a coupling loop's diameter to the main loop's
 
 
 @dataclass(frozen=True)
 class Design:
-    """Units are SI. A zero means none for a thickness, the capacitor and its loss, or the gap.
+    """One antenna over its ground, in SI units. A zero means that a part or a loss is absent.
 
     The fields that can be swept hold arrays only in the copies that a sweep makes.
     """
 
     shape: str
     aspect: float
-    feed: float  # the share of the wire from its bottom to the feed
+    feed: float  # the fraction of the wire from its bottom to the feed
     length: Reals
     height: Reals  # of the lowest point, so that no tilt or size puts the wire in the ground
     tilt: float
@@ -233,7 +234,7 @@ class Design:
 
     @property
     def coupling_loop(self) -> TiltedLoop:
-        """In the main loop's plane, just inside the place where that would be fed."""
+        """The coupling loop, which lies in the main loop's plane, just inside its feed point."""
         place = self.loop.points(0)
         inward = np.array([0, 0, self.centre]) - place
         between_axes = self.coupling_spacing + (self.coupling_wire + self.wire_diameter) / 2
@@ -245,17 +246,17 @@ class Design:
 
     @property
     def loops(self) -> Loops:
-        """All that is solved, with the one that is fed first."""
+        """The loops to be solved, of which the first is fed."""
         return [self.coupling_loop, self.loop] if self.coupling else self.loop
 
     @property
     def main(self) -> int:
-        """The index of the main loop among those."""
+        """The index of the main loop in `loops`."""
         return 1 if self.coupling else 0
 
     @property
     def feed_parts(self) -> list[FeedPart]:
-        """What lies between the loop and the radio, from the loop outward."""
+        """The components between the loop and the radio, in that order."""
         line = self.feeder, self.feeder_impedance, self.velocity_factor, self.feeder_loss
         parts: list[FeedPart] = [network.Line(*line)] if self.feeder else []
         if self.balun:
@@ -264,12 +265,12 @@ class Design:
         return [network.Shunt(capacitance=self.stray), *parts] if self.stray else parts
 
     def without_feeder(self) -> "Design":
-        """The same loop with none of those, so that its results are kept while they change."""
+        """The design without its `feed_parts`, so that cached results survive changes to them."""
         line = {"feeder": 0, "feeder_impedance": 0, "velocity_factor": 0, "feeder_loss": 0}
         return self.but(stray=0, balun=0, balun_place="", **line)
 
     def at_radio(self, y: ComplexLike) -> Array:
-        """The admittance beyond those parts, for the loop's own y."""
+        """The admittance at the radio (S), given the loop's own admittance y."""
         parts = self.feed_parts
         return np.asarray(network.through(y, self.frequency, parts) if parts else y)
 
@@ -297,7 +298,7 @@ class Design:
         return self.loops, self.ground, float(self.frequency), self.gap or None
 
     def outline(self) -> Array:
-        """Points right round the wire, as [xyz, point], with the feed first and every corner."""
+        """Points around the wire, as [xyz, point], starting at the feed and with every corner."""
         loop = self.loop
         return loop.points(np.union1d(np.linspace(0, 2 * np.pi, 97), loop.corner_angles))
 
@@ -315,7 +316,7 @@ class Design:
 
     @property
     def wavelengths(self) -> float:
-        """The wire's length in those of free space."""
+        """The wire's length in free-space wavelengths."""
         return float(self.length * self.frequency / C_0)
 
     @property
@@ -330,7 +331,7 @@ class Design:
         return bool(abs(here) < AT_RESONANCE and above > here)
 
     def resonant_length(self, first: bool = False) -> float:
-        """The nearest length that is series resonant, or with `first` that of one wave."""
+        """The nearest length (m) that is series resonant, or with `first` the shortest."""
         _, ground, frequency, gap = self.problem
         near = 0.0 if first else float(self.length)
         if not self.capacitance:
@@ -367,7 +368,7 @@ class Design:
 
 
 def _match_target(settings: Mapping[str, Any]) -> float:
-    """The ohms at the loop that leave no standing wave on its feed line, or else at the radio."""
+    """The loop's resistance (ohms) that matches its feed line, or the radio if there is no line."""
     has_feeder = bool(settings["feeder"])
     line = settings["feeder_impedance"] if has_feeder else settings["line"] or 50.0
     balun_is_at_loop = settings["balun_place"] == "at the loop" or not has_feeder

@@ -38,26 +38,27 @@ CHOICES = {
     "view": Choice("view", list(VIEWS), tabs=True),
     "shape": Choice("shape", list(OUTLINES)),
     "metal": Choice("metal", ["perfect", *METALS]),
-    "capacitor_place": Choice("capacitor's place", list(PLACES)),
-    "balun_place": Choice("balun's place", BALUN_PLACES),
+    "capacitor_place": Choice("capacitor's position", list(PLACES)),
+    "balun_place": Choice("balun's position", BALUN_PLACES),
     "unknowns": Choice("find", list(FITS)),
     "plane": Choice("plane", ["x–z", "y–z"]),
     "paper": Choice("paper's variables", [False, True]),
 }
-SET_LABELS = {"soil": "soil", "fed_at": "fed at", "feeder_kind": "its kind"}
-# Ticks that take charge of other settings, until one of those is given a value.
-TICKS = {
+SET_LABELS = {"soil": "soil", "fed_at": "fed at", "feeder_kind": "line type"}
+# Each checkbox determines some other settings, and is cleared when one of those is given a value.
+CHECKBOXES = {
     "lying": (Choice("lying on the ground", [False, True]), ("height", "tilt")),
     "keep_tuned": (Choice("keep tuned", [False, True]), ("capacitance",)),
 }
-# Keywords that go just before another: a length may be in wavelengths, and only real soil is swept.
+# Each of these keywords is applied just before another. A length may be in wavelengths, which
+# depend on the frequency, and only a ground of finite conductivity can be swept.
 NEEDED_BY = {"frequency": "length", "velocity_factor": "feeder", "conductivity": "sweep"}
 SIZE_BOXES = ["length", "diameter", "side"]  # three measures of one setting, which share a unit
 LOOP_SETTINGS = ["length", "shape", "coupling"]  # a change to any of these makes a different loop
 
 
 def sweeps(settings: Mapping[str, Any]) -> list[str]:
-    """What can be swept: a perfect ground has no constants."""
+    """The quantities that can be swept. A perfect ground has no constants to sweep."""
     if np.isinf(settings["conductivity"]):
         return [name for name in SWEEPS if name not in SOIL_CONSTANTS]
     return SWEEPS
@@ -68,7 +69,7 @@ def controls(settings: Mapping[str, Any]) -> dict[str, Control]:
     numbers = number_controls(settings)
     for name in {"frequency", *swept_names(settings)}:  # their sliders span their sweeps
         own = numbers[name]
-        # A loop that is kept tuned takes its sweep along, so its slider needs a range that stays.
+        # The sweep of a loop that is kept tuned follows the slider, which needs a fixed range.
         span = "tuned" if name == "frequency" and settings["keep_tuned"] else name
         low, high = (settings[f"{span}_{end}"] / own.per for end in ("from", "to"))
         if low < high:
@@ -85,10 +86,10 @@ def controls(settings: Mapping[str, Any]) -> dict[str, Control]:
     sets = {name: Choice(SET_LABELS[name], list(own)) for name, own in named_sets(settings).items()}
     others = [name for name in sweeps(settings) if name != settings["sweep"]]
     axes = {"sweep": Choice("against", sweeps(settings)), "second": Choice("and", others)}
-    ticks = {name: tick for name, (tick, _) in TICKS.items()}
+    checkboxes = {name: checkbox for name, (checkbox, _) in CHECKBOXES.items()}
     idle = [name for name, view in VIEWS.items() if view.needs and not settings[view.needs]]
     choices = CHOICES | {"view": replace(CHOICES["view"], hidden=idle)}
-    return {**choices, **sets, **axes, **numbers, **ticks}
+    return {**choices, **sets, **axes, **numbers, **checkboxes}
 
 
 def entered(work: Work, name: str, control: Control, value: Any, text: str) -> Work:
@@ -117,14 +118,14 @@ def _assigned(settings: Settings, name: str, value: Any) -> Settings:
         new = settings | {control.stores or name: value * control.per}
     else:
         new = settings | {name: value}
-    new |= {tick: False for tick, (_, ruled) in TICKS.items() if name in ruled}
+    new |= {checkbox: False for checkbox, (_, ruled) in CHECKBOXES.items() if name in ruled}
     if OUTLINES[new["shape"]].aspect != OUTLINES[settings["shape"]].aspect:
         new["aspect"] = OUTLINES[new["shape"]].aspect
     if name in ("shape", "aspect"):  # a feed at a corner stays at a corner
         new |= named_sets(new)["fed_at"].get(settings["fed_at"], {})
     if new["feed"] and not OUTLINES[new["shape"]].corner:
         if name == "feed":
-            raise ValueError("a circle is fed at its bottom; choose a shape with corners")
+            raise ValueError("a circle is fed at its bottom; choose a polygon to move the feed")
         new["feed"] = 0.0
     new = _consistent(new)
     return new | _following(settings, new)
@@ -133,7 +134,7 @@ def _assigned(settings: Settings, name: str, value: Any) -> Settings:
 def _consistent(settings: Settings) -> Settings:
     """The settings, with those that follow from the others brought up to date."""
     new = dict(settings)
-    if np.isinf(new["conductivity"]):  # or a permittivity would leave it with no name
+    if np.isinf(new["conductivity"]):  # a perfect ground has no permittivity of its own
         new |= SOILS["perfect ground"]
     new |= set_names(new)
     if new["lying"]:
@@ -146,7 +147,7 @@ def _consistent(settings: Settings) -> Settings:
 
 
 def _following(old: Settings, new: Settings) -> dict[str, float]:
-    """New ranges for the sweeps that a change would leave with their own loop out of sight."""
+    """New limits for any sweep that no longer contains the present value of its quantity."""
     moved: dict[str, float] = {}
     for name in {"frequency", *swept_names(new)} - set(SOIL_CONSTANTS):
         low = new[f"{name}_from"]
@@ -174,7 +175,7 @@ def from_keywords(keywords: Mapping[str, Any]) -> Settings:
     settings = _assigned({}, "preset", "Fig. 4")
     known = list(controls(settings))
     for name in keywords.keys() - set(known):
-        raise TypeError(f"{name} is no setting of the explorer: choose from {', '.join(known)}")
+        raise TypeError(f"{name} is not a setting: choose from {', '.join(known)}")
 
     order = [name for name in known if name not in NEEDED_BY]
     for name, dependant in NEEDED_BY.items():
@@ -194,8 +195,8 @@ def from_keywords(keywords: Mapping[str, Any]) -> Settings:
 
 
 def to_keywords(settings: Settings) -> dict[str, Any]:
-    """The few keywords from which `from_keywords` makes these settings."""
-    implied = TICKS["lying"][1] if settings["lying"] else ()  # to give these would clear the tick
+    """A short list of keywords from which `from_keywords` makes these settings."""
+    implied = CHECKBOXES["lying"][1] if settings["lying"] else ()  # these would clear the checkbox
 
     def changes_from(start: Settings) -> dict[str, Any]:
         found = differences(settings, start, digits=9)
@@ -204,5 +205,5 @@ def to_keywords(settings: Settings) -> dict[str, Any]:
     keywords = {"preset": settings["preset"]} | changes_from(PRESETS[settings["preset"]])
     if settings["aspect"] == OUTLINES[settings["shape"]].aspect:  # the shape implies it
         keywords.pop("aspect", None)
-    opened = from_keywords(keywords)  # in which a range, say, may have moved unasked
+    opened = from_keywords(keywords)  # a sweep's limits, for example, may have followed a value
     return keywords | changes_from(opened)

@@ -63,7 +63,7 @@ def _in_range(study: DesignStudy) -> measured.Sweep:
     inside = (sweep.frequency >= low) & (sweep.frequency <= high)
     if not inside.any():
         span = f"{figures(sweep.frequency[0] / 1e6)} to {figures(sweep.frequency[-1] / 1e6)} MHz"
-        raise ValueError(f"the measurement is from {span}; bring the sweep there")
+        raise ValueError(f"the measurement is from {span}; set “from” and “to” within it")
     return measured.Sweep(sweep.frequency[inside], sweep.admittance[inside], sweep.reference)
 
 
@@ -115,14 +115,14 @@ def _soil_and_length(design: Design) -> Unknowns:
 
 def _soil_and_line(design: Design) -> Unknowns:
     if not design.feeder:
-        raise ValueError("there is no feed line; give a guess at its length, under line")
+        raise ValueError("there is no feed line; enter an estimate of its length, under “line”")
     return _soil_unknowns(design) | {"feeder": (0, 2 * design.feeder)}
 
 
 def _loss_unknowns(design: Design) -> Unknowns:
     if not design.capacitance:
         raise ValueError("the loss is fitted as the resistance of a capacitor's joints; add one")
-    # Nobody knows these well enough to place a sharp resonance, or to set its depth.
+    # These are never known accurately enough to fix the frequency and depth of a sharp resonance.
     unsure = {"capacitance": design.capacitance, "coupling": design.coupling}
     ranges = {name: (0.7 * value, 1.3 * value) for name, value in unsure.items() if value}
     return {"joints": (1e-4, 10.0)} | ranges
@@ -154,7 +154,7 @@ def fitted(study: DesignStudy) -> FitReport:
     if found.rms > HOPELESS:
         raise ValueError(
             f"the best fit still differs from the file by {figures(found.rms, 2)} in S₁₁, so your "
-            "settings are kept; check the loop's size, and the feed line, whose length turns the "
+            "settings are kept; check the loop's size, and the feed line, whose length shifts the "
             "phase"
         )
     values = {name: float(f"{value:.7g}") for name, value in found.values.items()}

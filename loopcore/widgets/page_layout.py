@@ -23,7 +23,7 @@ GROUPS = {
     "feed": ["fed_at", "feed", "coupling", "gap", "stray"],
     "line": ["line", "feeder", "balun"],
 }
-# Controls that the picture does not depend on, and their first values.
+# The controls that are not part of the work, and their opening values.
 TOOLS: dict[str, Control] = {
     "group": Choice("group", list(GROUPS), tabs=True),
     "name": Text("file name"),

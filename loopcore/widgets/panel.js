@@ -1,9 +1,9 @@
-// The browser's side of a panel. Python writes all the markup; this keeps the page in step with
-// it, reports what the reader does, and reads values off the picture under the pointer.
+// The browser's side of a panel. Python writes all the markup. This script updates the page to
+// match, reports what the user does, and reads values off the picture under the pointer.
 
-const REST = 300; // ms without a new picture, after which the still is renewed
+const REST = 300; // ms without a new picture, after which the snapshot is updated
 const SILENCE = 700; // ms without an answer, after which the page is marked as out of date
-const DRAG_STEP = 40; // the least ms between a drag's steps
+const DRAG_STEP = 40; // the minimum ms between a drag's steps
 const STEPS_UNDER_WAY = 2; // with only one, the kernel would idle while its answer travels
 const UNANSWERED =
   "The kernel is busy or has stopped, so the picture and the numbers are out of date. " +
@@ -102,7 +102,7 @@ function keepCopies(model) {
   model.send({ stored: { browser, cell: ownCell()?.getMetadata("loopcore") ?? "" } });
 }
 
-// Lay a notice over the panel if the kernel leaves an event unanswered. Returns how to send one.
+// Cover the panel with a notice if an event goes unanswered. Returns a function that sends events.
 function watchKernel(model, el, notice) {
   let [timer, gone] = [null, false];
   const mark = (text) => {
@@ -124,13 +124,13 @@ function watchKernel(model, el, notice) {
   };
 }
 
-// Send a drag's steps no faster than they are answered or can be drawn. The newest waits in hand.
+// Send a drag's steps no faster than they are answered or can be drawn. Only the newest is kept.
 function pacedDrag(model, ask) {
-  let [inHand, unanswered, pause, drags] = [null, 0, null, 0];
+  let [waiting, unanswered, pause, drags] = [null, 0, null, 0];
   const sendStep = (now = false) => {
-    if (!inHand || (!now && (unanswered >= STEPS_UNDER_WAY || pause))) return;
-    ask(inHand);
-    inHand = null;
+    if (!waiting || (!now && (unanswered >= STEPS_UNDER_WAY || pause))) return;
+    ask(waiting);
+    waiting = null;
     unanswered += 1;
     clearTimeout(pause);
     pause = setTimeout(() => {
@@ -144,7 +144,7 @@ function pacedDrag(model, ask) {
   });
   return {
     move(slider) {
-      inHand = { name: slider.dataset.name, position: +slider.value, drag: drags };
+      waiting = { name: slider.dataset.name, position: +slider.value, drag: drags };
       sendStep();
     },
     end() {
@@ -223,7 +223,7 @@ function render({ model, el }) {
     drag.end();
   });
   on("focusin", ({ target }) => target.type === "text" && target.select());
-  // The probed point under the pointer, with its place on the screen.
+  // The probed point under the pointer, with its position on the screen.
   const under = ({ target, clientX, clientY }) => {
     const toScreen = target.closest(".loopcore-picture > svg")?.getScreenCTM();
     if (!toScreen) return {};
@@ -258,7 +258,7 @@ function render({ model, el }) {
   on("keydown", (event) => {
     const { target, key } = event;
     if (event.ctrlKey || event.metaKey) return;
-    event.stopPropagation(); // or the notebook would take these keys as its own shortcuts
+    event.stopPropagation(); // otherwise the notebook would take these keys as its own shortcuts
     const steps = { range: SLIDER_ARROWS, text: ARROWS }[target.type]?.[key];
     if (key === "Enter" && target === held) commit(target);
     if (!steps) return;

@@ -1,7 +1,7 @@
 """The summary under every view: the advice, the numerical readout and a sketch of the loop.
 
-`advice` points out what could make the numbers misleading, such as detuning or ideal parts.
-`readout` computes the numbers that a builder needs, and `sketch` draws the loop to scale.
+`summary` gives the numbers that a builder needs, with advice on anything that could make them
+misleading, such as detuning or ideal parts. `sketch` draws the loop to scale.
 """
 
 from collections.abc import Callable
@@ -29,7 +29,7 @@ SECOND_RESONANCE = 1.5  # wavelengths of wire, past which a resonance is not the
 
 class _Remark(NamedTuple):
     words: str
-    offer: str = ""  # the markup of a button that mends it
+    offer: str = ""  # the markup of a button that corrects the problem
     is_doubt: bool = True  # whether it must be read before the numbers
 
     def html(self) -> str:
@@ -39,7 +39,7 @@ class _Remark(NamedTuple):
 
 
 def is_off_tune(design: Design, y: ComplexResult) -> bool:
-    """Whether a loop with a capacitor, of admittance y (S), takes under half of full power."""
+    """Whether a loop with a capacitor, of admittance y (S), accepts at most half power."""
     if not design.capacitance:
         return False
     if not design.coupling:
@@ -55,7 +55,7 @@ def is_detuned(study: DesignStudy) -> bool:
         return False
     if not design.coupling or study.tuned is None:
         return True
-    # A coupling loop of the wrong size takes little even in tune, so compare with its best.
+    # A coupling loop of the wrong size accepts little power even when tuned, so compare with that.
     _, best = study.tuned
     accepted = accepted_share(y, design.match_to)
     return accepted < 0.5 * accepted_share(best.admittance, design.match_to)
@@ -111,9 +111,9 @@ def _ideal_parts(study: DesignStudy) -> _Remark | None:
     ideal = [name for name, present in parts.items() if present]
     sentences = [f"Ideal parts: {', '.join(ideal)}."] if ideal else []
     if design.gap > WIDE_GAP * design.length:
-        share = f"{100 * design.gap / design.length:.0f} %"
+        fraction = f"{100 * design.gap / design.length:.0f} %"
         sentences += [
-            f"The feed gap, {write_quantity(design.gap, 'm', 3)}, is {share} of the wire."
+            f"The feed gap, {write_quantity(design.gap, 'm', 3)}, is {fraction} of the wire."
         ]
     if not sentences:
         return None
@@ -156,7 +156,7 @@ def _line_loss(study: DesignStudy) -> Reading:
 
 
 def _best_match(study: DesignStudy) -> Reading:
-    """With a coupling loop, the resonances at the feed say nothing of where the loop is tuned."""
+    """With a coupling loop, the lowest SWR marks the tuning, and the feed's resonances do not."""
     x, y = study.admittance(study.design, "frequency", at_radio=True)
     place, ratio = lowest_swr(x, y, study.swr_reference)
     remark = f"SWR {swr_figures(ratio)}"
@@ -241,7 +241,7 @@ DETUNED = ", detuned"
 
 
 def _readings(study: DesignStudy) -> dict[str, Reading]:
-    """The items by name. One that cannot be had does not cost the reader the others."""
+    """The items by name. An item that cannot be computed does not affect the others."""
     found = {}
     detuned = is_detuned(study)
     for name, item in ITEMS.items():
@@ -253,7 +253,7 @@ def _readings(study: DesignStudy) -> dict[str, Reading]:
                 found[name] = value, remark
         except ValueError as error:
             found[name] = "—", "see the note"
-            reason = str(error).split(": ", 1)[-1].split(";")[0]  # the rest is for callers
+            reason = str(error).split(": ", 1)[-1].split(";")[0]  # omit the advice for Python
             warn(f"no {name} is given, since {reason}", AccuracyWarning)
     return found
 
@@ -269,7 +269,7 @@ def _tiles(items: dict[str, Reading]) -> str:
 
 
 def _in_words(items: dict[str, Reading]) -> str:
-    """The readout as a paragraph, for the still."""
+    """The readout as a paragraph, for the snapshot."""
     listed = "; ".join(f"{name} {value} ({remark})" for name, (value, remark) in items.items())
     return tag("p", escape(listed))
 
@@ -379,14 +379,14 @@ def _dimensions(design: Design, wire: Array, feed_height: float, in_feet: bool) 
             return write_quantity(metres, "in" if 0 < metres < 0.3 else "ft", 3)
         return write_quantity(metres, "mm" if 0 < metres < 0.01 else "m", 3)
 
-    def level(z: float) -> str:
+    def altitude(z: float) -> str:
         return f"{length(abs(z))} {'down' if z < 0 else 'up'}"
 
     x, y, z = wire
     width = length(np.ptp(y))
     reach = length(np.ptp(x * np.cos(design.tilt) - z * np.sin(design.tilt)))  # in its own plane
     if design.tilt:
-        lines = [f"{width} wide, {reach} tall", f"from {level(z.min())} to {level(z.max())}"]
+        lines = [f"{width} wide, {reach} tall", f"from {altitude(z.min())} to {altitude(z.max())}"]
     else:
-        lines = [f"{width} by {reach}, level"]
-    return [*lines, f"feed (dot) {level(feed_height)}"]
+        lines = [f"{width} by {reach}, horizontal"]
+    return [*lines, f"feed (dot) {altitude(feed_height)}"]

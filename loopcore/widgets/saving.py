@@ -1,4 +1,4 @@
-"""Ways out of the explorer: files, and the Python that gives its loop."""
+"""The explorer's exports: files, the call that reopens it, and Python code for its loop."""
 
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -22,7 +22,7 @@ FORMATS = {"view as CSV": ".csv", "Touchstone": ".s1p", "NEC-2 deck": ".nec", "p
 
 
 class Drawn(NamedTuple):
-    """What is in the picture."""
+    """A finished picture, with its study and its numbers."""
 
     study: DesignStudy
     table: ViewTable
@@ -51,7 +51,7 @@ def save(directory: Path, name: str, kind: str, overwrite: bool, drawn: Drawn) -
     path = directory / (stem + suffix)
     design = study.design
     if path.exists() and not overwrite:
-        raise FileExistsError(f"{path} exists; choose another name, or tick overwrite")
+        raise FileExistsError(f"{path} exists; choose another name, or select overwrite")
     directory.mkdir(parents=True, exist_ok=True)
     if suffix == ".svg":
         return write_text(path, canvas.svg(paper=True), overwrite=overwrite)
@@ -64,7 +64,10 @@ def save(directory: Path, name: str, kind: str, overwrite: bool, drawn: Drawn) -
         )
         ground: Any = design.ground  # it may be Layers, which write_nec refuses with its reason
         if design.feed_parts:
-            warn("the deck is of the loop alone, without its line, balun or stray", UserWarning)
+            warn(
+                "the deck is of the loop alone, without its line, balun or stray capacitance",
+                UserWarning,
+            )
         return export.write_nec(path, design.loops, ground, frequency, segments="auto", **common)
     x, y = study.admittance(design, "frequency", at_radio=True)
     frequency = x * study.unit("frequency")
@@ -76,14 +79,14 @@ def save(directory: Path, name: str, kind: str, overwrite: bool, drawn: Drawn) -
 def _with_inputs(table: Columns, study: DesignStudy) -> Columns:
     """A view's columns, then those of the loop's numbers that the view does not vary."""
     if not table:
-        raise ValueError("this view has no numbers yet")
+        raise ValueError("this view has no numbers until a file is chosen")
     varied = {heading.split(" (")[0] for heading in table}
     inputs = _inputs(study).items()
     return table | {name: np.array(x) for name, x in inputs if name.split(" (")[0] not in varied}
 
 
 def _inputs(study: DesignStudy) -> dict[str, float]:
-    """The loop's own numbers, but for those that are swept, or are zero and so stand for none."""
+    """The loop's numeric settings, except those that are swept and those of absent parts."""
     fixed = vars(study.design).keys() & NUMBERS.keys() - set(study.swept)
     if "aspect" not in OUTLINES[study.design.shape].options:
         fixed.remove("aspect")

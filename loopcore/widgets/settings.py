@@ -24,7 +24,7 @@ SOILS = {
         "free space": FREE_SPACE,
     }.items()
 }
-# Round figures that are typical of each kind; a maker's own will differ.
+# These are typical values for each kind of line. A manufacturer's data will differ.
 FEEDERS = {
     name: dict(zip(["feeder_impedance", "velocity_factor", "feeder_loss"], values, strict=True))
     for name, values in {
@@ -38,7 +38,7 @@ FEEDERS = {
 
 
 def sweep_ends(name: str, low: float, high: float) -> dict[str, float]:
-    """The settings for the ends of a sweep."""
+    """The two settings that hold the limits of a sweep."""
     return {f"{name}_from": low, f"{name}_to": high}
 
 
@@ -91,7 +91,7 @@ FIG_4: dict[str, Any] = {
     **sweep_ends("permittivity", 1.0, 81.0),
 }
 BUILT = FIG_4 | SOILS["average"] | {"metal": "copper", "gap": 0.0, "view": "SWR"}
-AWG_14 = 0.00162773  # metres across
+AWG_14 = 0.00162773  # diameter, in metres
 EIGHTY = BUILT | {"wire_diameter": AWG_14, "frequency": 3.6e6}
 EIGHTY_LOOP = {
     **EIGHTY,
@@ -217,22 +217,31 @@ EPSILON: dict[str, Any] = {"log": False, "least": 1}
 NUMBERS = {
     "length": Number("wire length", "m", 0.3, 300),
     "aspect": Number(
-        "width over height", "", 0.1, 10, ratio=float, hint="when upright; 2 is twice as wide"
+        "width over height", "", 0.1, 10, ratio=float, hint="as when vertical; type 2 or 8:22"
     ),
     "feed": Number(
-        "feed place", "%", 0, 1, log=False, least=0, most=1, hint="of the wire, from the bottom"
+        "feed position",
+        "%",
+        0,
+        1,
+        log=False,
+        least=0,
+        most=1,
+        hint="along the wire from the bottom",
     ),
     "height": Number(
-        "height", "m", 0.01, 100, least=-np.inf, hint="of the lowest point; below zero is buried"
+        "height", "m", 0.01, 100, least=-np.inf, hint="of the lowest point; negative if buried"
     ),
-    "tilt": Number("tilt", "°", 0, np.pi / 2, hint="0° is level and 90° upright", **ANGLE),
+    "tilt": Number("tilt", "°", 0, np.pi / 2, hint="0° is horizontal, 90° vertical", **ANGLE),
     "frequency": Number("frequency", "MHz", 1e5, 1e8),
     "conductivity": Number("conductivity", "S/m", 1e-5, 10, least=0),
     "permittivity": Number("permittivity", "", 1, 81, hint="relative to free space", **EPSILON),
     "layer": Number("top layer", "m", 0.01, 10, zero="none", hint="its thickness"),
     "layer_conductivity": Number("layer's conductivity", "S/m", 1e-5, 10, least=0),
     "layer_permittivity": Number("layer's permittivity", "", 1, 81, **EPSILON),
-    "wire_diameter": Number("wire diameter", "mm", 2e-4, 0.1, gauges=True, hint="or AWG 14, say"),
+    "wire_diameter": Number(
+        "wire diameter", "mm", 2e-4, 0.1, gauges=True, hint="or a gauge: AWG 14"
+    ),
     "insulation": Number("insulation", "mm", 1e-4, 0.01, zero="none", hint="its thickness"),
     "insulation_permittivity": Number("insulation's permittivity", "", 1, 10, **EPSILON),
     "insulation_loss_tangent": Number("insulation's loss tangent", "", 1e-4, 0.1, zero="none"),
@@ -244,20 +253,22 @@ NUMBERS = {
         "SWR reference", "Ω", 10, 1000, zero="matched", hint="matched is an ideal transformer to R"
     ),
     "coupling": Number("coupling loop", "m", 0.02, 1, zero="none", hint="its diameter"),
-    "coupling_spacing": Number("its spacing", "mm", 0.005, 0.3, hint="from the main loop's wire"),
-    "coupling_wire": Number("its wire diameter", "mm", 5e-4, 0.02, slider=False, gauges=True),
+    "coupling_spacing": Number(
+        "coupling spacing", "mm", 0.005, 0.3, hint="from the main loop's wire"
+    ),
+    "coupling_wire": Number("coupling wire diameter", "mm", 5e-4, 0.02, slider=False, gauges=True),
     "stray": Number(
         "stray capacitance", "pF", 1e-13, 5e-11, zero="none", slider=False, hint="across the feed"
     ),
     "feeder": Number(
         "feed line", "m", 0.3, 100, zero="none", hint="its length; λ is a wavelength in the line"
     ),
-    "feeder_impedance": Number("its impedance", "Ω", 10, 1000, slider=False),
+    "feeder_impedance": Number("line impedance", "Ω", 10, 1000, slider=False),
     "velocity_factor": Number("velocity factor", "", 0.1, 1, slider=False, most=1),
     "feeder_loss": Number(
         "dB in 100 m at 10 MHz", "", 0.1, 20, slider=False, zero="none", hint="when matched"
     ),
-    # Makers call one and the same balun 4:1 and 1:4.
+    # Manufacturers describe the same balun as either 4:1 or 1:4.
     "balun": Number(
         "balun ratio",
         "",
@@ -271,7 +282,7 @@ NUMBERS = {
     "power": Number("power", "W", 1, 2000),
     "elevation": Number("azimuth pattern at elevation", "°", 0, np.pi / 2, slider=False, **ANGLE),
 }
-# Settings that matter only while another one is not zero.
+# Each of these settings matters only if the setting that it maps to is not zero.
 DEPENDS = {
     **dict.fromkeys(["layer_conductivity", "layer_permittivity"], "layer"),
     **dict.fromkeys(["insulation_permittivity", "insulation_loss_tangent"], "insulation"),
@@ -285,11 +296,11 @@ DEPENDS = {
 
 
 def number_controls(settings: Mapping[str, Any]) -> dict[str, Number]:
-    """The numeric controls and the ends of their sweeps, in the paper's variables if wanted."""
+    """The numeric controls, including the sweeps' limits, in the paper's variables if chosen."""
     return dict(_number_controls(settings["length"] if settings["paper"] else 0))
 
 
-@lru_cache(16)  # a picture asks for them dozens of times
+@lru_cache(16)  # each picture needs them dozens of times
 def _number_controls(papers_length: float) -> dict[str, Number]:
     found = NUMBERS | (_in_papers_variables(papers_length) if papers_length else {})
     ranges = {name: found[name] for name in SWEEPS} | {"tuned": NUMBERS["frequency"]}
@@ -315,19 +326,19 @@ def _in_papers_variables(length: float) -> dict[str, Number]:
 
 
 def is_wide(low: float, high: float) -> bool:
-    """Whether a range calls for a logarithmic scale."""
+    """Whether a range is wide enough to need a logarithmic scale."""
     return 0 < 30 * low < high
 
 
 def named_sets(settings: Mapping[str, Any]) -> dict[str, dict[str, dict[str, Any]]]:
-    """The choices that stand for numbers, as {choice: {option: {setting: value}}}."""
+    """The lists whose options set several numbers, as {choice: {option: {setting: value}}}."""
     places = OUTLINES[settings["shape"]].feed_places(settings["aspect"])
-    feeds = {name: {"feed": share} for name, share in places.items()}
+    feeds = {name: {"feed": fraction} for name, fraction in places.items()}
     return {"soil": SOILS, "fed_at": feeds, "feeder_kind": FEEDERS}
 
 
 def set_names(settings: Mapping[str, Any]) -> dict[str, str]:
-    """The option of each of those choices that the numbers now amount to."""
+    """For each list in `named_sets`, the option that matches the present numbers."""
     return {
         choice: next(
             (name for name, own in sets.items() if own.items() <= settings.items()), UNNAMED

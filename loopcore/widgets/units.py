@@ -1,11 +1,11 @@
-"""Numbers as people type them and read them: with units, decimal commas and wire gauges."""
+"""Parsing and formatting of numbers, with units, decimal commas and wire gauges."""
 
 import math
 import re
 
 FOOT = 0.3048
 INCH = 0.0254
-# Each family of units, with their sizes in SI. Of two that differ only in case, the usual is first.
+# The families of units, with their SI values. If two differ only in case, the usual one is first.
 FAMILIES: list[dict[str, float]] = [
     {"m": 1, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "ft": FOOT, "in": INCH, "Mm": 1e6},
     {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "mHz": 1e-3},
@@ -75,7 +75,7 @@ def read_quantity(text: str, unit: str, *, gauges: bool = False, wavelength: flo
         known += ["AWG", "mm²"] if gauges else []
         known += ["λ"] if wavelength else []
         usual = f"use {', '.join(known)}" if unit else "leave it out"
-        raise ValueError(f"“{found[2].strip()}” is no unit for this; {usual}")
+        raise ValueError(f"“{found[2].strip()}” is not a unit of this quantity; {usual}")
     if not math.isfinite(value):
         raise ValueError("give a finite number")
     return float(f"{value:.15g}")
@@ -84,7 +84,7 @@ def read_quantity(text: str, unit: str, *, gauges: bool = False, wavelength: flo
 def typed_unit(text: str, unit: str) -> str | None:
     """The unit that a box in `unit` should keep, once `text` has been read.
 
-    It is None for a bare number, and "" for what no box keeps, such as a gauge or λ.
+    It is None for a bare number, and "" for a unit that no box keeps, such as a gauge or λ.
     """
     if re.match(r"\s*\d+\s*(ft|['′’])", text):  # perhaps with inches after it
         return _in_family("ft", unit)
@@ -98,7 +98,7 @@ def typed_unit(text: str, unit: str) -> str | None:
 
 
 def read_ratio(text: str) -> float | None:
-    """The value of a ratio such as 4:1, or None if the text is no such thing."""
+    """The value of a ratio such as 4:1, or None if the text is not a ratio."""
     found = re.fullmatch(rf"\s*({NUMBER})\s*:\s*({NUMBER})\s*", text)
     return _number(found[1]) / _number(found[2]) if found and _number(found[2]) else None
 
@@ -137,10 +137,10 @@ def _plain_spelling(typed: str) -> str:
 
 
 def _in_family(name: str, unit: str) -> str:
-    """The unit that `name` stands for among those like `unit`, or "" if there is none."""
+    """The unit that `name` denotes in the family of `unit`, or "" if there is none."""
     family = _family(unit)
     same = [known for known in (name, *family) if known in family and known.lower() == name.lower()]
-    # A prefix will do alone, as in 200p, but for m, which would be taken for metres.
+    # A prefix may stand alone, as in 200p. The exception is m, which would mean metres.
     if name in ("p", "n", "µ", "k", "M", "G"):
         same += [known for known in family if known.startswith(name)]
     return same[0] if same else ""
@@ -165,12 +165,12 @@ def write_quantity(value: float, unit: str = "", digits: int = 6) -> str:
 
 
 def figures(value: float, digits: int = 4) -> str:
-    """A number to so many figures, with a true minus sign and no needless exponent."""
+    """A number to `digits` significant figures, with a true minus sign and no needless exponent."""
     return f"{float(f'{value:.{digits}g}') + 0:.{max(digits, 6)}g}".replace("-", "−")
 
 
 def prefixed(value: float, unit: str, digits: int = 4) -> str:
-    """An SI value under the prefix that suits it.
+    """An SI value with a suitable prefix.
 
     >>> prefixed(12345, "Hz", 3)
     '12.3 kHz'
@@ -180,7 +180,7 @@ def prefixed(value: float, unit: str, digits: int = 4) -> str:
 
 
 def ohms(z: complex) -> str:
-    """An impedance, with X to the places of |Z|, so that it can round to nothing."""
+    """An impedance. X has the decimal places that suit |Z|, so a negligible X is shown as 0."""
     places = min(max(3 - math.floor(math.log10(abs(z))), 0), 12)
     sign = "−" if round(z.imag, places) < 0 else "+"
     return f"{figures(z.real)} {sign} j{abs(z.imag):.{places}f} Ω"

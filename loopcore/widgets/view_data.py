@@ -28,7 +28,7 @@ Cached = TypeVar("Cached")
 
 
 def cached_with_warnings(function: Callable[..., Cached]) -> Callable[..., Cached]:
-    """Keep the last results, since pins and reference curves seldom change with a slider."""
+    """Cache results and their warnings, since pins and reference curves seldom change."""
 
     @lru_cache(64)
     def compute(*arguments: Hashable) -> tuple[Cached, Caught]:
@@ -49,8 +49,8 @@ def cached_with_warnings(function: Callable[..., Cached]) -> Callable[..., Cache
 # Sampling: refining a grid where a curve needs it, or warning that the grid is too coarse.
 
 MOST_BISECTIONS = 6
-LINES_SEARCHED = 9  # each way across a map, with its edges, which every ridge must cross
-MOST_GROUND_RIPPLES = 40  # they fade as 1/height, and are faint 20 wavelengths up
+LINES_SEARCHED = 9  # in each direction of a map, including the edges, which any ridge must cross
+MOST_GROUND_RIPPLES = 40  # they decay as 1/height, and are negligible above 20 wavelengths
 
 
 def admittance_sweep(
@@ -59,7 +59,7 @@ def admittance_sweep(
     """x and the admittance along an axis (in SI) of one setting, with its peaks resolved."""
     if not (at_radio and design.feed_parts):
         design = design.without_feeder()
-    # The setting's present value and the axis's label would only spoil the cache.
+    # The setting's present value and the axis's label are removed, so that the cache is reused.
     return _sweep(design.but(**{name: axis.high}), name, axis._replace(label=""), draft)
 
 
@@ -81,10 +81,10 @@ def _sweep(design: Design, name: str, axis: Axis, draft: bool) -> tuple[Array, A
 
 
 def ripples(design: Design, name: str, axis: Axis) -> float:
-    """About how many ripples an axis (in SI) would hold, at their closest spacing on it.
+    """The approximate number of oscillations along an axis (in SI), at their closest spacing.
 
-    There is one for each wavelength that the axis adds to the wire, and to the paths to the ground
-    and to the radio, there and back.
+    There is one for each wavelength that the axis adds to the wire, to the round trip to the
+    ground, and to the round trip along the feed line.
     """
     span = axis.high * np.log(axis.high / axis.low) if axis.log else axis.high - axis.low
     wire = {"frequency": design.length, "length": design.frequency}.get(name, 0)
@@ -100,7 +100,7 @@ def ripples(design: Design, name: str, axis: Axis) -> float:
 def bisected(
     measure: Callable[[Array], Array], axis: Axis, count: int, scaled: Callable[[Array], Array]
 ) -> tuple[Array, Array]:
-    """x and `measure(x)`, as [curve, x], on `count` even places and more where a curve bends.
+    """x and `measure(x)`, as [curve, x], at `count` equally spaced points and more at bends.
 
     A curve bends where, once `scaled`, a sample lies more than 1 off its neighbours' chord.
     """
@@ -112,7 +112,7 @@ def bisected(
             return x, values
         try:
             x, values = with_samples(x, values, extra, measure(extra))
-        except ValueError:  # a sweep of height has closed in on the ground's surface
+        except ValueError:  # a sweep of height has come too close to the ground's surface
             break
     if _midpoints_at_bends(axis, x, scaled(values)).size:
         message = f"the curves are not resolved everywhere along {axis.label}; narrow that range"
@@ -121,7 +121,7 @@ def bisected(
 
 
 def _midpoints_at_bends(axis: Axis, x: Array, curves: Array) -> Array:
-    """The middle of each space beside a sample at which one of curves[curve, x] bends."""
+    """The midpoint of each interval next to a sample at which one of curves[curve, x] bends."""
     spacing = np.diff(axis.share(x))
     left = spacing[:-1]
     right = spacing[1:]
@@ -215,7 +215,7 @@ class DesignStudy:
             )
 
     def unit(self, name: str, design: Design | None = None) -> float:
-        """What one unit along the axis of a setting is in SI, for this design or another."""
+        """The SI value of one unit along the axis of a setting, for this design or another."""
         control = self._axis_control(name, design or self.design)
         return control.per * units.SIZES[control.unit]
 
@@ -238,7 +238,7 @@ class DesignStudy:
         return units.SIZES[units.frequency_unit(self.settings[f"{name}_to"])]
 
     def frequency_axis(self, name: str) -> Axis:
-        """The axis of a range of frequency that is a view's own."""
+        """The frequency axis of a view that has its own range."""
         self._require_rising(name)
         self.refuse_if_hopeless(self.design, f"{name}_to")
         unit = units.frequency_unit(self.settings[f"{name}_to"])
@@ -287,7 +287,7 @@ class DesignStudy:
 
     @property
     def reference_in_words(self) -> str:
-        """What an SWR is taken on, as a caption says it."""
+        """The reference of the SWR, as a phrase for a caption."""
         line = self.settings["line"]
         return f"on {units.figures(line)} Ω" if line else "via transformer"
 
@@ -333,7 +333,7 @@ class DesignStudy:
         }
 
     def _describe(self, pin: Settings) -> str:
-        """How a pin differs from the design, with what parts it from the other pins first."""
+        """How a pin differs from the design. What distinguishes it from other pins is first."""
         apart = {name for other in self.work.pins for name in differences(pin, _design(other), 4)}
         found = differences(pin, _design(self.settings), 4)
         own = in_units(number_controls(pin), pin, self.work.units)

@@ -36,15 +36,15 @@ from .view_data import (
 )
 
 DesignCurves = dict[str, tuple[Design, Array, Array]]  # label: the design, x and the admittance
-SHARES = {
+SINKS = {
     "sky": "#56B4E9",
     "ground": "#A6761D",
     "wire": "#D55E00",
     "capacitor": "#CC79A7",
     "insulation": "#009E73",
 }
-# How far a power sample may lie off its neighbours' chord; a curve errs by about a quarter of it.
-SHARE_BEND = 2.0  # per cent of the input
+# The greatest distance of a sample from its neighbours' chord. A curve's error is a quarter of it.
+FRACTION_BEND = 2.0  # per cent of the input
 EFFICIENCY_BEND = 0.5  # dB
 
 
@@ -57,7 +57,7 @@ def _admittances(
     # As in Figs. 4 and 5. The other shapes would take three times as long to follow a slider.
     comparable = design.is_level_circle and design.height > 0 and name not in SOIL_CONSTANTS
     if references and comparable:
-        # Free space is taken at one height, so that its curve is kept while the height moves.
+        # Free space is solved at a fixed height, so its curve stays cached as the height changes.
         for label, height in [("free space", design.length), ("perfect ground", design.height)]:
             if (other := design.but(layer=0.0, **SOILS[label])) != design:
                 with suppress(ValueError):  # the loop would touch a perfect ground, or be in it
@@ -71,7 +71,7 @@ def _table(
     read: Callable[[Array], Columns],
     at_radio: bool = False,
 ) -> ViewTable:
-    """Every curve at the points of them all, and with the loop's own its Y and Z."""
+    """Every curve on the union of their points, followed by the present loop's Y and Z."""
 
     def measure(design: Design) -> Array:
         return design.at_radio(design.admittance()) if at_radio else np.asarray(design.admittance())
@@ -102,7 +102,7 @@ def _r_x(y: Array) -> Columns:
 
 
 def _resonance_marks(study: DesignStudy, x: Array, y: Array) -> dict[str, Array]:
-    """The places of each kind of resonance. Only a sweep of frequency tells them apart."""
+    """The positions of the resonances. Only a frequency sweep tells series from parallel."""
     if study.sweep == "frequency":
         return dict(zip(("series resonance", "parallel"), sweeps.resonances(x, y), strict=True))
     return {"resonance": _resonances(x, y)}
@@ -123,7 +123,7 @@ def _draw(
 
 
 def _own_axis(label: str, lines: dict[str, tuple[Array, Array]], log: bool) -> Axis:
-    """An axis for the loop's own curve, which the others may stretch only so far."""
+    """An axis for the present loop's curve, which the other curves may extend only a little."""
     own = lines[OWN][1]
     room = 0.6 * np.ptp(own) + 0.3 * abs(own).max()
     limits = (own.min() / 1e3, own.max() * 1e3) if log else (own.min() - room, own.max() + room)
@@ -165,7 +165,7 @@ def match_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     top = max(3, min(1.1 * lines[OWN][1].max(), 12 * lines[OWN][1].min()))
     chart = Chart(canvas, left, axis, Axis(name, 1, top, log=True))
     chart.guide(y=2, words="2:1")
-    # Beyond a feed line or a coupling loop, a zero of reactance is no resonance of the loop's.
+    # Beyond a feed line or a coupling loop, a zero of reactance is not the loop's resonance.
     indirect = study.design.feed_parts or study.design.coupling
     marks = {} if indirect else _resonance_marks(study, *curves[OWN][1:])
     _draw(chart, study, lines, marks)
@@ -180,36 +180,36 @@ def match_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     return _table(study, curves, read, at_radio=True)
 
 
-def _shares(design: Design) -> Array:
-    """Each of the SHARES, in per cent of the input."""
+def _fractions(design: Design) -> Array:
+    """The power in each of the SINKS, as a percentage of the input."""
     budget = design.solution().power
     parts = [budget.sky, budget.ground, budget.wire, budget.loads, budget.insulation]
     return np.array([100 * part / budget.input for part in parts])
 
 
-def _efficiency_db(shares: Array) -> Array:
-    return 10 * np.log10(shares[0] / 100)
+def _efficiency_db(fractions: Array) -> Array:
+    return 10 * np.log10(fractions[0] / 100)
 
 
-def _in_bends(shares: Array) -> Array:
+def _in_bends(fractions: Array) -> Array:
     """The curves of the power view, each in units of the bend that it is allowed."""
-    efficiency = np.maximum(_efficiency_db(shares), -3000)  # deep in the sea it underflows
-    return np.vstack([shares / SHARE_BEND, efficiency / EFFICIENCY_BEND])
+    efficiency = np.maximum(_efficiency_db(fractions), -3000)  # deep in the sea it underflows
+    return np.vstack([fractions / FRACTION_BEND, efficiency / EFFICIENCY_BEND])
 
 
 def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
-    # The shares depend on the current's shape and not on its size, so they pass smoothly through
-    # even the sharpest resonance, and bisection follows them.
+    # The fractions depend on the current's distribution and not on its magnitude, so they vary
+    # smoothly through even the sharpest resonance, and bisection can follow them.
     name = study.sweep
     axis = study.axis(name)
 
-    def shares_at(design: Design, x: Array) -> Array:
-        return design.over(name, x * study.unit(name, design), _shares)
+    def fractions_at(design: Design, x: Array) -> Array:
+        return design.over(name, x * study.unit(name, design), _fractions)
 
     def sampled(design: Design) -> tuple[Design, Array, Array]:
         expected = ripples(design.without_feeder(), name, study.axis_in_si(name, design))
         count = max(31 if design.is_level_circle else 13, int(6 * expected))
-        return design, *bisected(partial(shares_at, design), axis, count, _in_bends)
+        return design, *bisected(partial(fractions_at, design), axis, count, _in_bends)
 
     def off_tune(design: Design, x: Array) -> Array:
         """1 at each x where the loop is detuned, and 0 elsewhere."""
@@ -226,7 +226,7 @@ def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     budgets = {marked(label, found[0]): found for label, found in study.each(sampled).items()}
     upper, lower = canvas.box.rows(0.45)
     _, x, own = budgets[OWN]
-    parts = zip(SHARES.items(), own, strict=True)
+    parts = zip(SINKS.items(), own, strict=True)
     seen = {place: (colour, part) for (place, colour), part in parts if part.max() > 1e-9}
     caution = ""
     if study.design.capacitance:
@@ -234,23 +234,23 @@ def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
         caution = f"Detuned off resonance: the capacitor stays at {farads}. See the view “tuned”."
     elif any(design.capacitance for design, _, _ in budgets.values()):
         caution = "A pin's capacitor stays fixed, so the pin is detuned away from its resonance."
-    per_cent = Axis("share of power (%)", 0, 100)
+    per_cent = Axis("fraction of power (%)", 0, 100)
     Chart(canvas, upper, axis, per_cent, caution, bare=True).shares(x, seen)
-    lines = {label: (x, _efficiency_db(shares)) for label, (_, x, shares) in budgets.items()}
+    lines = {label: (x, _efficiency_db(fractions)) for label, (_, x, fractions) in budgets.items()}
     decibels = fit_axis("efficiency (dB)", *(y for _, y in lines.values()), least=1)
     chart = Chart(canvas, lower, axis, decibels)
     chart.guide(x=study.settings[name] / study.unit(name))
     chart.curves(lines)
 
     def table() -> Columns:
-        """Every curve at the points of them all."""
+        """Every curve on the union of their points."""
         every_x = np.unique(np.concatenate([x for _, x, _ in budgets.values()]))
         curves = {}
-        for label, (design, x, shares) in budgets.items():
+        for label, (design, x, fractions) in budgets.items():
             if x.size < every_x.size:
-                shares = shares_at(design, every_x)
-            curves[label] = dict(zip([f"{place} (%)" for place in SHARES], shares, strict=True))
-            curves[label][chart.y.label] = _efficiency_db(shares)
+                fractions = fractions_at(design, every_x)
+            curves[label] = dict(zip([f"{place} (%)" for place in SINKS], fractions, strict=True))
+            curves[label][chart.y.label] = _efficiency_db(fractions)
             if design.capacitance:
                 curves[label][DETUNED_COLUMN] = off_tune(design, every_x)
         return {axis.label: every_x} | columns(curves)
@@ -379,7 +379,7 @@ def near_field_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
 
 
 def _distance(points: Array, wire: Array) -> Array:
-    """From each of points[xyz, ...] to the nearest part of a line through wire[xyz, corner]."""
+    """The distance from each of points[xyz, ...] to the polyline through wire[xyz, corner]."""
     start = wire[:, :-1].T
     step = np.diff(wire).T
     offset = np.moveaxis(points, 0, -1)[..., None, :] - start
@@ -393,7 +393,7 @@ def _distance(points: Array, wire: Array) -> Array:
 
 @dataclass(frozen=True)
 class View:
-    """A picture, and what the page must offer beside it.
+    """A picture, and the controls that the page shows with it.
 
     `draw` gets its curves through `study.each`, which adds the pins, and its axes from
     `study.axis`, by whose labels a click finds its setting. It returns the numbers for a CSV file.

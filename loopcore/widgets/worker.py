@@ -14,10 +14,10 @@ from threadpoolctl import ThreadpoolController
 
 from .._model.progress import watched
 
-ANNOUNCE_AFTER = 0.5  # seconds for which a job may run unannounced
-GRACE = 0.7  # and in which it may finish though it is out of date
+ANNOUNCE_AFTER = 0.5  # seconds for which a job runs before its progress is shown
+GRACE = 0.7  # seconds for which a job may continue although a newer one is waiting
 LIMIT = 60.0  # seconds that a job may take
-TRIAL = 2.0  # seconds of a call, from which the rest of it is judged
+TRIAL = 2.0  # seconds of a library call, after which its remaining time is estimated
 
 
 class Superseded(BaseException):
@@ -25,9 +25,9 @@ class Superseded(BaseException):
 
 
 class Worker:
-    """Runs one job at a time, and of those that arrive meanwhile only the newest.
+    """Runs one job at a time, followed by the newest of those that arrived meanwhile.
 
-    A quick job is left to finish, or a dragged slider would never get a picture.
+    A quick job is allowed to finish, since otherwise a dragged slider would never get a picture.
     """
 
     def __init__(self, announce: Callable[[float], None]) -> None:
@@ -47,7 +47,7 @@ class Worker:
         return self._waiting is not None
 
     def cancel(self, instead: Callable[[], None]) -> None:
-        """If there is work in hand, drop it at its next step, and do this instead."""
+        """If a job is running, end it at its next step, and run `instead`."""
         with self._lock:
             if self._busy:
                 self._waiting = instead
@@ -62,7 +62,7 @@ class Worker:
 
     @contextmanager
     def unhurried(self) -> Iterator[None]:
-        """What a job does inside does not count toward its limit. It can still be stopped."""
+        """Exempt a part of the job from the time limit. It can still be stopped."""
         self._patient = True
         try:
             yield
@@ -89,7 +89,7 @@ class Worker:
         """Do a job in the present thread."""
         start = announced = self._start = time.monotonic()
         began = start  # the library's present call
-        done = 0.0  # the share of that call
+        done = 0.0  # the completed fraction of that call
 
         def watch(label: str, fraction: float) -> None:
             nonlocal announced, began, done
@@ -100,7 +100,7 @@ class Worker:
             done = fraction
             left = (now - began) * (1 / fraction - 1) if fraction and now > began + TRIAL else 0
             if now + left > self._start + LIMIT and not self._patient:
-                hint = "narrow the sweep, or work in Python"
+                hint = "narrow the sweep, or choose a view at one frequency"
                 raise TimeoutError(f"this needs more than {LIMIT:g} s; {hint}")
             if now > announced + ANNOUNCE_AFTER:
                 announced = now

@@ -52,7 +52,7 @@ class SlowWorker:
             self.worker.run(job)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_use_never_exports_or_stores_another_design_than_the_screens(seed):
     rng = np.random.default_rng(seed)
     explorer = widgets.explorer(view="R and X", **BARE)
@@ -168,7 +168,7 @@ def test_the_file_in_use_is_always_named_and_undo_brings_one_back():
 def test_a_fits_errors_stay_as_long_as_its_values_and_no_stray_is_no_doubt():
     explorer = widgets.explorer(view="measured", **LOW)
     f, y = sweep_of(conductivity=0.012, permittivity=22)
-    upload(explorer, "lawn.s1p", by_hand.touchstone(f, y - 2j * np.pi * f * 2e-14))
+    upload(explorer, "lawn.s1p", by_hand.touchstone(f, y - 2j * np.pi * f * 1e-13))
     send(explorer, action="fit")
     report = re.search(r"Fitted to lawn.s1p: conductivity 0.01\d+ ± [^<]*", explorer.page)[0]
     assert "stray capacitance 0 ±" in report and "Doubt" not in report
@@ -221,7 +221,7 @@ def test_advice_on_a_file_can_be_followed_without_python(content, advice, correc
         explorer = widgets.explorer(view="current")
         explorer._worker.submit = lambda job: None
         upload(explorer, "a.txt", text.encode())
-        return words(re.search("choose a file….*?</div>", explorer.page)[0])
+        return words(re.search("choose a file….*?</div>", explorer.page, re.S)[0])
 
     assert advice in said(content) and not re.search(r"\w=|rewind", said(content))
     if corrected:

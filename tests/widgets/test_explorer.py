@@ -234,7 +234,7 @@ def test_an_arrow_key_leaves_the_file_name(explorer):
 @pytest.mark.parametrize(
     ("keywords", "error", "reason"),
     [
-        ({"hight": 3}, TypeError, "hight is no setting"),
+        ({"hight": 3}, TypeError, "hight is not a setting"),
         ({"tilt": 90}, ValueError, "tilt = 90: give 90° or less"),
         ({"height": [1, 2]}, ValueError, "height = .1, 2.: give a number"),
         ({"soil": "mud"}, ValueError, "soil = 'mud': choose from"),
@@ -373,7 +373,7 @@ def test_saving_overwrites_only_when_asked(explorer, tmp_path, kind, name):
     first = path.read_text()
     path.write_text("mine")
     send(explorer, action="save")
-    assert path.read_text() == "mine" and "tick overwrite" in explorer.page
+    assert path.read_text() == "mine" and "select overwrite" in explorer.page
     enter(explorer, overwrite=True)
     send(explorer, action="save")
     assert path.read_text() == first and not explorer._tools["overwrite"]

@@ -327,7 +327,7 @@ def test_each_share_of_the_power_is_under_its_own_name():
     parts = {"sky": power.sky, "ground": power.ground, "wire": power.wire}
     parts |= {"capacitor": power.loads, "insulation": power.insulation}
     for name, watts in parts.items():
-        _, share = probe(explorer, name, "share of power (%)").values()
+        _, share = probe(explorer, name, "fraction of power (%)").values()
         close(share, 100 * watts / power.input, 1e-5)
 
 
@@ -416,7 +416,7 @@ def test_the_tuned_view_is_of_the_loop_tuned_at_each_frequency(tmp_path):
 
 def test_the_tuned_view_says_where_no_capacitor_will_do():
     explorer = widgets.explorer(view="tuned", tuned_to="70 MHz", **SMALL)
-    assert "leave out where no capacitor tunes it" in message(explorer)
+    assert "that no capacitor can tune" in message(explorer)
     enter(explorer, tuned_from="55")
     assert "Not drawn: no capacitor tunes this loop" in message(explorer)
 
