@@ -146,16 +146,19 @@ class Offers:
     """The earlier works that the user has neither restored nor dismissed, each under a label."""
 
     def __init__(self, opening: Work) -> None:
-        self.calls: dict[str, str] = {}  # the line that describes each work
-        self._works: dict[str, Work] = {}
+        self._offers: dict[str, tuple[Work, str]] = {}  # each work, and the call that describes it
         self._seen = [_loop_keywords(opening)]
         self._add(IN_NOTEBOOK, _saved_with_the_notebook())
 
     @property
+    def calls(self) -> dict[str, str]:
+        """The call of each work, by label. Those from the file on disk, the oldest, come last."""
+        labels = sorted(self._offers, key=lambda label: label.startswith(IN_NOTEBOOK))
+        return {label: self._offers[label][1] for label in labels}
+
+    @property
     def works(self) -> list[Work]:
-        """The works on offer. Those from the file on disk come last, since they are the oldest."""
-        labels = sorted(self._works, key=lambda label: label.startswith(IN_NOTEBOOK))
-        return [self._works[label] for label in labels]
+        return [self._offers[label][0] for label in self.calls]
 
     def add_from_browser(self, browser: str, cell: str) -> None:
         """Add the texts that the browser found in its own storage and in the cell's metadata."""
@@ -164,8 +167,7 @@ class Offers:
 
     def take(self, label: str) -> Work | None:
         """Withdraw an offer, and return its work."""
-        self.calls.pop(label, None)
-        return self._works.pop(label, None)
+        return self._offers.pop(label)[0] if label in self._offers else None
 
     def _add(self, source: str, text: str) -> None:
         for age, work in enumerate(from_json(text)):
@@ -173,5 +175,4 @@ class Offers:
             if keywords not in self._seen:
                 self._seen.append(keywords)
                 label = f"{source}, {age} run{'s' * (age > 1)} before" if age else source
-                self._works[label] = work
-                self.calls[label] = restoring_call(work.settings)
+                self._offers[label] = work, restoring_call(work.settings)

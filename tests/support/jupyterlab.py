@@ -188,6 +188,11 @@ class Lab:
         with self.answered():
             self.panel.get_by_role(role, name=name, exact=True).click()
 
+    def restore(self):
+        """Accept the latest work on offer. An automatic save may have left an older one too."""
+        with self.answered():
+            self.panel.get_by_role("button", name="restore").first.click()
+
     def tick(self, name):
         self.click(name, "checkbox")
 

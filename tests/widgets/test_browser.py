@@ -443,7 +443,7 @@ def test_after_a_restart_the_page_is_marked_and_the_settings_come_back(explorer)
     expect(explorer.picture).to_have_css("opacity", "0.4")
     explorer.run(CELL)
     assert explorer.item("impedance") != before
-    explorer.click("restore")
+    explorer.restore()
     assert explorer.item("impedance") == before
 
 
@@ -479,7 +479,7 @@ def test_a_reopened_notebook_shows_the_last_picture_and_restores_its_settings(ex
     explorer.page.evaluate("localStorage.clear()")  # as on another machine
     explorer.open("18_explorer.ipynb", run=True)
     expect(explorer.panel).to_contain_text("Saved with the notebook")
-    explorer.click("restore")
+    explorer.restore()
     assert explorer.item("impedance") == before
 
 
@@ -521,7 +521,7 @@ def test_work_survives_a_reload_a_failed_run_and_an_edit_of_the_cell(lab):
     save_and_shut_down(lab, "mine.ipynb")
     lab.edit_cell(CELL, "misspelt.explorer", "widgets.explorer")
     lab.run(CELL)
-    lab.click("restore")
+    lab.restore()
     assert lab.box("height").input_value() == "8 m"
     expect(lab.panel.locator(".loopcore-pin")).to_have_count(1)
 
@@ -529,7 +529,7 @@ def test_work_survives_a_reload_a_failed_run_and_an_edit_of_the_cell(lab):
     lab.edit_cell(CELL, "84 m", "80 m")
     lab.run(CELL)
     assert lab.box("wire length").input_value() == "80 m"
-    lab.click("restore")
+    lab.restore()
     assert lab.box("height").input_value() == "9 m"
     lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
 
