@@ -1,10 +1,10 @@
-"""The wire's cross-section: how current and charge crowd round a wire near others or the ground.
+"""The wire's cross-section: how current and charge crowd near other wires or the ground.
 
-Thin-wire theory spreads both uniformly round the wire. That fails within a few radii of another
+Thin-wire theory spreads both uniformly around the wire. That fails within a few radii of another
 wire (the proximity effect) or of the ground. On that scale the wires are parallel cylinders, and
-the field is quasi-static and two-dimensional. A current I then has the vector potential μΦ/2π, and
-a charge Q per metre has the scalar potential Φ/2πε, where Φ obeys Laplace's equation. About each
-cylinder, of outer radius c,
+the field is quasi-static and two-dimensional. A current I then has the vector potential μΦ/(2π),
+and a charge Q per metre has the scalar potential Φ/(2πε), where Φ obeys Laplace's equation. About
+each cylinder, of outer radius c,
 
     Φ = −(I or Q) ln r + Σ [(r/c)^m + R_m (c/r)^m] (u_m cos mθ + v_m sin mθ),    m = 1, 2, …
 
@@ -15,9 +15,9 @@ T that translation, the multipoles' amplitudes A solve A = R (V + T A). By recip
 
     Δ = Σ m V_m A_m
 
-to the logarithms of thin-wire theory. The series impedance gains jωμΔ/2π ohms per metre, and the
-potential coefficient gains Δ/2πε. For a perfect wire at height d over a perfect conductor, Δ turns
-ln(2d/a) into acosh(d/a). Every step is analytic in ω, which is in rad/s and may be complex.
+to the logarithms of thin-wire theory. The series impedance gains jωμΔ/(2π) ohms per metre, and the
+potential coefficient gains Δ/(2πε). For a perfect wire at height d over a perfect conductor, Δ
+turns ln(2d/a) into acosh(d/a). Every step is analytic in ω, which is in rad/s and may be complex.
 """
 
 from abc import ABC, abstractmethod
@@ -54,7 +54,7 @@ FULL_STRENGTH = 2 / 3  # of the clear distance; from there on the correction tap
 # which is within 0.08 of the decay qD·K₁(qD) of its transverse field.
 SMOOTHING = 0.3
 
-# The series is cut where its terms have fallen by so many nepers.
+# The series is truncated where its terms have decayed by this many nepers.
 LEAST_NEPERS = 7.0  # 1e-3, which every cross-section gets
 MOST_NEPERS = 16.0  # 1e-7, which is approached as long as the orders add up to no more than:
 CHEAP_ORDERS = 64
@@ -64,7 +64,7 @@ LOG_STEPS = np.arange(-12, 5, 0.5)  # of the trapezoidal rule in `TransverseFiel
 
 
 def clear_distance(wire: Wire) -> Reals:
-    """The distance (m) from the surface beyond which a lone wire keeps the paper's theory."""
+    """The distance (m) from the surface beyond which the paper's theory holds for one wire."""
     return np.maximum(CLEAR_WIRE_RADII * wire.wire_radius, CLEAR_SHEATH_RADII * outer_radius(wire))
 
 
@@ -87,14 +87,14 @@ def _column(values: Numbers) -> Array:
 class TransverseField(ABC):
     """One of the two problems. Any array in the media has an element for each ω."""
 
-    medium: Medium  # round the wires
+    medium: Medium  # around the wires
     ground: AnyGround  # below them
     omega: Array
 
     @property
     @abstractmethod
     def scale(self) -> Array:
-        """What turns Δ into an impedance per metre: for I if magnetic, and else for dI/dl."""
+        """The factor from Δ to an impedance per metre: for I if magnetic, and else for dI/dl."""
 
     @staticmethod
     @abstractmethod
@@ -107,7 +107,7 @@ class TransverseField(ABC):
 
     @abstractmethod
     def _sheath_contrast(self, wire: Wire) -> Numbers:
-        """The ε of the sheath over that of the medium, or likewise for 1/μ."""
+        """The ε of the sheath divided by that of the medium, or likewise for 1/μ."""
 
     @abstractmethod
     def _spectral_admittance(self, material: Medium, wavenumber: Array) -> tuple[Array, Array]:
@@ -207,7 +207,7 @@ class ElectricField(TransverseField):
 
 
 def series_order(radius: Reals, other_radius: Reals, distance: Reals, wires: int) -> Array:
-    """The highest order that a cylinder needs, among so many `wires`, for one `distance` away.
+    """The highest order that a cylinder needs, in a group of `wires`, with one `distance` away.
 
     The terms fall as exp(−2mu), where u is the cylinder's bipolar coordinate.
     """
@@ -218,14 +218,14 @@ def series_order(radius: Reals, other_radius: Reals, distance: Reals, wires: int
         gap = np.min(distance - radius - other_radius)
         raise ValueError(
             f"a bare wire is only {max(gap, 0):.2g} m from another wire or from its image in the "
-            "ground, and so all but touches it: widen the gap, or give the wire insulation"
+            "ground, and so almost touches it: widen the gap, or give the wire insulation"
         )
     most = np.ceil(MOST_NEPERS / nepers_per_order)
     return np.clip(CHEAP_ORDERS // wires, least, most).astype(int)
 
 
 class Cylinders(NamedTuple):
-    """The wires that one cross-section cuts, and the sources whose fields they are in."""
+    """The wires that one cross-section cuts, and the sources of the fields that act on them."""
 
     centres: Array  # [point or 1, wire]
     radii: Array  # [point or 1, wire], outside any sheath
@@ -312,7 +312,7 @@ class Multipoles:
         return (delta + delta.swapaxes(1, 2)) / 2
 
     def losses(self, field: TransverseField) -> Losses:
-        """Matrices M[point, source, source], such that sources x dissipate ½ Re(x*·M x) a metre.
+        """Matrices M[point, source, source], such that sources x lose ½ Re(x*·M x) per metre.
 
         The cylinder's part is the flux through its surface. The ground's part is that of the
         images' imaginary parts, and holds in a lossless medium.
@@ -343,12 +343,12 @@ def lone_wire(field: TransverseField, wire: Wire, height: Array, strength: Array
 
 
 # --------------------------------------------------------------------------------------------------
-# A horizontal circle, whose cross-section is the same all the way round, so that modes stay apart.
+# A horizontal circle, whose cross-section is the same everywhere, so that the modes stay uncoupled.
 
 
 @dataclass(frozen=True)
 class CircleCorrection:
-    """What the ground does to the cross-section of a horizontal circle, above it or buried in it.
+    """The ground's effect on the cross-section of a horizontal circle, above ground or buried.
 
     Any array in the loop and the media has an element for each ω. The points are all buried or
     all not, and `applies` is false for any that has no ground.
@@ -374,7 +374,7 @@ class CircleCorrection:
         """One of the two problems at some of the points."""
         given = self.loop, self.ground, self.medium
         loop, ground, medium = map_arrays(given, lambda values: values[rows])
-        if np.all(loop.height < 0):  # turned over
+        if np.all(loop.height < 0):  # mirrored in the surface
             ground, medium = medium, strata(ground)[1]
         field = kind(medium, ground, self.omega[rows])
         height = one_row_if_equal(self._distance[rows])
@@ -408,10 +408,10 @@ class CircleCorrection:
         return batches
 
     def impedance(self, n: Array) -> Numbers:
-        """What each mode gains, in ohm/m as [point, mode]."""
+        """The impedance added to each mode, in ohm/m as [point, mode]."""
         return self._per_mode(n, losses=False)[0] if self._strength.any() else 0.0
 
     def resistances(self, n: Array) -> Losses:
-        """The real part of that, by where it is dissipated."""
+        """The real part of `impedance`, divided by where it is dissipated."""
         parts = self._per_mode(n, losses=True).real if self._strength.any() else np.zeros(4)
         return Losses(*parts)

@@ -1,7 +1,7 @@
-"""What real wire adds to the paper's: the skin effect, a dielectric sheath, and lumped loads.
+"""Corrections to the paper's ideal wire: skin effect, a dielectric sheath, and lumped loads.
 
 The first two are series impedances per unit length. A round wire of radius a has the internal
-impedance γ I₀(γa) / (2πaσ I₁(γa)), with γ² = jωμ₀σ, and a sheath is a coaxial layer in series
+impedance γ I₀(γa) / [2πaσ I₁(γa)], with γ² = jωμ₀σ, and a sheath is a coaxial layer in series
 with the field outside it. Here I and K are modified Bessel functions, and ω is in rad/s.
 """
 
@@ -16,7 +16,7 @@ from .._model.sweep import one_row_if_equal
 from .._model.types import Array, Numbers
 from .._model.wire import Insulation, Load, Wire
 
-THIN_SKIN = 1e7  # |γa| past which two terms of I₀/I₁ are exact; scipy gives up near 1e9
+THIN_SKIN = 1e7  # |γa| above which two terms of I₀/I₁ are exact; scipy fails near 1e9
 
 
 def skin_impedance(wire: Wire, omega: Array) -> Array:
@@ -34,7 +34,7 @@ def skin_impedance(wire: Wire, omega: Array) -> Array:
 
 
 def eddy_response(wire: Wire, omega: Array, m: Array) -> Array:
-    """The field of a wire's eddy currents over a transverse field of order m that drives them.
+    """The ratio of a wire's eddy-current field to the transverse field of order m that drives it.
 
     At the wire's surface it is −I_(m+1)(γa)/I_(m−1)(γa), which is returned as [point, order].
     """
@@ -44,7 +44,7 @@ def eddy_response(wire: Wire, omega: Array, m: Array) -> Array:
     thin_skin = abs(gamma_a) > THIN_SKIN
     safe = np.where(thin_skin, 1, gamma_a)
     above, below = ive(m + 1, safe), ive(m - 1, safe)
-    underflows = abs(above) < 1e-280  # for m ≫ |γa|, where the first term of the series will do
+    underflows = abs(above) < 1e-280  # for m ≫ |γa|, where the series' first term suffices
     ratio = np.where(
         underflows, safe**2 / (4 * m * (m + 1)), above / np.where(underflows, 1, below)
     )
@@ -60,10 +60,11 @@ def sheath_permittivity(insulation: Insulation) -> Numbers:
 class SheathImpedance(NamedTuple):
     """What a sheath adds (ohm/m) to β_n taken at its outer radius c, each as [point, mode]."""
 
-    # The coaxial layer itself. For qc ≪ 1 it is [jωμ₀ + q²/jωε] ln(c/a)/2π.
+    # The coaxial layer itself. For qc ≪ 1 it is [jωμ₀ + q²/(jωε)] ln(c/a)/(2π).
     layer: Numbers
-    # The correction for field that fades within the sheath, and so never meets the medium outside.
-    # It is nothing for qc ≪ 1. With it a sheath of air equals bare wire, even in a narrow gap.
+    # The correction for field that decays within the sheath, and so never reaches the medium
+    # outside. It vanishes for qc ≪ 1. With it a sheath of air equals bare wire, even in a narrow
+    # gap.
     shielding: Numbers
 
     @property
@@ -75,8 +76,8 @@ class SheathImpedance(NamedTuple):
 def sheath_impedance(wire: Wire, omega: Array, q: Array, outside: Numbers) -> SheathImpedance:
     """For a current that varies as exp(jql), with q[point, mode] in rad/m.
 
-    `outside` is the complex ε (F/m) round the sheath. A tube of charge of radius r has the
-    potential I₀(qr) K₀(qr)/2πε on itself, which takes the place of a thin wire's logarithm.
+    `outside` is the complex ε (F/m) around the sheath. A tube of charge of radius r has the
+    potential I₀(qr) K₀(qr)/(2πε) on itself, which replaces a thin wire's logarithm.
     """
     if not wire.insulation:
         return SheathImpedance(0j, 0j)
@@ -85,7 +86,7 @@ def sheath_impedance(wire: Wire, omega: Array, q: Array, outside: Numbers) -> Sh
     qc = one_row_if_equal(nonzero_q * np.reshape(wire.insulation.radius, (-1, 1)))
     at_wire = i0e(qa) * k0e(qa)
     at_sheath = i0e(qc) * k0e(qc)
-    beyond_sheath = at_sheath * (i0e(qa) / i0e(qc) * np.exp(qa - qc)) ** 2  # its share of at_wire
+    beyond_sheath = at_sheath * (i0e(qa) / i0e(qc) * np.exp(qa - qc)) ** 2  # a part of at_wire
 
     inductive = 1j * omega[:, None] * MU_0 / (2 * np.pi)
     capacitive = q**2 / (2j * np.pi * omega[:, None])

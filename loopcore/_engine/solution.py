@@ -1,4 +1,4 @@
-"""`solve`, and what can be asked of a solved loop: its current, fields and power budget."""
+"""`solve`, and the results for a solved loop: its current, fields and power budget."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from .fields.total_field import field_over_sweep
 
 
 def require_drawn(power: RealResult) -> None:
-    """Raise a ValueError for an input power (W) that nothing can be a share of."""
+    """Raise a ValueError if the input power (W) is zero, so that ratios to it are undefined."""
     hint = "an open circuit in the feed gap draws no power; move it, or give it a finite value"
     require(power != 0, "resistance", np.inf, hint)
 
@@ -30,20 +30,20 @@ def require_drawn(power: RealResult) -> None:
 class PowerBudget(Record):
     """Where a generator's power goes, as `Solution.power` gives it.
 
-    Each part is in watts, for peak voltages, and has the shape of the sweep. Each is computed by
-    itself, so that their `total` is a check on `input`. Only a buried loop's `ground` is a
-    remainder.
+    Each part is in watts, for peak voltages, and has the shape of the sweep. Each is computed
+    independently, so that their `total` is a check on `input`. Only a buried loop's `ground` is
+    found by subtraction.
 
     Attributes
     ----------
     input : float or ndarray
-        What the generator delivers.
+        The power that the generator delivers.
     sky : float or ndarray
-        What is radiated into the air. In free space, all radiation counts as sky.
+        The power radiated into the air. In free space, all radiation counts as sky.
     ground : float or ndarray
-        All that stays in the ground: absorbed, or guided away.
+        The power that stays in the ground, whether absorbed or guided away.
     wire, loads, insulation : float or ndarray
-        The heat in each.
+        The power dissipated in each.
 
     Examples
     --------
@@ -68,15 +68,16 @@ class PowerBudget(Record):
 
     @property
     def efficiency(self) -> RealResult:
-        """The share of the input that reaches the sky."""
+        """The fraction of the input that reaches the sky."""
         require_drawn(self.input)
         return self.sky / self.input
 
 
 MAX_STORED = 10**8  # mode admittances that one solution may hold, 16 bytes each
-# For any one point: a sweep too long at this rate is refused before it is planned.
+# The minimum stored for one point. A sweep that is too long even at this rate is rejected before it
+# is planned.
 LEAST_STORED = 300
-NEARLY_OPEN = 1e40  # ohm: open to any current, and yet finite
+NEARLY_OPEN = 1e40  # ohm: effectively an open circuit, but finite
 
 
 def solve(
@@ -114,7 +115,7 @@ def solve(
     Raises
     ------
     ValueError
-        If the arrays do not broadcast, or a size is past the limits in docs/method.md.
+        If the arrays do not broadcast, or a size exceeds the limits in docs/method.md.
     TypeError
         If an argument is the wrong kind of object.
 
@@ -123,7 +124,7 @@ def solve(
     ThinWireWarning
         If the wire is not thin compared with the wavelength or the loop.
     AccuracyWarning
-        If the result misses its stated accuracy.
+        If the result does not reach its stated accuracy.
 
     Examples
     --------
@@ -139,8 +140,8 @@ def solve(
 class Solution:
     """A solved loop, or a sweep of them. Make one with `solve`.
 
-    Angles and places broadcast against the sweep, and a result is a scalar if all of them are.
-    Phasors are peak values.
+    Angles and field points broadcast against the sweep, and a result is a scalar if all of them
+    are. Phasors are peak values.
 
     Examples
     --------
@@ -186,7 +187,7 @@ class Solution:
         Parameters
         ----------
         phi : float or array_like
-            Radians round the loop.
+            Radians around the loop.
         loop : int, default 0
             Which loop of a list.
 
@@ -263,7 +264,7 @@ class Solution:
         Parameters
         ----------
         phi : float or array_like, default 0
-            Where the cut is, in radians round the loop.
+            The position of the cut, in radians around the loop.
         width : float or array_like, optional
             Its length in metres. By default, four wire diameters.
         loop : int, default 0
@@ -290,7 +291,7 @@ class Solution:
         problem = self._problem
         index = problem.loop_index(loop)
         loops = listed(self._loop)
-        # A break that is already there must not take a share of the cut's voltage.
+        # An existing open circuit must not take any part of the cut's voltage.
         loads = [
             replace_unchecked(load, resistance=np.minimum(load.resistance, NEARLY_OPEN))
             for load in loops[index].loads
@@ -304,13 +305,13 @@ class Solution:
     def field(
         self, x: RealLike, y: RealLike, z: RealLike
     ) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
-        """The whole field, near or far, with the incident wave if the source is a `PlaneWave`.
+        """The total field, near or far, with the incident wave if the source is a `PlaneWave`.
 
         Parameters
         ----------
         x, y, z : float or array_like
-            In metres. z = 0 is the upper side of the surface. Pass all the places in one call,
-            since they share their tables.
+            In metres. z = 0 is the upper side of the surface. Pass all the field points in one
+            call, since they share their tables.
 
         Returns
         -------
@@ -322,17 +323,17 @@ class Solution:
         Raises
         ------
         ValueError
-            For a place inside a wire, its insulation or `Layers`, or past the limits in
+            For a field point inside a wire, its insulation or `Layers`, or beyond the limits in
             docs/fields.md.
 
         Warns
         -----
         AccuracyWarning
-            Where the field is so small a remainder that rounding spoils it.
+            Where the field is such a small remainder that rounding error is significant.
 
         Examples
         --------
-        At the centre of a small loop, H is I/2b:
+        At the centre of a small loop, H is I/(2b):
 
         >>> import loopcore as lc
         >>> solution = lc.solve(lc.Loop(0.5, 0.001, 2), lc.FREE_SPACE, 1e4, lc.Gap())
@@ -346,7 +347,7 @@ class Solution:
 
     @reported
     def far_field(self, theta: RealLike, phi: RealLike) -> tuple[ComplexResult, ComplexResult]:
-        """The loop's field and its reflection, far away, with r·exp(jkr) taken out.
+        """The loop's field and its reflection, in the far zone, multiplied by r·exp(jkr).
 
         r is measured from the origin, which is on the ground.
 
@@ -441,7 +442,7 @@ class Solution:
 
     @property
     def efficiency(self) -> RealResult:
-        """The share of the generator's power that reaches the sky, from `power`."""
+        """The fraction of the generator's power that reaches the sky, from `power`."""
         return self.power.efficiency
 
     @cached_property
@@ -454,7 +455,7 @@ class Solution:
         if not isinstance(source, Gap):
             hint = f"{wanted} needs a generator; solve with a Gap"
             raise ValueError(f"source = {source!r:.80}: {hint}")
-        hint = f"{wanted} needs a drive; give the Gap a voltage"
+        hint = f"{wanted} needs a nonzero source; give the Gap a voltage"
         require(source.voltage != 0, "voltage", 0, hint)
         return source
 

@@ -43,7 +43,7 @@ def _untilted(loop: Loop) -> TiltedLoop:
 
 
 def is_horizontal_circle(loop: Shape) -> bool:
-    """Whether a loop is a circle with no tilt, but for rounding."""
+    """Whether a loop is a circle with no tilt, apart from rounding."""
     if isinstance(loop, PolygonLoop):
         return False
     return bool(loop.height - loop.lowest <= 1e-9 * loop.lowest)

@@ -72,7 +72,7 @@ def test_a_tilted_loop_must_clear_the_ground():
         ([RING, replace(RING, x=0.02)], F, r"more than 0.0503 m apart.*one circle"),
         ([RING, replace(RING, x=1e7)], F, "span of the loops.*lower the frequency"),
         ([lc.Loop(1, 1e-4, 1e-3), replace(RING, x=2e5)], 1e3, "span.*further from the surface"),
-        (replace(RING, height=4.01), F, r"0.0251 m or more.*level circle"),
+        (replace(RING, height=4.01), F, r"0.0251 m or more.*horizontal circle"),
         (SQUARE, 1e10, "too many wavelengths"),
         (RING, 5e9, r"wide and tall; stay below 4\.\d+e\+09 Hz"),
     ],

@@ -198,7 +198,7 @@ def test_a_transient_is_the_fourier_sum_of_the_steady_state():
 
 
 def test_a_bare_wire_that_all_but_touches_is_refused():
-    with pytest.raises(ValueError, match="all but touches it: widen the gap"):
+    with pytest.raises(ValueError, match="almost touches it: widen the gap"):
         lc.admittance(lc.Loop(3, 0.001, 0.00100001), SOIL, 1e6)
 
 

@@ -61,7 +61,7 @@ def mean_currents(modes: Array, angles: Array, widths: Array) -> Array:
 
 
 # --------------------------------------------------------------------------------------------------
-# The current on a solved level circle: the Fourier series (75), summed by superposition.
+# The current on a solved horizontal circle: the Fourier series (75), summed by superposition.
 #
 #     I(φ) = I_0 + Σ_gaps v Σ_(n≠0) y_n sinc(nw/2) cos n(φ − φ_gap) + Σ_(n≠0) I_n^field exp(jnφ)
 #
@@ -71,7 +71,7 @@ def mean_currents(modes: Array, angles: Array, widths: Array) -> Array:
 
 @dataclass
 class LevelCurrents(Currents):
-    """I_0, plus what each gap's voltage drives in the other modes, plus what a field does."""
+    """I_0, plus the currents that the gaps' voltages and any applied field drive in other modes."""
 
     loop: Loop  # with an element of each array for each point
     omega: Array
@@ -105,7 +105,7 @@ class LevelCurrents(Currents):
         return 4 * self.admittances.shape[1]
 
     def coefficients(self, last: int) -> Array:
-        """I_n of (74) as [point, n], for n = −last … last within the rule's whole modes."""
+        """I_n of (74) as [point, n], for n = −last … last within the rule's integer modes."""
         n = np.arange(-last, last + 1)
         gaps = zip(self.circuit.voltages.T, self.angles.T, self.widths.T, strict=True)
         volts = sum(v[:, None] * gap_mean(-n, angle, width) for v, angle, width in gaps)
@@ -146,7 +146,7 @@ class LevelCurrents(Currents):
         return [list(map(Current, modes, gap_terms))]
 
     def _per_volt(self, admittances: Array, width: float, phi: Array) -> Array:
-        """The current less I_0 as [point, angle], for one volt across a gap at φ = 0."""
+        """The current minus I_0 as [point, angle], for one volt across a gap at φ = 0."""
         return self.rule.sum(admittances, phi[None], np.array([[width]]))
 
     def strengths(self) -> Array:

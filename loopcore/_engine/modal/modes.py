@@ -1,4 +1,4 @@
-"""The modal impedances β_n − z_n, the denominator of (74), for a batch of level loops.
+"""The modal impedances β_n − z_n, the denominator of (74), for a batch of horizontal loops.
 
 β_n (79) is the free-space Green's function in Fourier modes, and z_n (53) the reflected one, a
 Sommerfeld integral. To these are added the wire's skin effect, its sheath and, near the ground, the
@@ -24,18 +24,18 @@ from ..._numerics.ring import LEAST_EWALD_MODE
 from ..cross_section import CircleCorrection, ElectricField
 from ..impedances import sheath_impedance, skin_impedance
 
-SMALL_KB = 0.4  # below this, the radiation resistance is summed apart from the reactance
-LAST_MODE = 1e5  # over a gap's width (rad): the terms fall as 1/n³, so this leaves out 1e-10
+SMALL_KB = 0.4  # below this, the radiation resistance is summed separately from the reactance
+LAST_MODE = 1e5  # divided by a gap's width (rad); terms fall as 1/n³, so 1e-10 is omitted
 RESISTANCE_TOLERANCE = 1e-8  # of a mode's resistance, for the interpolation in frequency
 
 
 @dataclass
 class Modes:
-    """The modes of a batch, whole and then fractional, and their weights in a sum over all n."""
+    """A batch's modes, integer and then fractional, and their weights in a sum over all n."""
 
     points: Points
     n: Array
-    beta_minus_z: Array  # [point, mode], ohm/m; β_n takes in the wire's loss and its sheath
+    beta_minus_z: Array  # [point, mode], ohm/m; β_n includes the wire's loss and its sheath
     weights: Array  # [point or 1, mode]
 
     def sum(self, terms: Array) -> Array:
@@ -44,10 +44,11 @@ class Modes:
 
 
 def nearly_cancels(p: Points) -> Array:
-    """Whether the loop lies so close to so good a mirror that Re β_n and Re z_n all but cancel."""
+    """Whether the loop is so close to a good conductor that Re β_n and Re z_n nearly cancel."""
     surface_admittance = abs(surface.admittances(1.0, p).perpendicular)  # at normal incidence
     good_conductor = surface_admittance > 100
-    # The near field needs a mirror too: the skin depth must be tiny beside the height and radius.
+    # The near field must be reflected too, so the skin depth must be very small compared with the
+    # height and the radius.
     thin_skin = surface_admittance * abs(p.kb) * np.minimum(p.d, 1) > 1e4
     low = abs(p.kb) * p.d < 2  # any higher, the image is too far out of phase to cancel
     lossless_medium = p.kb.imag == 0
@@ -55,12 +56,12 @@ def nearly_cancels(p: Points) -> Array:
 
 
 def has_reflection(p: Points, n: Array) -> Array:
-    """Which of the modes have a z_n that counts."""
+    """Which of the modes have a z_n that is not negligible."""
     return (n < rays.first_negligible_mode(p).max()) & p.reflects.any()
 
 
 def field_impedance(p: Points, n: Array, cancels: bool) -> Array:
-    """β_n − z_n (ohm/m) as [point, mode], outside the sheath, for points as the wire sees them.
+    """β_n − z_n (ohm/m) as [point, mode], outside the sheath, for points in the wire's frame.
 
     If it `cancels`, the real part of the perfect image is left out of both β_n and z_n.
     """
@@ -89,7 +90,7 @@ def guided_kb(p: Points, loop: Loop) -> Array:
     epsilon = loop.insulation.permittivity if loop.insulation else 1
     inductance = outside + in_sheath
     elastance = down_to_image + in_sheath / epsilon
-    # For a wire that all but touches the ground, acosh(d/a) is far less than ln(2d/a). Within a
+    # For a wire that nearly touches the ground, acosh(d/a) is far less than ln(2d/a). Within a
     # factor of two, the callers' margins allow for that.
     in_radii = np.maximum(p.d * p.b / ElectricField.solid_radius(loop), 1 + 1e-4)
     elastance = np.where(p.reflects, np.minimum(elastance, 2 * np.arccosh(in_radii)), elastance)
@@ -97,22 +98,23 @@ def guided_kb(p: Points, loop: Loop) -> Array:
 
 
 def smooth_from(p: Points, loop: Loop) -> Array:
-    """The mode past which 1/(β_n − z_n) is smooth in n."""
-    # Twice the last resonant mode is clear of its pole. The rest takes it past `first_ewald_mode`,
-    # from which K_n can be had at fractional n; the 1 makes up for rounding kb down.
+    """The mode beyond which 1/(β_n − z_n) is smooth in n."""
+    # Twice the last resonant mode is clear of its pole. The rest takes it beyond
+    # `first_ewald_mode`, from which K_n is available at fractional n; the 1 compensates for
+    # rounding kb down.
     past_resonances = 2 * guided_kb(p, loop).astype(int) + LEAST_EWALD_MODE + 1
     return np.maximum(rays.whole_modes(p), past_resonances)
 
 
 def mode_rule(p: Points, loop: Loop, narrowest: float, driven: int = 0) -> ModeSum:
-    """A summation rule for gaps down to `narrowest` (rad), whole up to mode `driven` at least."""
+    """A summation rule for gaps down to `narrowest` (rad), with integer modes up to `driven`."""
     first_smooth = max(smooth_from(p, loop).max(), driven + 1)
     last_singular = rays.last_singularity(p).max() if rays.uses_rays(p).any() else 0
     return ModeSum(first_smooth, LAST_MODE / narrowest, last_singular)
 
 
 def modes_at_gap(sweep: LevelSweep, rows: Array, p: Points, rule: ModeSum, widths: Array) -> Modes:
-    """The modes of (83), weighted by (sin x / x)² for gaps of these `widths` (rad).
+    """The modes of (83), weighted by [(sin x)/x]² for gaps of these `widths` (rad).
 
     The modes that cannot resonate are all in parallel. If one gap serves the whole batch they are
     lumped into one, so that a long sweep interpolates a handful of impedances and not hundreds.
@@ -149,7 +151,7 @@ def beta_minus_z(
     n: Array,
     combine: Callable[[Array], Array] = np.asarray,
 ) -> Array:
-    """β_n − z_n (ohm/m) of the real wire as [point, mode]; `p` is the batch as the wire sees it.
+    """β_n − z_n (ohm/m) of the real wire as [point, mode]; `p` is the batch in the wire's frame.
 
     `combine` may reduce the modes to fewer columns before they are interpolated.
     """
@@ -170,18 +172,20 @@ def beta_minus_z(
         return combine(impedance + correction.impedance(n) / (2 * np.pi))
 
     def within_tolerance(values: Array, error: Array) -> bool:
-        """Each mode by its size; each real part by itself, unless it adds nothing to G.
+        """Test each mode against its magnitude, and each real part that affects G separately.
 
         The real part of `error` is the error of the real parts, and likewise the imaginary.
         """
-        size_squared = values.real**2 + values.imag**2
+        magnitude_squared = values.real**2 + values.imag**2
         # The error is that of the last terms kept, some four times that of the first left out.
-        if not np.all(abs(error) ** 2 <= (4 * tolerance) ** 2 * size_squared):
+        if not np.all(abs(error) ** 2 <= (4 * tolerance) ** 2 * magnitude_squared):
             return False
         if not accuracy.resolves_conductance:
             return True
-        conductances = abs(values.real[:, :2]) / size_squared[:, :2]  # modes 0 and 1 always count
-        negligible = np.min(conductances, axis=1, keepdims=True) * size_squared
+        conductances = (
+            abs(values.real[:, :2]) / magnitude_squared[:, :2]
+        )  # modes 0 and 1 always count
+        negligible = np.min(conductances, axis=1, keepdims=True) * magnitude_squared
         return bool(np.all(error.real <= RESISTANCE_TOLERANCE * (abs(values.real) + negligible)))
 
     def good_enough(samples: Array, values: Array, error: Array) -> bool:
@@ -203,7 +207,8 @@ def _longest_phase(p: Points) -> Array:
     k = p.ground_kb
     attenuation = 1e-9 - k.imag  # nepers over one radius
     # A lateral wave crosses the diameter in the ground, or as far as it gets in 4 nepers. It is
-    # lost if the loop is so high that the evanescent waves which launch it do not reach down.
+    # negligible if the loop is so high that the evanescent waves which launch it do not reach the
+    # ground.
     lateral_range = np.minimum(2, 4 / attenuation) * (k.real * p.d < 8)
     phase = np.maximum(by_image, (k.real * lateral_range).max(axis=0))
     for index, layer in enumerate(p.layers):

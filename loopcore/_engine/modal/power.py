@@ -1,4 +1,4 @@
-"""What a horizontal circle exchanges with plane waves: its drive, far field and power budget."""
+"""A horizontal circle's coupling to plane waves: its excitation, far field and power budget."""
 
 from functools import partial
 from typing import NamedTuple
@@ -22,11 +22,11 @@ from ..impedances import sheath_impedance, skin_impedance
 from .modes import field_impedance, has_reflection, nearly_cancels
 
 # --------------------------------------------------------------------------------------------------
-# Plane waves in and out: what one drives in a level loop, and by reciprocity the far field.
+# The current that a plane wave drives in a horizontal loop, and by reciprocity the far field.
 #
 # The Jacobi-Anger expansion in `sources` gives a wave's α_n. Lorentz reciprocity then gives
 #
-#     r·exp(jkr)·E = −(jωμ/4π) ∮ I E_wave dl = −(jωμ/4π) 2πb Σ I_n α_−n,
+#     r·exp(jkr)·E = −[jωμ/(4π)] ∮ I E_wave dl = −[jωμ/(4π)] 2πb Σ I_n α_−n,
 #
 # where the wave is a unit one from the direction of observation, with its reflection in the ground.
 
@@ -50,16 +50,16 @@ def far_field(p: Points, modes: Array, rows: Array, theta: Array, phi: Array) ->
 
 
 # --------------------------------------------------------------------------------------------------
-# A level loop's power budget, from the angular spectrum of its field and Parseval's theorem.
+# A horizontal loop's power budget, from the angular spectrum of its field and Parseval's theorem.
 #
 # The modes are orthogonal, so their powers add. A propagating wave, with s = cos θ from 0 to 1,
-# carries its Poynting flux: the share |1 ± R exp(−2jkds)|² to the sky, and 1 − |R|² into the
-# ground. What evanescent waves leave in the ground is the real part of (53) from τ = 1 on. The
+# carries its Poynting flux: the fraction |1 ± R exp(−2jkds)|² to the sky, and 1 − |R|² into the
+# ground. The loss of evanescent waves in the ground is the real part of (53) from τ = 1 on. The
 # input is never used, so the sum of the parts is a check on the conductance.
 
 
-FILON_HEIGHT = 20.0  # kd past which the fringes of the pattern are integrated by Filon's rule
-PATTERN_PHASE = 12.0  # radians of the pattern's fastest ripple across a panel
+FILON_HEIGHT = 20.0  # kd above which the fringes of the pattern are integrated by Filon's rule
+PATTERN_PHASE = 12.0  # radians of the pattern's fastest oscillation across a panel
 UNDERFLOW_NEPERS = 750.0  # exp(−this) is zero in double precision
 
 
@@ -78,12 +78,12 @@ def budget(
 
     fluxes = [_poynting_flux(p[[i]], strengths[i]) for i in steps(range(omega.size), share=0.5)]
     sky, ground, thickness = np.transpose(fluxes)
-    if p.buried.any():  # all that leaves the wire enters the soil, and some comes out again
+    if p.buried.any():  # all the wire's power enters the soil, and some escapes to the air
         ground = heat(2 * np.pi * field_impedance(p.from_wire(), n, cancels=False)) - sky
         ground += heat(crowding.total - crowding.wire - crowding.sheath)
     else:
-        # Those are a filament's. The average round the wire in β_n takes some off the direct
-        # waves: a change of order (ka)², or (a/d)² over a mirror, that the two share.
+        # These are the powers of a filament. The average around the wire in β_n reduces the direct
+        # waves by a fraction of order (ka)², or (a/d)² over a conductor, which applies to both.
         kept = 1 - thickness / (sky + ground)
         sky = kept * sky
         ground = kept * ground
@@ -122,7 +122,7 @@ def _launched(x: Array, strength: Array) -> Array:
 def elevation_panels(p: Points) -> Array:
     """Panel edges in s = cos θ from 0 to 1, for one point.
 
-    They are laid out in elevation, and close up towards the Brewster pole and the critical angle.
+    They are laid out in elevation, and are graded towards the Brewster pole and the critical angle.
     """
     kb = p.kb.real[0]
     if p.buried[0]:  # the attenuation down to the loop changes with the angle
@@ -135,7 +135,7 @@ def elevation_panels(p: Points) -> Array:
 
     critical = np.arcsin(np.sqrt(1 - p.epsilon * p.mu + 0j))[0]
     singular = [1j * contour.grazing_scale(p)[0], critical, -critical]
-    shortest = 1e-8 * min(abs(critical), 1) or 1  # with no ground there is nothing to close up to
+    shortest = 1e-8 * min(abs(critical), 1) or 1  # with no ground, no grading is needed
     edges = np.sin(graded_edges([0.0, np.pi / 2], singular, lambda *_: longest, shortest))
     return bisect_for_layers(p, np.unique(edges), lambda s: 1j * kb * s)
 
@@ -145,7 +145,7 @@ class _Flux(NamedTuple):
 
     sky: float
     ground: float
-    thickness: float  # what the average round the wire takes off their sum
+    thickness: float  # the reduction in their sum due to the average around the wire
 
 
 def _poynting_flux(p: Points, strength: Array) -> _Flux:

@@ -1,8 +1,8 @@
 """The modal (Fourier series) solution of the loop's integral equation, (74)-(75), for any source.
 
-On a level circle the equation is diagonal in the modes exp(jnφ):
+On a horizontal circle the equation is diagonal in the modes exp(jnφ):
 
-    I_n = α_n / 2π(β_n − z_n).
+    I_n = α_n / [2π(β_n − z_n)].
 
 A generator or a load is a gap whose voltage adds to every α_n, and `_engine/circuit.py` finds
 those voltages. The source is the paper: Moorthy, §IV.
@@ -43,12 +43,12 @@ from .modes import (
     smooth_from,
 )
 
-FRACTIONAL_MODES = 300  # about how many nodes a `ModeSum` adds to its whole modes
-SPARE_MODES = 4  # past the last that radiates: a wave's α_n goes as J_n, and `last_order` as J_n²
+FRACTIONAL_MODES = 300  # about how many nodes a `ModeSum` adds to its integer modes
+SPARE_MODES = 4  # beyond the last radiating mode: α_n varies as J_n, but `last_order` tests J_n²
 
 
 class LevelProblem(Problem):
-    """One level circle, above the ground or in it."""
+    """One horizontal circle, above the ground or in it."""
 
     sweep: LevelSweep
 
@@ -128,7 +128,7 @@ class LevelProblem(Problem):
         limits.refuse_negative_conductance(admittance, ka, self.sweep.at(rows, self.omega))
 
     def by_modes(self, function: Callable[[Modes], Array], *, at_gap: bool) -> ComplexResult:
-        """One value a point from each batch's modes, weighted for the feed's gap or else evenly."""
+        """One value per point from each batch's modes, weighted for the feed's gap or uniformly."""
 
         def modes(rows: Array) -> Modes:
             p = self.sweep.points(rows)
@@ -172,7 +172,7 @@ class LevelProblem(Problem):
         distributed = paper.mode_current(alpha, denominators[:, abs(n)])
         admittances = paper.mode_current(sources.slice_alpha(1, b), denominators)
 
-        # The circuit keeps mode 0 apart.
+        # The circuit keeps mode 0 separate.
         z_0 = 1 / admittances[:, :1, None]
         volts_0 = 2 * np.pi * b * alpha[:, [last]]
         admittances[:, 0] = 0

@@ -1,13 +1,13 @@
-"""An entire-domain Fourier basis for a circle in any attitude.
+"""An entire-domain Fourier basis for a circle in any orientation.
 
     I(φ) = c_0 + √2 Σ (c_(2n−1) cos nφ + c_2n sin nφ),   n = 1 … N.
 
 The free-space Green's function is diagonal in these modes, so the self term is the paper's β_n,
 (79), with its exact kernel. The modes up to N also couple through the ground and the other loops.
-The high-mode tail feels neither, and is summed to infinity as the level solver sums it.
+The high-mode tail is affected by neither, and is summed to infinity as in the modal solver.
 
-A level circle's reflected field is diagonal too. Near the ground, where thousands of modes feel it,
-the self term is therefore the level solver's β_n − z_n, and so is the tail.
+A horizontal circle's reflected field is diagonal too. Near the ground, which affects thousands of
+modes, the self term is therefore the modal solver's β_n − z_n, and so is the tail.
 """
 
 from dataclasses import dataclass, replace
@@ -36,13 +36,14 @@ from ..modal.power import evanescent_resistance
 from .basis import Basis, Gaps, HighModeTail
 from .scene import Repeats, Scene
 
-# A wire's mode n dies away from it by about n·asinh(distance/radius) nepers. The first guess keeps
-# the modes that reach a neighbour within this many: there and back, that is 3e-7. Empirical.
+# A wire's mode n decays away from it by about n·asinh(distance/radius) nepers. The first guess
+# keeps the modes that reach a neighbour within this many: over the round trip, that is a factor of
+# 3e-7. Empirical.
 COUPLING_NEPERS = 7.5
 # The trapezoidal rule on 3N nodes is exact for mode N against a kernel's harmonics below 2N.
 NODES_PER_MODE = 3
 MODE_GROWTH = 1.4  # of N in one refinement, which about doubles the matrix
-SWEPT_TOLERANCE = 1e-10  # in a high mode's impedance, which so adds nothing to a circle's error
+SWEPT_TOLERANCE = 1e-10  # in a high mode's impedance; negligible in a circle's error
 
 COSINES = np.s_[:, 1::2]  # in an array [frequency, function]
 SINES = np.s_[:, 2::2]
@@ -54,7 +55,7 @@ class FourierModes(NamedTuple):
     loop: TiltedLoop
     gaps: Gaps
     last: int
-    near_ground: bool  # only a level circle may be
+    near_ground: bool  # true only for a horizontal circle
 
     @property
     def size(self) -> int:
@@ -114,7 +115,7 @@ class FourierBasis(Basis):
         return np.cos(np.outer(phi, self.n) - lag + lead) * amplitude
 
     def _own_points(self, scene: Scene) -> Points:
-        """The points of this circle alone, with the ground only if its self term takes that in."""
+        """The points of this circle alone, with the ground only if its self term includes it."""
         if self.discretisation.near_ground:
             return scene.media_for(self.level)
         return points_of(self.level, scene.medium, scene.medium, scene.omega)
@@ -149,8 +150,8 @@ class FourierBasis(Basis):
         return impedances[repeats.frequency]
 
     def _swept_impedances(self, scene: Scene, n: Array) -> Array:
-        """The same for modes that hardly radiate, interpolated in frequency if that is quicker."""
-        if self.discretisation.near_ground:  # then they lose power to the ground, and not smoothly
+        """`_mode_impedances` for modes that hardly radiate, interpolated in frequency if faster."""
+        if self.discretisation.near_ground:  # their ground loss is not smooth in frequency
             return self._mode_impedances(scene, n)
 
         def evaluate(_: Array, omega: Array) -> Array:
@@ -192,7 +193,7 @@ class FourierBasis(Basis):
         centre = padded.size // 2
         positive = padded[centre + self.n]
         negative = padded[centre - self.n]
-        # A cosine takes α_n + α_−n, and a sine j(α_n − α_−n). Mode 0 meets α_0 twice.
+        # A cosine takes α_n + α_−n, and a sine j(α_n − α_−n). Mode 0 counts α_0 twice.
         factor = np.append(np.sqrt(0.5), np.tile([1, 1j], self.last))
         return self.loop.perimeter * (factor * positive + factor.conj() * negative) / np.sqrt(2)
 
@@ -217,7 +218,7 @@ class FourierBasis(Basis):
     ) -> Array:
         """The reaction that coupling adds to each of the top fifth of the modes.
 
-        It falls geometrically with n, so it stands for what the tail loses by being uncoupled.
+        It decays geometrically with n, so it estimates the error of leaving the tail uncoupled.
         """
         first = self.last - max(1, self.last // 5)
         is_top = self.n >= first
@@ -264,7 +265,7 @@ class FourierBasis(Basis):
 
 @dataclass
 class FourierCurrent:
-    """The `LoopCurrent` of a circle: a level circle's Fourier series, with the coupled modes in."""
+    """The `LoopCurrent` of a circle: a Fourier series that includes the coupled modes."""
 
     basis: FourierBasis
     scene: Scene

@@ -1,12 +1,12 @@
 """Where wires run close to each other or to the ground, and what each cross-section there cuts.
 
-The plane at right angles to a wire cuts the wires beside it. Those that are roughly parallel to it
+The plane at right angles to a wire cuts the wires next to it. Those that are roughly parallel to it
 are its neighbours, and with it they form the two-dimensional problem of `_engine/cross_section.py`.
 Each wire is divided into stretches along which that problem hardly changes. This depends on the
 geometry alone, so refining a mesh does not alter it.
 
-Every criterion is a smooth weight, so that no result jumps as a wire is moved. A place is a
-distance along a wire, and all lengths are in metres.
+Every criterion is a smooth weight, so that no result jumps as a wire is moved. A position (`place`)
+is an arc length along a wire, and all lengths are in metres.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,10 +25,11 @@ from ..cross_section import ElectricField, clear_distance, taper
 
 # Wires that cross at a greater angle are close for so short a length that they are left out.
 CROSSING_ANGLE = np.radians(60)
-# Nor do wires look straight from further off than this fraction of the smaller loop's radius.
+# Wires are treated as straight only within this fraction of the smaller loop's radius.
 STRAIGHT_FRACTION = 0.5
 # Part of the same loop is a neighbour only if it is this many times further along the wire than
-# through space. That leaves out the other side of any corner wider than 11°, and of a lone loop.
+# through space. That leaves out the other side of any corner wider than 11°, and of a single-turn
+# loop.
 DETOUR = 10.0
 HAIRPIN_ANGLE = np.radians(5)  # between two sides that run in opposite directions
 # Two wires are clear of each other at the distance at which one is clear of its image: their
@@ -38,7 +39,7 @@ MANY_REACHES = 4
 SAMPLES = 2048  # along each loop, at which its closeness to others is measured
 LEAST_SAMPLES = 4  # on a side
 CIRCLE_ARCS = 16  # into which a circle is divided, as a polygon is into sides
-CLOSENESS_STEP = 0.02  # in √Δ along a stretch, whose midpoint then errs by under 1 % of Δ
+CLOSENESS_STEP = 0.02  # the change in √Δ along a stretch; its midpoint then gives Δ to 1 %
 FIELD_NODES = 8  # along a stretch, for the mean of the magnetic field
 
 
@@ -68,14 +69,14 @@ class _Stations(NamedTuple):
     heights: Array  # [station], measured in the plane
     ground_strength: Array
     wire_strength: Array  # from 0 to 1, by how close the neighbours are together
-    # The rest are [neighbour], by station and then by rising distance.
+    # The rest are [neighbour], by station and then by increasing distance.
     station: Array
     loops: Array
     places: Array
     offsets: Array  # [neighbour, xyz], from the station
     alignments: Array  # the cosine of the angle between the two wires
     weights: Array
-    in_reaches: Array  # the distance over the reach
+    in_reaches: Array  # the distance divided by the reach
 
 
 class _Division(NamedTuple):
@@ -128,7 +129,7 @@ def _angles(loop: Shape, places: Array) -> Array:
 
 
 def _cuts(loop: Shape, points: Array, normals: Array) -> tuple[Array, Array]:
-    """Where the planes through some points cut a loop: the index of the plane, and the place."""
+    """Where the planes through some points cut a loop: the plane's index, and the arc length."""
     levels = dot(points, normals)[:, None]
     if isinstance(loop, PolygonLoop):
         ahead = normals @ loop.path.T - levels  # [plane, corner]
@@ -153,7 +154,7 @@ def _parallel_weight(alignment: Array) -> Array:
 
 
 def _distance_along(loop: Shape, places: Array, others: Array, alignments: Array) -> Array:
-    """How far apart two places are along a loop, the shorter way round.
+    """The distance between two positions along a loop, by the shorter arc.
 
     The legs of a hairpin are neighbours right up to its bend, so there it is at least their length.
     """
@@ -168,7 +169,7 @@ def _distance_along(loop: Shape, places: Array, others: Array, alignments: Array
 
 
 def _stations(loops: Sequence[Shape], index: int, places: Array, *, over_ground: bool) -> _Stations:
-    """The cross-sections at some places on one of the loops."""
+    """The cross-sections at some positions on one of the loops."""
     own = loops[index]
     points = own.points(_angles(own, places)).T
     tangents = own.tangents(_angles(own, places)).T
@@ -306,8 +307,8 @@ def _are_distinct(centres: Array, radii: Array, may_merge: Array) -> Array:
 #
 # The turns of a coil are not infinite and straight. In a long solenoid the difference is half of
 # the field inside it, and can add a third to the resistance. So the wires in a cross-section are
-# also put in the field of the whole loops, by the Biot-Savart law, less that of the infinite lines.
-# This field comes from far along the wire, and is taken for each loop's mean current.
+# also put in the field of the whole loops, by the Biot-Savart law, minus that of the infinite
+# lines. This field comes from far along the wire, and is taken for each loop's mean current.
 
 
 def _extra_gradients(loops: Sequence[Shape], index: int, ends: Array, cut: _Stations) -> Array:

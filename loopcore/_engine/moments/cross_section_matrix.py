@@ -4,10 +4,10 @@ Along each stretch of `close_wires.py`, the multipoles of `_engine/cross_section
 part of the corrections Δ, as a matrix between the sources of its cross-section. Galerkin's method
 then adds
 
-    Σ_stretches ∫ [(jωμ/2π) Iᵀ Δ_magnetic I + (1/2πjωε) I′ᵀ Δ_electric I′] dl,
+    Σ_stretches ∫ [jωμ Iᵀ Δ_magnetic I + I′ᵀ Δ_electric I′/(jωε)] dl/(2π),
 
 where I holds the currents of those sources and I′ their slopes. The sources are the nearest wires,
-and each loop's mean current, which stands in for all its wire further off.
+and each loop's mean current, which represents all of its more distant wire.
 
 The currents are first smoothed along the wire, as `SMOOTHING` says, or else the finest basis
 functions would get a negative capacitance. The smoothed current is a piecewise polynomial, on a
@@ -49,7 +49,7 @@ from .polygon_basis import PanelBasis
 from .polygon_mesh import Panels, SampledFunctions, sample_polynomials, with_cuts
 from .scene import Repeats, Scene
 
-# Of a cross-section, so many wires are sources with their own current and charge. The charge of
+# In a cross-section, this many wires are sources with their own current and charge. The charge of
 # the rest is left out, since a field that falls as 1/r adds only (a/r)² to the logarithms.
 NEAR_WIRES = 9
 # A distant wire needs fewer orders than it does in its own cross-section, but no fewer than these.
@@ -60,7 +60,7 @@ FAR_ORDER = 3
 CIRCLE_DEGREE = 7  # of the polynomials for a circle's smoothed current
 CIRCLE_PHASE = 8.0  # radians of its highest mode along one of their panels
 
-NUMBERS_PER_ROW = 60  # about as many functions as live at one node on all the near wires
+NUMBERS_PER_ROW = 60  # about how many functions are nonzero at one node on all the near wires
 
 FIELDS: tuple[type[TransverseField], ...] = MagneticField, ElectricField
 
@@ -143,9 +143,10 @@ class _CrossSection:
         return None
 
     def _undo_reduced_kernel(self, field: TransverseField, scene: Scene) -> tuple[Array, Array]:
-        """What puts the turns of one polygon at their true distance s, and the sheath's loss in it.
+        """The term that restores a polygon's true turn spacing s, and the sheath's loss in it.
 
-        Within a polygon the kernel has √(s² + radius²) for s, which errs as much as Δ corrects.
+        Within a polygon the kernel has √(s² + radius²) in place of s, an error as large as the
+        correction Δ.
         """
         basis = self.basis
         stretch = self.stretch
@@ -164,7 +165,8 @@ class _CrossSection:
         impedance = np.multiply.outer(field.scale, at_sheath)
         if not basis.loop.insulation:
             return impedance, nothing
-        # The sheath's terms have made up the part between its radius and the wire's, in its own ε.
+        # The sheath's terms already include the part between its radius and the wire's, in its own
+        # ε.
         made_up = 2 * (at_sheath - lost_logarithms(float(basis.loop.wire_radius)))
         which = 0 if isinstance(field, MagneticField) else -1
         factor = basis.sheath_factors(scene)[which]
@@ -190,7 +192,7 @@ class _CrossSection:
         return np.concatenate(by_part)
 
     def losses(self, kind: type[TransverseField], band: Scene, omega: Array) -> Array:
-        """The same for each of the `Losses`, as [frequency, loss, source, source]."""
+        """The matrices of the `Losses`, as [frequency, loss, source, source]."""
         by_part = []
         for field, scene in self._fields(kind, band, omega):
             total, wire, sheath, ground = self._solve(field).losses(field)
@@ -236,7 +238,7 @@ class _SmoothedCurrent:
         self.from_basis[1:-1, 0] = 0  # rounding must give the uniform current no charge
 
     def sample(self, places: Array) -> SampledFunctions:
-        """The functions at some places, as sparse [place, function]. NaN asks for the mean."""
+        """The functions at some arc lengths, as sparse [point, function]. NaN selects the mean."""
         is_mean = np.isnan(places)
         on_wire = np.where(is_mean, 0, places) % self.panels.edges[-1]
         functions = sample_polynomials(self.panels, self.degree, self.panels.locate(on_wire))
@@ -344,7 +346,7 @@ class CrossSectionMatrix:
     def powers(self, scene: Scene, coefficients: Sequence[Array], samples: int) -> Losses:
         """Watts at each point, for each loop's coefficients[point, function].
 
-        The losses of each cross-section are interpolated from so many `samples` in frequency.
+        The losses of each cross-section are interpolated from this many `samples` in frequency.
         """
         pairs = zip(self.smoothed, coefficients, strict=True)
         smoothed = np.vstack([product(one.from_basis, own.T) for one, own in pairs])

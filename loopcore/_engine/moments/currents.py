@@ -1,9 +1,9 @@
 """Post-processing of the moment method: the current Σ c_n f_n, its far field and its power budget.
 
 The far field comes by reciprocity from the response to a plane wave. The power that enters the
-ground has two parts: propagating waves, by their Fresnel transmittance, and evanescent ones, as
-½ c* · Re(Z) c with only their share of the reflected Green's function in Z. All that leaves
-a buried wire enters the soil, and some comes out again.
+ground has two parts: propagating waves, by their Fresnel transmittance, and evanescent ones, as ½
+c* · Re(Z) c with only their part of the reflected Green's function in Z. All the power from a
+buried wire enters the soil, and some of it escapes to the air.
 """
 
 from collections.abc import Sequence
@@ -38,13 +38,13 @@ class MomentCurrents(Currents):
     """The current on each loop at each point of a batch. It keeps the bases, but no matrix."""
 
     scene: Scene
-    points: Points  # in metres, and the right way up
+    points: Points  # in metres, and not mirrored
     bases: list[Basis]
     coefficients: list[Array]  # for each loop, [point, function] in amperes
     loops: list[LoopCurrent]
     circuit: Circuit
     delivered: Array  # [point], the watts that enter the wires at all their gaps
-    samples: int  # frequencies that it took to interpolate the matrix
+    samples: int  # the number of frequencies used to interpolate the matrix
     stretches: Sequence[Stretch]
 
     def varying(self, phi: Array, rows: Array | slice = slice(None), loop: int = 0) -> Array:
@@ -88,7 +88,7 @@ class MomentCurrents(Currents):
             sky, ground = self._propagating_powers()
             if self.points.reflects.any() and not self.points.perfect.any():
                 ground += self._evanescent_power() + in_ground
-        ground = np.maximum(ground, 0)  # rounding may leave it just below
+        ground = np.maximum(ground, 0)  # rounding may make it slightly negative
         return np.array([sky, ground, wire, insulation])
 
     def _crowding_powers(self) -> Array:
@@ -98,10 +98,10 @@ class MomentCurrents(Currents):
         correction = CrossSectionMatrix(self.bases, self.stretches)
         total, *by_place = correction.powers(self.scene, self.coefficients, self.samples)
         parts = np.array(by_place)
-        if self.scene.buried:  # the soil round the wire takes the rest
+        if self.scene.buried:  # the rest is dissipated in the surrounding soil
             return parts
         # Neighbours also exchange power. That cancels unless their cross-sections differ, as they
-        # do a little at a bend, and the remainder is shared out in proportion.
+        # do a little at a bend, and the remainder is distributed in proportion.
         magnitude = abs(parts).sum(axis=0)
         fractions = abs(parts) / np.where(magnitude > 0, magnitude, np.inf)
         return parts + fractions * (total - parts.sum(axis=0))
@@ -121,7 +121,7 @@ class MomentCurrents(Currents):
         """Watts to the sky and to the ground, as [which, point]."""
         nodes = np.vstack([basis.points for basis in self.bases])
         span = longest_path(nodes, over_ground=bool(self.points.reflects.any()))
-        # Borrow the panels in elevation from a circle on the surface whose pattern is as fine.
+        # Use the panels in elevation of a circle on the surface whose pattern is as fine.
         stand_in = self.scene.scaled_media(span / 4, 1.0)
         stand_in = replace(stand_in, height=np.zeros_like(stand_in.height))
 
@@ -136,7 +136,7 @@ class MomentCurrents(Currents):
         return watts
 
     def _evanescent_power(self) -> Array:
-        """Watts that evanescent waves leave in the ground, at each point."""
+        """Watts that evanescent waves dissipate in the ground, at each point."""
         omega = self.scene.omega
         matrix = ImpedanceMatrix(self.bases, self.scene)
         swept = sweep_matrix(matrix.evanescent_at, omega, self.samples, matrix.size)

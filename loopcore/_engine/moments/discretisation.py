@@ -1,7 +1,7 @@
 """The a priori discretisation: a first mesh for each polygon, and a mode count for each circle.
 
-It follows the wavelength, and the clearance from the ground and from the other loops. It is meant
-to pass the error estimate at once, and `refinement.py` corrects it if it does not.
+It depends on the wavelength, and the clearance from the ground and from the other loops. It is
+meant to pass the error estimate at once, and `refinement.py` corrects it if it does not.
 """
 
 from collections.abc import Sequence
@@ -23,14 +23,14 @@ from .scene import Scene
 MAX_UNKNOWNS = 5000  # one complex matrix of this size takes 400 MB
 MAX_FINE_NODES = 6000  # on one polygon, whose condensation holds several real matrices of 290 MB
 WAVE_UNKNOWNS = 0.6 * MAX_UNKNOWNS  # for the wavelength; the rest are for gaps, corners, refinement
-CONVERGENCE_ORDER = 5.5  # the power of a panel's length that the error is taken to go as; empirical
+CONVERGENCE_ORDER = 5.5  # the error is assumed to vary as this power of a panel's length; empirical
 
-# Of the perimeter. Any lower, and panels as short as the height would cost more than the
-# near-singular rules of `near_ground_quadrature.py`.
+# This height is a fraction of the perimeter. For a lower loop, panels as short as the height would
+# cost more than the near-singular rules of `near_ground_quadrature.py`.
 NEAR_GROUND = 0.01
-LATERAL_LENGTHENING = 3  # a Gauss rule follows three times the phase that the polynomials do
-LATERAL_ANGLE = np.radians(25)  # a wave whose k lags by more dies before it troubles that rule
-LATERAL_NEPERS = 5  # and one that fades by more on its way up to the wire is too weak
+LATERAL_LENGTHENING = 3  # a Gauss rule resolves three times the phase that the polynomials do
+LATERAL_ANGLE = np.radians(25)  # a wave whose k lags by more decays too quickly to affect that rule
+LATERAL_NEPERS = 5  # a wave that decays by more on its way up to the wire is negligible
 
 LoopDiscretisation: TypeAlias = FourierModes | PolygonMesh
 
@@ -59,7 +59,7 @@ def discretise(
                 circles,
                 over_ground=over_ground,
                 near_ground=near_ground,
-                resolve_corners=coarsening == 1,  # or else they wait until they prove to matter
+                resolve_corners=coarsening == 1,  # otherwise only as refinement requires
             )
         clearance = separation
         if over_ground and not near_ground:
@@ -80,7 +80,7 @@ def discretise(
 
 
 def lies_near_ground(loop: Shape) -> bool:
-    """Whether a loop is low, and of a kind whose image can be had without resolving that height."""
+    """Whether a loop is low, and of a kind whose image needs no mesh as fine as its height."""
     is_low = loop.lowest < NEAR_GROUND * loop.perimeter
     return bool(is_low) and (isinstance(loop, PolygonLoop) or is_horizontal_circle(loop))
 
@@ -89,7 +89,8 @@ def _wavenumber_near_ground(loop: PolygonLoop, scene: Scene) -> float:
     """The k (rad/m) for which a low polygon is meshed.
 
     The ground slows the current's wave. The reflected Green's function has a lateral wave too, at
-    the ground's own k, which only the Gauss rule need follow, and only unless it dies at once.
+    the ground's own k, which only the Gauss rule must resolve, and only if it does not decay at
+    once.
     """
     twin = level_twin(loop)
     p = scene.media_for(twin)
@@ -114,7 +115,7 @@ def fit_in_memory(discretisations: Sequence[Discretisation]) -> bool:
 
 
 def highest_wavenumber(loops: Sequence[Shape]) -> float:
-    """The |k| (rad/m) at which following the wave takes `WAVE_UNKNOWNS`."""
+    """The |k| (rad/m) at which resolving the wave takes `WAVE_UNKNOWNS`."""
     on_polygon = USUAL_DEGREE / PHASE_BY_DEGREE[USUAL_DEGREE]  # unknowns per radian
     on_circle = 1 / np.pi  # 2kb functions on 2πkb radians
     per_radian = [on_polygon if isinstance(loop, PolygonLoop) else on_circle for loop in loops]

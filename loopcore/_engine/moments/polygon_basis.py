@@ -2,9 +2,9 @@
 
 Fourier modes would converge only as 1/N at a fed corner. The assembly integrates the polynomials of
 `polygon_mesh.py` against the reduced kernel. The self term here turns that into the exact kernel,
-puts in the condensed charge (`charge_condensation.py`), and adds the wire's loss and sheath.
+includes the condensed charge (`charge_condensation.py`), and adds the wire's loss and sheath.
 
-The error indicators are hierarchical: the energy in a panel's highest degree stands for the energy
+The error indicators are hierarchical: the energy in a panel's highest degree estimates the energy
 in all the degrees that it lacks.
 """
 
@@ -41,8 +41,8 @@ from .wire_kernel import NearCorrection, reduced_kernel
 # Empirical weights of the error indicators. Larger ones refine sooner.
 NEXT_DEGREE_WEIGHT = 0.02  # of the energy in the second highest degree
 FINE_PANEL_WEIGHT = 3  # of the energy in a fine panel's highest degree
-# The error in the current at a point, over the estimate in `point_errors`. On 18 loops in air and
-# in soil, against far finer meshes, the ratio lay between 0.007 and 0.1.
+# The error in the current at a point, divided by the estimate in `point_errors`. On 18 loops in air
+# and in soil, against far finer meshes, the ratio lay between 0.007 and 0.1.
 POINT_ERROR_WEIGHT = 0.05
 
 
@@ -54,7 +54,7 @@ class SeparableTerm(NamedTuple):
 
 
 class PanelBasis(Basis):
-    """The polynomials on a `mesh`. `permittivity` is about |ε| (F/m) round the wire in the band."""
+    """The polynomials on a `mesh`. `permittivity` is the typical |ε| (F/m) around the wire."""
 
     tolerance = 1e-4
     discretisation: PolygonMesh
@@ -96,12 +96,12 @@ class PanelBasis(Basis):
 
     @cached_property
     def near_correction(self) -> NearCorrection:
-        """What the reduced kernel needs added between this loop's own nodes, in 1/m."""
+        """The correction to the reduced kernel between this loop's own nodes, in 1/m."""
         return NearCorrection(self.panels, self.panels, self.radius)
 
     @cached_property
     def _charge_change(self) -> Array:
-        """The condensed charges' integral, less the static part of the assembly's in its place."""
+        """The condensed charges' integral, minus the static part of the one that it replaces."""
         condensed = self._static.condensed_charges
         kernel = reduced_kernel(self.panels, self.radius, self.near_correction)
         assembled = quadratic_form(kernel, self.charges)
@@ -144,7 +144,7 @@ class PanelBasis(Basis):
     def gap_means(self) -> Array:
         # A gap's ends are edges of the mesh, so each panel is wholly in it or wholly out.
         ahead = self.panels.middles[:, None] * self.panels.radians_per_metre - self.gaps.angles
-        apart = abs((ahead + np.pi) % (2 * np.pi) - np.pi)  # [panel, gap], the shorter way round
+        apart = abs((ahead + np.pi) % (2 * np.pi) - np.pi)  # [panel, gap], by the shorter arc
         inside = np.repeat(apart < self.gaps.widths / 2, self.panels.order, axis=0)
         return self.currents.T @ inside / (self.weights @ inside)
 
@@ -212,7 +212,8 @@ class PanelBasis(Basis):
         gain = induced * (2 * coefficients[..., top_two] - induced / diagonal[:, top_two])
         if self.discretisation.near_ground:
             # u leaves out the image, which cancels most of it here, so `gain` may be far too large.
-            # The plain estimate d c² takes no credit for the condensation, and serves if smaller.
+            # The plain estimate d c² takes no credit for the condensation, and is used if it is
+            # smaller.
             energy = diagonal[:, top_two] * coefficients[..., top_two] ** 2
             gain = np.where(abs(energy) < abs(gain), energy, gain)
         next_highest, highest = np.split(gain, 2, axis=-1)
@@ -223,8 +224,8 @@ class PanelBasis(Basis):
     def _corner_indicators(self, capacitive: Array, coefficients: Array) -> Array:
         """The reaction in the dip of the charge at each corner that the fine panels do not resolve.
 
-        It goes as the square of the charge there, times an empirical length: about the wire's
-        radius at a sharp corner, and nothing on a straight wire.
+        It varies as the square of the charge there, times an empirical length: about the wire's
+        radius at a sharp corner, and zero on a straight wire.
         """
         mesh = self.discretisation
         starts = PanelPlaces(np.arange(mesh.panel_count), -np.ones(mesh.panel_count))
@@ -287,7 +288,7 @@ class PanelCurrent:
         values = sample_polynomials(panels, panels.order, where).values
         if len(phi) == 1:  # every row has the same angles
             return coefficients @ values.T
-        # Each angle has the same number of functions that live on its panel.
+        # Each angle has the same number of functions that are nonzero on its panel.
         functions = values.indices.reshape(*phi.shape, -1)
         own = coefficients[np.arange(len(phi))[:, None, None], functions]
         return dot(own, values.data.reshape(functions.shape))

@@ -4,7 +4,7 @@ There are two levels. The coarse panels carry the unknowns, and shrink towards e
 current has a kink. The fine panels divide them further, down to the wire's radius at corners and at
 the ends of gaps, and serve only the static condensation in `charge_condensation.py`.
 
-Edges, cuts and other places are distances along the wire, in metres.
+Edges, cuts and other positions are distances along the wire, in metres.
 """
 
 from collections.abc import Sequence
@@ -27,39 +27,40 @@ from .basis import Gaps
 
 # These set the first mesh, which refinement then corrects. All are empirical.
 USUAL_DEGREE = 5
-LOW_DEGREE = 3  # does for very many short sides, with 3/5 of the unknowns
-MANY_CORNERS = 64  # in all the loops, past which the low degree is considered
+LOW_DEGREE = 3  # for many short sides; it needs 3/5 of the unknowns
+MANY_CORNERS = 64  # in all the loops, above which the low degree is considered
 # The charge at sharp corners is so uneven that the low degree would be refined to more unknowns
-# than the usual one has. But past this many corners the usual one might not fit in memory.
+# than the usual one has. But above this many corners the usual one might not fit in memory.
 MOST_CORNERS = 200
 SHARP_SECANT = 1.2  # a turn of 67°
-PHASE_BY_DEGREE = {LOW_DEGREE: 0.35, USUAL_DEGREE: 1.8}  # the most radians along a panel
+PHASE_BY_DEGREE = {LOW_DEGREE: 0.35, USUAL_DEGREE: 1.8}  # the maximum phase along a panel
 COARSE_GRADING = 5.0  # the ratio of one coarse panel's length to the next, towards a gap
-FINE_GRADING = 15.0  # and of one fine panel's
-HEIGHT_GRADING = 15.0  # and of one coarse panel's, towards a corner that is near the ground
-EVEN_PIECES = 7  # a panel that needs more is halved instead: most of it may have far more clearance
-FEW_CORNERS = 16  # are all resolved from the start; of more, only those that prove to matter
+FINE_GRADING = 15.0  # the same ratio for fine panels
+HEIGHT_GRADING = 15.0  # the same ratio for coarse panels, towards a corner near the ground
+EVEN_PIECES = 7  # a panel that needs more parts is halved instead, since its clearance may vary
+FEW_CORNERS = 16  # up to this many are resolved at once; more only as refinement requires
 CORNER_SECANT = 1.01  # a turn of 16°: a gentler one does not count as a corner
 
-# A panel's greatest length, per degree, over its distance from an image or a circle. Empirical.
-# Those fields get no near-singular correction, and no error indicator watches their quadrature.
-# On three low squares, twice this moved Y or G by up to 3e-6, and four times by up to 6e-4.
+# A panel's greatest length, per degree, divided by its distance from an image or a circle.
+# Empirical. Those fields get no near-singular correction, and no error indicator monitors their
+# quadrature. On three low squares, twice this changed Y or G by up to 3e-6, and four times by up to
+# 6e-4.
 LENGTH_PER_CLEARANCE = 0.3
 
-# Near the ground, the length of a coarse panel at a corner over its distance from its image.
+# Near the ground, the length of a coarse panel at a corner divided by its distance from its image.
 CORNER_LENGTH_PER_CLEARANCE = 8.0
 
 
 @dataclass(frozen=True)
 class PolygonMesh:
-    """The `Discretisation` of a polygon. What is said of a corner belongs to the panel after it."""
+    """The `Discretisation` of a polygon. A corner's data are stored with the following panel."""
 
     loop: PolygonLoop
     gaps: Gaps
     degree: int  # of the current on each coarse panel
     edges: Array  # of the coarse panels, from 0 to the perimeter
     secants: Array  # [panel], from `turn_secants`
-    resolved: Array  # [panel], whether the fine panels close in on its start
+    resolved: Array  # [panel], whether the fine panels are graded towards its start
     extra_cuts: Array  # in the fine panels, which refinement has asked for
     near_ground: bool
 
@@ -82,7 +83,7 @@ class PolygonMesh:
 
     @cached_property
     def fine_edges(self) -> Array:
-        """The coarse edges, and more that close in on the resolved corners and on the gaps."""
+        """The coarse edges, and more that are graded towards the resolved corners and the gaps."""
         radius = outer_radius(self.loop)
         # The length of the fine panels on either side of each coarse edge.
         smallest = np.where(self.resolved, 2 * radius * self.secants, np.inf)
@@ -94,7 +95,7 @@ class PolygonMesh:
 
         cuts = _graded_cuts(self.edges, smallest, np.roll(smallest, -1), FINE_GRADING)
         edges = with_cuts(self.edges, cuts)
-        # A cut that all but meets an edge would leave a useless sliver.
+        # A cut that nearly coincides with an edge would leave a useless sliver.
         return with_cuts(edges, self.extra_cuts, slack=1e-3 * np.diff(edges).min())
 
 
@@ -155,7 +156,7 @@ def turn_secants(loop: PolygonLoop, edges: Array) -> Array:
 
 
 def with_cuts(edges: Array, cuts: Array, slack: float = 0.0) -> Array:
-    """The edges and the cuts in order, less any cut within `slack`, or rounding, of another."""
+    """The sorted edges and cuts, without any cut within `slack`, or rounding, of another."""
     slack = max(slack, 1e-14 * edges[-1])
     cuts = np.unique(cuts)
     cuts = cuts[np.diff(cuts, prepend=-np.inf) > slack]
@@ -170,7 +171,7 @@ def _corner_edges(loop: PolygonLoop) -> Array:
 
 
 def _edges_graded_to_gaps(loop: PolygonLoop, gaps: Gaps) -> Array:
-    """Edges at the corners and at each gap's ends and middle, and more that close in on gaps."""
+    """Edges at the corners and at each gap's ends and middle, with more graded towards gaps."""
     perimeter = loop.perimeter
     ends = _gap_ends(loop, gaps)
     middles = gaps.angles / (2 * np.pi) % 1 * perimeter
@@ -185,10 +186,10 @@ def _edges_graded_to_gaps(loop: PolygonLoop, gaps: Gaps) -> Array:
 
 
 def _edges_graded_to_height(loop: PolygonLoop, gaps: Gaps, edges: Array) -> Array:
-    """More edges that close in on the corners and the gaps' ends, as far as the image is near.
+    """Further edges graded towards the corners and the gaps' ends, down to the image's distance.
 
-    The charge's structure there has every scale. The condensation knows nothing of the ground, so
-    the coarse panels must carry all that is large enough to feel it.
+    The charge's structure there has every scale. The condensation ignores the ground, so the coarse
+    panels must represent every feature that is large enough to be affected by it.
     """
     is_corner = turn_secants(loop, edges) > CORNER_SECANT
     is_sharp = np.append(is_corner, is_corner[0])
@@ -227,26 +228,26 @@ def _panel_clearances(
 
 
 def _gap_ends(loop: PolygonLoop, gaps: Gaps) -> Array:
-    """The places where the gaps begin, and then those where they end."""
+    """The arc lengths where the gaps begin, and then those where they end."""
     angles = gaps.angles + np.outer([-0.5, 0.5], gaps.widths)
     fractions = angles.ravel() / (2 * np.pi) % 1
     return fractions * loop.perimeter
 
 
 def _points_at(loop: PolygonLoop, places: Array) -> Array:
-    """The points of the wire's axis, as [place, xyz]."""
+    """The points of the wire's axis, as [point, xyz]."""
     return loop.points(2 * np.pi * places / loop.perimeter).T
 
 
 # --------------------------------------------------------------------------------------------------
 # Adaptive h-refinement of a polygon's mesh, with bulk marking of its error indicators.
 #
-# The smallest indicators are let be, as long as together they take no more than half of the loop's
-# allowance. The rest are marked. A marked panel is cut, and a marked corner is resolved by the fine
-# panels. The polynomials' degree never changes.
+# The smallest indicators are left unmarked, as long as together they take no more than half of the
+# loop's allowance. The rest are marked. A marked panel is cut, and a marked corner is resolved by
+# the fine panels. The polynomials' degree never changes.
 
 
-UNMARKED_SHARE = 0.5  # of the allowance; the other half is for what the marked parts will still err
+UNMARKED_SHARE = 0.5  # of the allowance; the rest is for the marked parts' remaining error
 
 
 class MeshIndicators(NamedTuple):
@@ -258,7 +259,7 @@ class MeshIndicators(NamedTuple):
 
 
 def refine_mesh(mesh: PolygonMesh, shares: Array) -> PolygonMesh:
-    """A finer mesh, given the joined `MeshIndicators` as shares of the loop's allowance."""
+    """A finer mesh, given the joined `MeshIndicators` as fractions of the loop's allowance."""
     count = mesh.panel_count
     marked = MeshIndicators(*np.split(_mark(shares), [count, 2 * count]))
 
@@ -274,7 +275,7 @@ def refine_mesh(mesh: PolygonMesh, shares: Array) -> PolygonMesh:
     edges = with_cuts(mesh.edges, coarse_cuts)
 
     # On a fine panel it is likely to lie next to a much shorter neighbour, or at a corner. Halving
-    # would take many rounds to close in on a corner, so there the short cut is the only one.
+    # would take many passes to approach a corner, so there the panel is cut only near its end.
     lengths = np.diff(mesh.fine_edges)
     after_corner = np.isin(mesh.fine_edges[:-1], mesh.edges[:-1][starts_at_corner])
     before_corner = np.roll(after_corner, -1)
@@ -324,18 +325,19 @@ def _bisections(edges: Array, *, halved: Array, near_start: Array, near_end: Arr
 #     (P_n(x) − P_(n−2)(x)) / (2n − 1),   n = 2 … degree,
 #
 # which vanish at both ends and whose slope is the Legendre polynomial P_(n−1). So the current is
-# continuous, and the charge may jump. A place is a distance along the wire, in metres.
+# continuous, and the charge may jump. A position (`place`) is an arc length along the wire, in
+# metres.
 
 
 class PanelPlaces(NamedTuple):
-    """Places on a polygon, in the coordinates of its panels."""
+    """Positions on a polygon, in the coordinates of its panels."""
 
     panel: Array  # the index of each one's panel
     x: Array  # from −1 at the panel's start to 1 at its end
 
 
 class SampledFunctions(NamedTuple):
-    """A polygon's basis functions at some places, as [place, function]."""
+    """A polygon's basis functions at some positions, as [place, function]."""
 
     values: sparse.csr_array  # f_n
     slopes: sparse.csr_array  # df_n/dl, in 1/m
@@ -348,7 +350,7 @@ class Panels:
         self.edges = edges
         self.order = order
         self.count = edges.size - 1
-        self.radians_per_metre = 2 * np.pi / loop.perimeter  # from a place to its φ
+        self.radians_per_metre = 2 * np.pi / loop.perimeter  # from arc length to φ
 
         self.half_lengths = np.diff(edges) / 2
         self.middles = edges[:-1] + self.half_lengths
@@ -359,16 +361,16 @@ class Panels:
         self.points = loop.points(self.places * self.radians_per_metre).T  # [node, xyz]
 
     def locate(self, places: Array) -> PanelPlaces:
-        """The panel of each place, and where on it the place is."""
+        """The panel that contains each arc length, and the coordinate within that panel."""
         panel = np.searchsorted(self.edges[1:-1], places)
         return PanelPlaces(panel, (places - self.middles[panel]) / self.half_lengths[panel])
 
 
 def sample_polynomials(panels: Panels, degree: int, where: PanelPlaces) -> SampledFunctions:
-    """The basis functions up to `degree` at some places, as sparse [place, function].
+    """The basis functions up to `degree` at some positions, as sparse [place, function].
 
-    Function 0 is the uniform current. It takes the place of the triangle at the first edge, and
-    the triangles at the other edges follow. Then come all the bubbles of degree 2, and so on.
+    Function 0 is the uniform current. It replaces the triangle at the first edge, and the triangles
+    at the other edges follow. Then come all the bubbles of degree 2, and so on.
     """
     panel, x = where
     count = panels.count
@@ -378,7 +380,8 @@ def sample_polynomials(panels: Panels, degree: int, where: PanelPlaces) -> Sampl
     falls = panel > 0  # whether there is a triangle at the panel's start
     rises = panel < count - 1  # and at its end
 
-    # The functions that live on each place's panel: uniform, falling, rising, and the bubbles.
+    # The functions that are nonzero on each position's panel: uniform, falling, rising, and the
+    # bubbles.
     values = np.column_stack([np.ones_like(x), falls * (1 - x) / 2, rises * (1 + x) / 2, bubbles])
     per_x = np.column_stack([np.zeros_like(x), falls * -0.5, rises * 0.5, legendre[:, n - 1]])
     slopes = per_x / panels.half_lengths[panel, None]

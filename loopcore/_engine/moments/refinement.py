@@ -1,8 +1,9 @@
 """The adaptive loop for one batch: solve, estimate the error, mark, refine, and solve again.
 
-Two errors are watched. That of the bases is cured by h-refinement on a polygon, and by more modes
-on a circle. That of the interpolation in frequency is cured by more samples of the matrix. While
-the bases are being refined only the worst few frequencies are solved, and then all are again.
+Two errors are monitored. The error of the bases is reduced by h-refinement on a polygon, and by
+more modes on a circle. The error of the interpolation in frequency is reduced by more samples of
+the matrix. While the bases are being refined, only the worst few frequencies are solved; all are
+then solved again.
 """
 
 from collections.abc import Sequence
@@ -23,12 +24,12 @@ from .ports import Drive, Excitation, FeedSolution, Ports, excite, find_ports, s
 from .reduced_basis import solve_in_reduced_basis
 from .scene import Scene
 
-# Empirical shares of the promised accuracy. They leave a margin, since an estimate is no bound.
+# Empirical fractions of the stated accuracy. They leave a margin, since an estimate is not a bound.
 BASIS_ALLOWANCE = 0.7  # for the estimated error of the bases
 INTERPOLATION_ALLOWANCE = 0.1  # and for that of the interpolation in frequency
-FIRST_SAMPLING = 1e-2  # what the first samples aim at in Z, since a resonance magnifies its error
+FIRST_SAMPLING = 1e-2  # the first samples' target error in Z, which a resonance magnifies
 
-MAX_REFINEMENTS = 12  # a stop for errors that will not fall, as at the peak of a lossless resonance
+MAX_REFINEMENTS = 12  # a limit for errors that do not fall, as at a lossless resonance's peak
 WORST_FREQUENCIES = 3  # that guide a refinement; empirical
 
 
@@ -58,11 +59,11 @@ class BatchSolution(NamedTuple):
     stretches: Sequence[Stretch]
     system: GalerkinSystem
     by_feed: list[FeedSolution]
-    samples: int  # frequencies that it took to interpolate the matrix
+    samples: int  # the number of frequencies used to interpolate the matrix
 
 
 class _Trial(NamedTuple):
-    """Solutions at some rows of a batch, and their estimated errors as shares of the allowances."""
+    """Solutions at some rows of a batch, and their estimated errors relative to the allowances."""
 
     by_feed: list[FeedSolution]
     indicators: list[Array]  # for each loop, [row, indicator]
@@ -82,8 +83,8 @@ def solve_adaptively(
     while True:
         trial = _solve_and_estimate(system, scene, drive, rows, samples)
         if trial.interpolation_error.max() > 1:
-            # This ends: with nearly as many samples as frequencies, or too many for the memory,
-            # `sweep_matrix` assembles every frequency, and there is no such error.
+            # This terminates: with nearly as many samples as frequencies, or too many for the
+            # memory, `sweep_matrix` assembles every frequency, and there is no such error.
             samples *= 2
             continue
 
@@ -116,7 +117,8 @@ def _tolerances(bases: Sequence[Basis], scene: Scene) -> list[float]:
     """The relative error that each loop may have: its kind's, or the caller's if that is looser.
 
     Of a circle and a polygon together, the result is only as good as the looser of the two. So the
-    greatest of these judges a result, while the least sets a first guess, which should not fail.
+    greatest of these is used to accept a result, while the smallest sets a first guess, which
+    should not fail.
     """
     return [max(basis.tolerance, scene.tolerance) for basis in bases]
 
@@ -124,7 +126,7 @@ def _tolerances(bases: Sequence[Basis], scene: Scene) -> list[float]:
 def _first_sample_count(system: GalerkinSystem, scene: Scene) -> int:
     """A first guess at the frequencies that will interpolate the matrix."""
     omega = scene.omega
-    width = max(np.ptp(omega.real), 1e-9 * abs(omega[-1]))  # a lone frequency has none
+    width = max(np.ptp(omega.real), 1e-9 * abs(omega[-1]))  # zero for one frequency
     half_bands_from_zero = (omega[-1] + omega[0]) / width
     phase_swing = np.ptp(scene.media.kb.real) * system.matrix.longest_path / 2
     tolerance = FIRST_SAMPLING * min(_tolerances(system.bases, scene))
@@ -216,13 +218,14 @@ def _refine_bases(bases: Sequence[Basis], trial: _Trial, worst: Array) -> list[B
 def _warn_if_unconverged(basis_error: Array, bases: Sequence[Basis], scene: Scene) -> None:
     worst = basis_error.argmax()
     share_of_promise = basis_error[worst] * BASIS_ALLOWANCE
-    if share_of_promise <= 1:  # false for a NaN, which so earns the warning
+    if share_of_promise <= 1:  # false for a NaN, which therefore gives the warning
         return
     megahertz = abs(scene.omega[worst]) / 2e6 / np.pi
     error = share_of_promise * max(_tolerances(bases, scene))
     warn(
-        f"at {megahertz:.7g} MHz the current may be off by {error:.0e} of itself: the resonance is "
-        "too sharp or the shape too fine; give the wire its real conductivity, or simplify it",
+        f"at {megahertz:.7g} MHz the current may be off by {error:.0e} (relative error): the "
+        "resonance is too sharp or the shape too fine; give the wire its real conductivity, or "
+        "simplify the shape",
         AccuracyWarning,
     )
 
@@ -232,7 +235,7 @@ def _warn_if_unconverged(basis_error: Array, bases: Sequence[Basis], scene: Scen
 #
 # The reaction is ∮ E I dl = c · v, which for a generator of V volts is V²Y. Galerkin's method makes
 # it stationary, so its error is the energy of what the basis lacks, and each basis estimates that
-# part by part. Here those indicators are made relative to the results that they would spoil.
+# part by part. Here those indicators are made relative to the results that they affect.
 
 
 def relative_errors(

@@ -18,15 +18,16 @@ from .discretisation import highest_wavenumber, lies_near_ground
 from .scene import Scene, diameter_bound, longest_path, mirror_image
 from .sommerfeld_table import knot_phase
 
-# The least height of a tilted circle, over its perimeter. Any circle must keep twice this from
-# another loop, as it does from its image. Those fields have no near-singular correction, so the
-# unknowns grow as perimeter/clearance: at this limit there are about 1200.
+# The minimum height of a tilted circle, as a fraction of its perimeter. Any circle must keep twice
+# this from another loop, as it does from its image. Those fields have no near-singular correction,
+# so the unknowns grow as perimeter/clearance: at this limit there are about 1200.
 MIN_CLEARANCE = 1e-3
 # The loops' span over real ground. The Sommerfeld contour needs nodes in proportion to the first,
-# and the table's splines lose digits past the second.
+# and the table's splines lose digits beyond the second.
 MAX_SPAN_RADIANS = 1e5
 MAX_SPAN_HEIGHTS = 1e8
-# In ρ times those in ζ, for the Sommerfeld table. Its three working copies then take 1.2 GB.
+# The limit on the Sommerfeld table's knots in ρ times those in ζ. Its three working copies then
+# take 1.2 GB.
 MAX_TABLE_KNOTS = 6e6
 
 
@@ -39,8 +40,8 @@ def are_buried(loops: Sequence[Shape], scene: Scene) -> bool:
         least = outer_radius(loop) / limits.SLACK  # a sheath may rest on the surface
         highest = -mirror_image(loop).lowest
         hint = (
-            f"the wire touches or cuts the ground's surface; keep all of its axis {least:.3g} m or "
-            "more above that, or all of it as far below"
+            f"the wire touches or cuts the ground's surface; keep all of its axis {least:.3g} m "
+            "or more above the surface, or all of it that far below"
         )
         is_clear = loop.lowest >= least or highest <= -least
         require(is_clear, _lowest_point_name(loops, index), loop.lowest, hint)
@@ -53,16 +54,16 @@ def are_buried(loops: Sequence[Shape], scene: Scene) -> bool:
     return below[0]
 
 
-def require_within_limits(loops: Sequence[Shape], upright: Scene, accuracy: Accuracy) -> None:
-    """Raise a ValueError for a loop that would be past the level solver's limits as a circle."""
+def require_within_limits(loops: Sequence[Shape], unmirrored: Scene, accuracy: Accuracy) -> None:
+    """Raise a ValueError for a loop that, as a circle, would exceed the modal solver's limits."""
     for loop in loops:
         nearest = loop.lowest if loop.lowest > 0 else -mirror_image(loop).lowest
         twin = replace_unchecked(level_twin(loop), height=nearest)
-        limits.refuse_past_limits(upright.media_for(twin), upright.omega, accuracy)
+        limits.refuse_past_limits(unmirrored.media_for(twin), unmirrored.omega, accuracy)
 
 
 def require_affordable(loops: Sequence[Shape], scene: Scene) -> None:
-    """Raise a ValueError if these loops, as the scene has them, would need too much work."""
+    """Raise a ValueError if these loops, in this scene, would need too much work."""
     for index, loop in enumerate(loops):
         if isinstance(loop, TiltedLoop) and scene.media.reflects.any():
             _require_level_or_clear(loop, _lowest_point_name(loops, index), scene)
@@ -83,7 +84,7 @@ def checked_separations(loops: Sequence[Shape]) -> Array:
 
 
 def worst_thin_wire_ratios(loops: Sequence[Shape], scene: Scene) -> limits.ThinWireRatios:
-    """The largest of each ratio that thin-wire theory takes to be small."""
+    """The largest of each ratio that thin-wire theory assumes to be small."""
     return limits.worst_ratios(
         limits.thin_wire_ratios(scene.media_for(level_twin(loop))) for loop in loops
     )
@@ -96,8 +97,8 @@ def _lowest_point_name(loops: Sequence[Shape], index: int) -> str:
 def _require_level_or_clear(loop: TiltedLoop, name: str, scene: Scene) -> None:
     least = MIN_CLEARANCE * loop.perimeter
     hint = (
-        f"keep a tilted circle {least:.3g} m or more from the surface, 1/1000 of its perimeter; "
-        "a level circle or a polygon may come as close as it likes"
+        f"keep a tilted circle {least:.3g} m or more from the surface, 1/1000 of its perimeter; a "
+        "horizontal circle or a polygon has no such limit"
     )
     is_allowed = loop.lowest * limits.SLACK >= least or lies_near_ground(loop)
     if scene.buried:
@@ -116,12 +117,14 @@ def _require_small_span(loops: Sequence[Shape], scene: Scene) -> None:
     p = scene.media
     span = longest_path(np.vstack([outline(loop) for loop in loops]), over_ground=True)
     lowest = min(float(loop.lowest) for loop in loops)
-    limits_and_mends: list[tuple[Reals, str]] = [
+    limits_and_remedies: list[tuple[Reals, str]] = [
         (MAX_SPAN_HEIGHTS * lowest, "move them further from the surface"),
         (MAX_SPAN_RADIANS / abs(p.kb), "lower the frequency"),
     ]
-    for most, mend in limits_and_mends:
-        hint = f"over this ground the limit is {np.min(most):.3g} m; bring them together, or {mend}"
+    for most, remedy in limits_and_remedies:
+        hint = (
+            f"over this ground the limit is {np.min(most):.3g} m; bring them together, or {remedy}"
+        )
         require((span <= most) | ~p.reflects | p.perfect, "the span of the loops", span, hint)
 
 
