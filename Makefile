@@ -56,7 +56,7 @@ lint: .venv/test.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/test.stamp .venv/peers.stamp  ## time loopcore beside its peers; needs nec2c, Chromium
+bench: .venv/test.stamp .venv/peers.stamp  ## time loopcore and other solvers; needs nec2c, Chromium
 	PYTHONPATH=data:tests $(BIN)/python benchmarks/run.py
 
 $(BIN)/python:

@@ -1,4 +1,4 @@
-"""The solvers' `estimate_cost` beside measured times, for recalibrating its coefficients.
+"""The solvers' `estimate_cost` compared with measured times, for recalibrating its coefficients.
 
 The estimates cap a transient's band, as loopcore/_engine/transient/ explains. Each row times a
 dense sweep along a Bromwich line, over the octave below the kb given. If the ratios differ from 1
@@ -27,17 +27,17 @@ SAMPLES_PER_KB = 8
 FEWEST_SAMPLES = 32
 
 JOBS = [  # the loops, the ground, and the values of kb in air for the longest loop
-    ("Level, on poles", lc.Loop(100, 0.01, 5), EARTH, [10, 100, 1000]),
-    ("Level, over a layer", lc.Loop(100, 0.01, 5), SNOW, [10, 100]),
-    ("Level, with 16 loads", lc.Loop(100, 0.01, 5, loads=LOADS), EARTH, [10, 100]),
-    ("Level, buried", BURIED, EARTH, [10, 100]),
-    ("Upright circle", lc.TiltedLoop(5, 0.001, 6, np.pi / 2), EARTH, [1, 10, 40]),
-    ("Level square", lc.PolygonLoop.regular(4, 30, 0.001, 3), EARTH, [1, 10, 40]),
+    ("Horizontal, on poles", lc.Loop(100, 0.01, 5), EARTH, [10, 100, 1000]),
+    ("Horizontal, over a layer", lc.Loop(100, 0.01, 5), SNOW, [10, 100]),
+    ("Horizontal, with 16 loads", lc.Loop(100, 0.01, 5, loads=LOADS), EARTH, [10, 100]),
+    ("Horizontal, buried", BURIED, EARTH, [10, 100]),
+    ("Vertical circle", lc.TiltedLoop(5, 0.001, 6, np.pi / 2), EARTH, [1, 10, 40]),
+    ("Horizontal square", lc.PolygonLoop.regular(4, 30, 0.001, 3), EARTH, [1, 10, 40]),
     ("Two circles", PAIR, EARTH, [1, 10, 40]),
 ]
 
 
-def seconds_a_frequency(loop, ground, kb):
+def seconds_per_frequency(loop, ground, kb):
     """The estimated and the measured CPU time for one frequency of the sweep."""
     longest = loop[0] if isinstance(loop, list) else loop
     top = kb * lc.C_0 * 2 * np.pi / longest.perimeter
@@ -59,6 +59,6 @@ if __name__ == "__main__":
     print("|---|---|---|---|---|")
     for name, loop, ground, sizes in JOBS:
         for kb in sizes:
-            estimated, measured = seconds_a_frequency(loop, ground, kb)
+            estimated, measured = seconds_per_frequency(loop, ground, kb)
             ratio = measured / estimated
             print(f"| {name} | {kb} | {estimated:.1e} | {measured:.1e} | {ratio:.2f} |", flush=True)

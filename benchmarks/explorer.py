@@ -5,7 +5,6 @@ from support.jupyterlab import lab
 from timing import report
 
 DRAG_SECONDS = 5
-GOALS = {"circle": 70, "square": 250}  # ms for each picture of a drag
 
 
 def run():
@@ -14,10 +13,10 @@ def run():
         browser.page.wait_for_timeout(3000)  # for the rest of the notebook to run
         browser.pick("start from", "Fig. 4")
         delay = np.median(browser.drag("height", np.linspace(0.4, 0.75, 31)))
-        report("Explorer: slider step to new picture", f"{delay:.0f} ms", "100 ms", delay <= 100)
-        for shape, goal in GOALS.items():
+        report("Explorer: delay from a slider step to the new plot", f"{delay:.0f} ms")
+        for shape in "circle", "square":
             browser.pick("shape", shape)
             pictures = browser.drag_steadily("height", 0.405, 0.755, DRAG_SECONDS)
             each = 1e3 * DRAG_SECONDS / max(pictures, 1)
-            work = f"Explorer: each picture of a steady drag, {shape}"
-            report(work, f"{each:.0f} ms", f"{goal} ms", each <= goal)
+            work = f"Explorer: time per plot in a continuous drag, {shape}"
+            report(work, f"{each:.0f} ms")

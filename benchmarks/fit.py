@@ -90,7 +90,7 @@ def random_magnetic_loop(random):
     return magnetic_loop, omega / (2 * np.pi) * (1 + detuning), truth, ranges, NOISE
 
 
-def report_time(name, loop, goal):
+def report_time(name, loop):
     model = partial(over_soil, loop)
     sweep = noisy(model, BAND, GARDEN, np.random.default_rng(0))
     start = time.perf_counter()
@@ -98,7 +98,7 @@ def report_time(name, loop, goal):
     taken = time.perf_counter() - start
     one_sweep = seconds(partial(model, BAND, **GARDEN), 3)
     words = f"{taken:.2g} s, or {taken / one_sweep:.0f} sweeps; {found.calls} calls"
-    report(f"Fit of {name}'s soil and stray capacitance", words, f"{goal} s", taken < goal)
+    report(f"Fit of soil and stray capacitance, {name}", words)
 
 
 def report_coverage(name, draw):
@@ -114,12 +114,12 @@ def report_coverage(name, draw):
         calls.append(found.calls)
         # The rms of N complex samples of noise has a relative standard deviation of 1/(2√N).
         missed += found.rms > noise * (1 + 4 / (2 * np.sqrt(frequency.size)))
-    shares = np.mean(within, axis=0)
-    listing = ", ".join(f"{k} {share:.1%}" for k, share in zip(truth, shares, strict=True))
-    work = f"Truth within two errors, {TRIALS} random {name}"
-    report(work, listing, "Over 91 %", shares.min() > 0.91)  # 95.4 % less three deviations
+    fractions = np.mean(within, axis=0)
+    listing = ", ".join(f"{k} {part:.1%}" for k, part in zip(truth, fractions, strict=True))
+    work = f"True value within two standard errors, {TRIALS} random {name}"
+    report(work, listing)
     words = f"{missed}; median of {np.median(calls):.0f} calls, most {max(calls)}"
-    report("Of those, searches that missed the best fit", words, "0", not missed)
+    report("Of those, searches that missed the best fit", words)
 
 
 def wrong_models(frequency):
@@ -156,18 +156,18 @@ def report_misfit_note(points):
         return count / trials
 
     false_alarms = noted(model, NOISE, 1000)
-    report(f"False alarms at {points} points", f"{false_alarms:.1%}", "1 %", false_alarms <= 0.01)
+    report(f"False alarms at {points} points", f"{false_alarms:.1%}")
     for fault, truth in truths.items():
         clean = measured.Sweep(frequency, truth(frequency, **values))
         misfit = measured.fit(model, clean, **ranges).rms
         rates = [noted(truth, misfit / np.sqrt(ratio**2 - 1), 100) for ratio in (1.2, 1.5, 1.9)]
         words = ", ".join(f"{rate:.0%}" for rate in rates)
-        print(f"| Notes for {fault}, at 1.2, 1.5 and 1.9 times the noise | {words} | | |")
+        report(f"Notes for {fault}, at 1.2, 1.5 and 1.9 times the noise", words)
 
 
 def run():
-    report_time("a circle", CIRCLE, 3)
-    report_time("a square", SQUARE, 30)
+    report_time("circle", CIRCLE)
+    report_time("square", SQUARE)
 
 
 if __name__ == "__main__":

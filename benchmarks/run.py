@@ -1,6 +1,6 @@
-"""Time loopcore beside its peers, in one run. Every call computes its result afresh.
+"""Time loopcore and other solvers in one run. Every call computes its result afresh.
 
-Usage: python benchmarks/run.py [PART ...], a part being a file of this folder, such as level.
+Usage: python benchmarks/run.py [PART ...], where PART names a file here, such as pulses.
 """
 
 import importlib
@@ -10,12 +10,12 @@ import sys
 
 import peers
 
-PARTS = ["level", "pulses", "fields", "shapes", "fit", "explorer"]
+PARTS = ["horizontal", "pulses", "fields", "shapes", "fit", "explorer"]
 
 if __name__ == "__main__":
     versions = ", ".join(map(peers.version, ["numpy", "scipy"]))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
-    print(versions, end="\n\n")
-    print("| Work | Measured | Goal | |\n|---|---|---|---|")
+    print(versions)
     for part in sys.argv[1:] or PARTS:
+        print("\n| Work | Measured |\n|---|---|")
         importlib.import_module(part).run()

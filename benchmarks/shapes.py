@@ -1,4 +1,4 @@
-"""Tilted, polygonal and coupled loops: beside nec2c and momwire, and in large sweeps."""
+"""Tilted, polygonal and coupled loops: compared with nec2c and momwire, and in large sweeps."""
 
 import warnings
 from functools import partial
@@ -13,26 +13,26 @@ import loopcore as lc
 FIG_4 = np.linspace(5e6, 13e6, 201)
 SOIL = lc.GROUNDS["average"]
 SIDE = 4.572  # of the low square: 15 feet
-SEGMENTS_A_SIDE = 41  # for momwire, whose gap is one of them
+SEGMENTS_PER_SIDE = 41  # for momwire, whose gap is one of them
 
 
-def upright_square(perimeter, x=0.0):
+def vertical_square(perimeter, x=0.0):
     """Of the paper's wire, and fed in the middle of the bottom."""
     return lc.PolygonLoop.regular(4, perimeter, LOOP.wire_radius, 1.25 * B, np.pi / 2, x=x)
 
 
-UPRIGHT = {
-    "The paper's loop upright": lc.TiltedLoop(B, LOOP.wire_radius, 1.25 * B, np.pi / 2),
-    "An upright full-wave square": upright_square(30),
-    "A two-element quad": [upright_square(30), upright_square(31.5, x=-4.5)],
+VERTICAL = {
+    "Vertical circle": lc.TiltedLoop(B, LOOP.wire_radius, 1.25 * B, np.pi / 2),
+    "Vertical full-wave square": vertical_square(30),
+    "Two-element quad": [vertical_square(30), vertical_square(31.5, x=-4.5)],
 }
 LOW = {
-    place: lc.PolygonLoop.regular(4, 4 * SIDE, 0.001, height)
-    for place, height in [("2 cm up", 0.02), ("1 cm up", 0.01), ("0.5 m down", -0.5)]
+    position: lc.PolygonLoop.regular(4, 4 * SIDE, 0.001, height)
+    for position, height in [("d = 2 cm", 0.02), ("d = 1 cm", 0.01), ("buried 0.5 m", -0.5)]
 }
 
 
-def race(name, ours, theirs, *, goal, rounds, most_megabytes=None):
+def race(name, ours, theirs, *, rounds, with_memory=False):
     """Take turns with a peer, so that a busy spell on the machine slows both."""
     answers = []
 
@@ -45,41 +45,36 @@ def race(name, ours, theirs, *, goal, rounds, most_megabytes=None):
     assert agreement < 0.02, f"{name}: the peer solved another problem; G is {agreement:.1%} off"
 
     measured = f"{other / own:.3g}× ({1e3 * own:.0f} ms against {other:.3g} s)"
-    wanted = f"{goal}×"
-    met = other / own >= goal
-    if most_megabytes:
-        memory = megabytes(ours)
-        measured += f", {memory:.0f} MB"
-        wanted += f", {most_megabytes} MB"
-        met = met and memory <= most_megabytes
-    report(name, measured, wanted, met)
+    if with_memory:
+        measured += f", {megabytes(ours):.0f} MB"
+    report(name, measured)
 
 
 def against_nec2c():
-    for name, loop in UPRIGHT.items():
+    for name, loop in VERTICAL.items():
         ours = partial(lc.admittance, loop, EARTH, FIG_4, GAP)
         theirs = partial(peers.nec_admittance, loop, EARTH, FIG_4, 72)
         name = f"{name}, 201 frequencies, against {peers.nec_version()}"
-        race(name, ours, theirs, goal=100, rounds=3, most_megabytes=500)
+        race(name, ours, theirs, rounds=3, with_memory=True)
 
 
 def against_momwire():
-    """momwire keeps its tables from one call to the next, and is let have that advantage."""
+    """momwire keeps its tables from one call to the next, and is allowed that advantage."""
     momwire = peers.version("momwire")
     warnings.filterwarnings("ignore", "a conductor lies within a few radii")  # its own, at 1 cm
 
     def solvers(loop, frequency):
-        ours = partial(lc.admittance, loop, SOIL, frequency, SIDE / SEGMENTS_A_SIDE)
-        theirs = partial(peers.momwire_admittance, loop, SOIL, frequency, 4 * SEGMENTS_A_SIDE)
+        ours = partial(lc.admittance, loop, SOIL, frequency, SIDE / SEGMENTS_PER_SIDE)
+        theirs = partial(peers.momwire_admittance, loop, SOIL, frequency, 4 * SEGMENTS_PER_SIDE)
         return ours, theirs
 
-    for place, loop in LOW.items():
-        name = f"A 15 ft square {place}, one frequency, against {momwire}"
-        race(name, *solvers(loop, 3.6e6), goal=1, rounds=5)
-    for place, loop in LOW.items():
-        name = f"A 15 ft square {place}, 201 frequencies, against {momwire}"
+    for position, loop in LOW.items():
+        name = f"15 ft square, {position}, one frequency, against {momwire}"
+        race(name, *solvers(loop, 3.6e6), rounds=5)
+    for position, loop in LOW.items():
+        name = f"15 ft square, {position}, 201 frequencies, against {momwire}"
         sweep = np.linspace(1e6, 10e6, 201)
-        race(name, *solvers(loop, sweep), goal=10, rounds=1, most_megabytes=500)
+        race(name, *solvers(loop, sweep), rounds=1, with_memory=True)
 
 
 def capacitor_sweep():
@@ -96,7 +91,7 @@ def sky_loop_efficiency():
 
 
 def coil_sweep(turns=30, side=0.5, pitch=0.01):
-    """An upright frame aerial for medium waves, closed by a wire along the outside of one edge."""
+    """A vertical frame antenna for medium waves, closed by a wire along the outside of one edge."""
     quarters = np.arange(4 * turns + 1)
     angles = np.pi / 4 + quarters * np.pi / 2
     x = pitch * quarters / 4
@@ -108,16 +103,10 @@ def coil_sweep(turns=30, side=0.5, pitch=0.01):
     return lc.admittance(coil, SOIL, np.linspace(0.5e6, 1.7e6, 121))
 
 
-JOBS = [  # the work, and the goals in seconds and in megabytes
-    ("2,001 capacitors in a small loop with a coupling loop", capacitor_sweep, 1, 200),
-    ("Efficiency of a square of 84 m, 291 frequencies", sky_loop_efficiency, 4, 200),
-    ("A square coil of 30 turns, 121 frequencies", coil_sweep, 20, 600),
-]
-
-
 def large_jobs():
-    for job in JOBS:
-        report_job(*job)
+    report_job("Small loop with a coupling loop, 2,001 capacitances", capacitor_sweep)
+    report_job("Efficiency of a square of perimeter 84 m, 291 frequencies", sky_loop_efficiency)
+    report_job("Square coil of 30 turns, 121 frequencies", coil_sweep, repeats=1)
 
 
 def run():

@@ -18,7 +18,7 @@ def seconds(work, repeats):
 
 
 def megabytes(work):
-    """The most memory that the work holds at once."""
+    """The peak memory that the work allocates."""
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -26,14 +26,13 @@ def megabytes(work):
     return peak / 1e6
 
 
-def report(work, measured, goal, met):
-    print(f"| {work} | {measured} | {goal} | {'met' if met else 'MISSED'} |", flush=True)
+def report(work, measured):
+    print(f"| {work} | {measured} |", flush=True)
 
 
-def report_job(name, work, most_seconds, most_megabytes):
-    """The time and the memory of one call, beside their goals."""
-    with warnings.catch_warnings(action="error"):  # a result that falls short does not count
+def report_job(name, work, repeats=3):
+    """Print the median time and the peak memory of one call."""
+    with warnings.catch_warnings(action="error"):  # an inaccurate result must not be timed
         memory = megabytes(work)
-        taken = seconds(work, 3 if most_seconds < 10 else 1)
-    met = taken <= most_seconds and memory <= most_megabytes
-    report(name, f"{taken:.2g} s, {memory:.0f} MB", f"{most_seconds} s, {most_megabytes} MB", met)
+        taken = seconds(work, repeats)
+    report(name, f"{taken:.2g} s, {memory:.0f} MB")

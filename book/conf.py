@@ -21,7 +21,7 @@ extensions = [
     "sphinx.ext.mathjax",
     "sphinx-mathjax-offline",
 ]
-include_patterns = ["*.md", "notebooks/*.ipynb", "docs/*.md", "data/README.md", "api/*.rst"]
+include_patterns = ["*.md", "notebooks/*.ipynb", "docs/**.md", "data/README.md", "api/*.rst"]
 
 nb_execution_mode = "off"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"

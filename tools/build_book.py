@@ -31,7 +31,8 @@ FIRST = [
     *["paper", "library", "equations", "cables", "fields", "pulses", "shapes"],
     *["explorer", "files", "measuring"],
 ]
-LAST = ["method", "validation", "performance", "development", "glossary", "bibliography"]
+LAST = ["method", "validation", "performance", "glossary", "bibliography"]
+MAINTAINERS_FIRST = ["development", "modal", "moments", "fields", "transients", "fit"]
 # The pages, and whatever they may link to.
 FOLDERS = ["notebooks", "docs", "data", "figures", "benchmarks", "tests", "tools", "loopcore"]
 FILES = [
@@ -91,6 +92,13 @@ def is_appendix(path):
     return bool(re.match(r"# \w+\. Appendix: ", opening))
 
 
+def pages_in(source, folder, first, last=()):
+    """A folder's pages: those named in `first`, then any others, then those named in `last`."""
+    found = {path.stem for path in (source / folder).glob("*.md")}
+    order = [*first, *sorted(found - {*first, *last}), *last]
+    return [f"{folder}/{name}" for name in order if name in found]
+
+
 def contents(source):
     """{caption: pages}, in the order of reading."""
     # A name starts with two digits. "_" sorts before the letters, so 04b_x follows 04_y.
@@ -102,11 +110,10 @@ def contents(source):
         for caption, numbers in PARTS.items()
     }
     parts["Appendices"] = [f"notebooks/{name}" for name in appendices]
-    found = {path.stem for path in source.glob("docs/*.md")}
-    order = [*FIRST, *sorted(found - {*FIRST, *LAST}), *LAST]
-    manual = [f"docs/{name}" for name in order if name in found]
+    manual = pages_in(source, "docs", FIRST, LAST)
     parts["Manual"] = ["Installing and running <README>", *manual, "data/README", "CHANGELOG"]
     parts["API reference"] = sorted(f"api/{path.stem}" for path in source.glob("api/*.rst"))
+    parts["For maintainers"] = pages_in(source, "docs/maintainers", MAINTAINERS_FIRST)
     return parts
 
 

@@ -32,8 +32,8 @@ def batch_keys(p: Points) -> list[Array]:
     """Labels for the points. Those with equal labels can share the tables of β_n and z_n.
 
     A batch's quadrature rule is as fine and as long as any of its points needs. The ratios below
-    trade that waste against the cost of another batch; benchmarks/level.py shows the effect of new
-    values.
+    trade that waste against the cost of another batch; benchmarks/horizontal.py shows the
+    effect of new values.
     """
     by_rays = uses_rays(p)
     height_octave = ratio_bins(p.d, 2) * p.reflects

@@ -198,7 +198,7 @@ ONE_WAY_NEPERS = 11.5  # the decay to the ground; the round trip gives a factor 
 MAX_WHOLE_MODES = 40_000  # the work grows as their number squared
 
 # These two choose the faster of two methods, which are equally accurate. The low loops in
-# benchmarks/level.py show the effect of new values.
+# benchmarks/horizontal.py show the effect of new values.
 MAX_RAY_HEIGHT = 0.02  # d/b above which the real axis is always faster
 LEAST_RAY_SAVING = 1.5  # the factor by which the rays must reduce the number of integer modes
 

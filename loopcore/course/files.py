@@ -8,7 +8,14 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent.parent
 # An installed package holds the course, and a checkout has it alongside the package.
 ROOT = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.parent
-PATTERNS = ["notebooks/*.ipynb", "data/*.csv", "data/*.md", "data/*.py", "docs/*.md", "docs/*.png"]
+PATTERNS = [
+    "notebooks/*.ipynb",
+    "data/*.csv",
+    "data/*.md",
+    "data/*.py",
+    "docs/**/*.md",
+    "docs/*.png",
+]
 
 
 def data_file(name: str) -> Path:

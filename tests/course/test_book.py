@@ -101,7 +101,7 @@ def pages(site, page):
 
 
 def test_it_holds_the_course_the_manual_and_every_public_name(site, pages):
-    sources = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("docs/*.md")]
+    sources = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("docs/**/*.md")]
     listed = {on_disk(link) for link in pages[site / "index.html"]["links"]}
     assert {site / path.relative_to(ROOT).with_suffix(".html") for path in sources} <= listed
     ids = {name.removeprefix("module-") for found in pages.values() for name in found["ids"]}
@@ -306,16 +306,18 @@ def test_new_pages_take_their_places(tmp_path):
         "12_medium": "# 12. Another medium",
         "19_validation": "# 19. Appendix: validation",
     }
-    manual = ["library", "a_new_topic", "development", "glossary", "bibliography"]
-    for folder in ("notebooks", "docs"):
-        (tmp_path / folder).mkdir()
+    manual = ["library", "a_new_topic", "performance", "glossary", "bibliography"]
+    maintainers = ["maintainers/development", "maintainers/modal", "maintainers/a_new_method"]
+    for folder in ("notebooks", "docs/maintainers"):
+        (tmp_path / folder).mkdir(parents=True)
     for name, title in titles.items():
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(title)])
         nbformat.write(notebook, tmp_path / "notebooks" / f"{name}.ipynb")
-    for name in manual:
+    for name in manual + maintainers:
         (tmp_path / "docs" / f"{name}.md").touch()
     parts = runpy.run_path(ROOT / "tools" / "build_book.py")["contents"](tmp_path)
     assert parts["Part I. The paper"] == ["notebooks/04_reflected", "notebooks/11b_more"]
     assert parts["Part II. Beyond the paper"] == ["notebooks/12_medium"]
     assert parts["Appendices"] == ["notebooks/04b_contour", "notebooks/19_validation"]
     assert parts["Manual"][1:-2] == [f"docs/{name}" for name in manual]
+    assert parts["For maintainers"] == [f"docs/{name}" for name in maintainers]

@@ -1,4 +1,4 @@
-"""The source keeps to the map in docs/development.md."""
+"""The source keeps to the map in docs/maintainers/development.md."""
 
 import ast
 import subprocess
@@ -80,7 +80,7 @@ def test_the_mpmath_reference_shares_no_numerics():
 
 
 def test_the_source_map_names_every_file_at_the_top_and_every_folder():
-    page = (ROOT / "docs" / "development.md").read_text("utf-8")
+    page = (ROOT / "docs" / "maintainers" / "development.md").read_text("utf-8")
     assert not [name for name in map(top, FILES) if f"`{name}" not in page and name != "__init__"]
 
 

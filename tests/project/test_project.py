@@ -16,6 +16,7 @@ NOTEBOOKS = {
     path: json.loads(path.read_text("utf-8")) for path in sorted(ROOT.glob("notebooks/*.ipynb"))
 }
 PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+MAINTAINERS_PAGES = sorted(ROOT.glob("docs/maintainers/*.md"))
 
 
 def prose(path):
@@ -42,7 +43,9 @@ def test_every_equation_is_mapped_to_its_notebook_and_a_live_name():
     assert seen == list(range(1, 97))
 
 
-@pytest.mark.parametrize("path", [*PAGES, *NOTEBOOKS], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", [*PAGES, *MAINTAINERS_PAGES, *NOTEBOOKS], ids=lambda path: path.name
+)
 def test_links_lead_somewhere(path):
     text = re.sub(r"\$\$.*?\$\$|\$.*?\$|```.*?```", "", prose(path), flags=re.S)
     links = re.findall(r"\]\(([^)#]+)[^)]*\)", text)

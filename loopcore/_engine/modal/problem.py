@@ -90,7 +90,7 @@ class LevelProblem(Problem):
 
     def estimate_cost(self) -> Array:
         # The coefficients are seconds, fitted to timed sweeps. They only cap a transient's band, so
-        # a factor of a few does no harm. docs/development.md says how to recalibrate them.
+        # a factor of a few does no harm. To recalibrate, see docs/maintainers/development.md.
         above = self.sweep.points(np.arange(self.sweep.size))
         p = above.from_wire()
         kb = abs(p.kb)

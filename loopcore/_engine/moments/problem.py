@@ -242,7 +242,7 @@ class MomentProblem(Problem):
         unknowns = WAVE_UNKNOWNS * share_of_highest + 30 * (corners + len(self.loops))
 
         # The coefficients are seconds, fitted to timed sweeps. They only cap a transient's band, so
-        # a factor of a few does no harm. docs/development.md says how to recalibrate them.
+        # a factor of a few does no harm. To recalibrate, see docs/maintainers/development.md.
         overhead = 1e-3
         greens_functions = 2e-5 * kb**2  # a Sommerfeld table has knots as kb in both ρ and ζ
         matrix_fill = 1e-7 * unknowns**2

@@ -1,4 +1,4 @@
-"""Level loops, alone and beside other solvers."""
+"""Horizontal circles, alone and compared with other solvers."""
 
 import re
 from dataclasses import replace
@@ -15,7 +15,7 @@ FIG_4 = np.linspace(5e6, 13e6, 201)
 HF = np.linspace(1e6, 30e6, 201)
 
 
-def race(name, ground, peer, theirs, goal, rounds):
+def race(name, ground, peer, theirs, rounds):
     """Take turns with a peer, so that a busy spell on the machine slows both."""
 
     def ours():
@@ -25,7 +25,7 @@ def race(name, ground, peer, theirs, goal, rounds):
     assert agreement < 0.01, f"{peer} solved another problem: G differs by {agreement:.1%}"
     own, other = np.median([(seconds(ours, 15), seconds(theirs, 1)) for _ in range(rounds)], axis=0)
     measured = f"{other / own:.3g}× ({1e3 * own:.1f} ms against {1e3 * other:.0f} ms)"
-    report(f"Fig. 4, {name}, against {peer}", measured, f"{goal}×", other / own >= goal)
+    report(f"Fig. 4, {name}, against {peer}", measured)
 
 
 def nec2c(ground):
@@ -36,12 +36,11 @@ def nec2c(ground):
 
 def against_peers():
     nec, momwire = peers.nec_version(), peers.version("momwire")
-    race("moist earth", EARTH, nec, nec2c(EARTH), 600, 3)
-    race(
-        "moist earth", EARTH, momwire, lambda: peers.momwire_admittance(LOOP, EARTH, FIG_4), 300, 3
-    )
+    race("moist earth", EARTH, nec, nec2c(EARTH), rounds=3)
+    with_momwire = partial(peers.momwire_admittance, LOOP, EARTH, FIG_4)
+    race("moist earth", EARTH, momwire, with_momwire, rounds=3)
     for name, ground in [("free space", lc.FREE_SPACE), ("perfect ground", lc.PERFECT_CONDUCTOR)]:
-        race(name, ground, nec, nec2c(ground), 3, 9)
+        race(name, ground, nec, nec2c(ground), rounds=9)
 
 
 def large_jobs():
@@ -50,17 +49,17 @@ def large_jobs():
     loaded = replace(LOOP, loads=[lc.Load(phi, 5) for phi in np.geomspace(0.3, 6, 60)])
     band = frequency_for(np.linspace(100 / 1024, 100, 1024), 500)
     large = lc.Loop(500, 0.01, 5)
-    for name, loop, frequency, most_seconds in [
-        ("200 frequencies × 200 heights", heights, FIG_4[:200], 2),
-        ("200 radii", radii, 10e6, 0.3),
-        ("60 loads", loaded, 10e6, 0.5),
-        ("b = 500 m, d = 5 m, 1,024 frequencies to k₀b = 100", large, band, 2),
-        ("One frequency at d/b = 0.002", lc.Loop(B, 2e-4 * B, 0.002 * B), 10e6, 0.1),
-        ("One frequency at d/b = 1e-5", lc.Loop(500, 0.001, 0.005), 1e6, 0.2),
-        ("b = 13.3 m, 1 cm up, 201 frequencies", lc.Loop(13.3, 0.001, 0.01), HF, 0.5),
+    for name, loop, frequency in [
+        ("200 frequencies × 200 heights", heights, FIG_4[:200]),
+        ("200 radii", radii, 10e6),
+        ("60 loads", loaded, 10e6),
+        ("b = 500 m, d = 5 m, 1,024 frequencies to k₀b = 100", large, band),
+        ("One frequency at d/b = 0.002", lc.Loop(B, 2e-4 * B, 0.002 * B), 10e6),
+        ("One frequency at d/b = 1e-5", lc.Loop(500, 0.001, 0.005), 1e6),
+        ("b = 13.3 m, d = 1 cm, 201 frequencies", lc.Loop(13.3, 0.001, 0.01), HF),
     ]:
         work = partial(lc.admittance, loop, EARTH, frequency)
-        report_job(name, work, most_seconds, most_megabytes=100)
+        report_job(name, work)
 
 
 def layers():
@@ -68,8 +67,8 @@ def layers():
     grounds = EARTH, lc.Layers(soils, lc.Ground(1e-3, 8))
     jobs = [partial(lc.admittance, LOOP, ground, FIG_4, GAP) for ground in grounds]
     uniform, layered = np.median([[seconds(job, 5) for job in jobs] for _ in range(9)], axis=0)
-    measured = f"{layered / uniform:.2g}× the time of uniform ground"
-    report("Fig. 4 over three layers", measured, "2×", layered <= 2 * uniform)
+    measured = f"{layered / uniform:.2g}× the time for uniform ground"
+    report("Fig. 4 over three layers", measured)
 
 
 def scaling():
@@ -79,7 +78,7 @@ def scaling():
         short, long = np.median([[seconds(job, 1) for job in jobs] for _ in range(7)], axis=0)
         memory = " to ".join(f"{megabytes(job):.0f} MB" for job in jobs)
         measured = f"{long / short:.1f}× the time; {memory}"
-        report(f"{few:,} frequencies to {10 * few:,}", measured, "11×", long / short <= 11)
+        report(f"From {few:,} to {10 * few:,} frequencies", measured)
 
 
 def run():
