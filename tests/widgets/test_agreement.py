@@ -196,6 +196,8 @@ ADVICE = [
     ("MHz,SWR\n7,2\n8,3", "head each column in the file", None),
     ("MHz,G,B\n7,5,3\n8,6,9", "change that heading", "MHz,G (mS),B (mS)\n7,5,3\n8,6,9"),
     ("# S RI R 50\n7 0 0.1\n8 0.2 0", "add the unit", "# MHz S RI R 50\n7 0 0.1\n8 0.2 0"),
+    ("MHz;R;X\n7,5;50,5;3\n8.5;60,5;9", "decimal mark", "MHz;R;X\n7,5;50,5;3\n8,5;60,5;9"),
+    ("MHz,R1,X1,R2,X2\n7,5,3,4,4\n8,6,9,4,4", "only one trace", None),
     ("MHz;R;X\n7,100;50;3\n8,100;60;9", "four decimals", "MHz;R;X\n7,1000;50;3\n8,1000;60;9"),
     (
         "MHz,S11 re,S11 im,Z0\n7,0,0.1,75\n8,0.2,0,75",
@@ -226,7 +228,7 @@ def test_advice_on_a_file_can_be_followed_without_python(content, advice, correc
     assert advice in said(content) and not re.search(r"\w=|rewind", said(content))
     if corrected:
         assert "2 points" in said(corrected)
-        assert not re.search("Not read|if not", said(corrected))
+        assert not re.search("Not read|if that is wrong", said(corrected))
 
 
 @pytest.mark.parametrize(("part", "advice"), [("layer", "top layer"), ("insulation", "insulation")])
