@@ -80,12 +80,6 @@ class PanelBasis(Basis):
         mesh = self.discretisation
         return Panels(self.loop, mesh.fine_edges, mesh.order)
 
-    def sample(self, phi: Array) -> sparse.csr_array:
-        """The basis functions at these angles (rad), as sparse [angle, function]."""
-        places = phi % (2 * np.pi) / self.panels.radians_per_metre
-        where = self.panels.locate(places)
-        return sample_polynomials(self.panels, self.discretisation.degree, where).values
-
     @cached_property
     def _static(self) -> StaticIntegrals:
         degree = self.discretisation.degree
