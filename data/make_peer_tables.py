@@ -49,13 +49,13 @@ SQUARE = lc.PolygonLoop.regular(4, 84, 0.001, 10)
 DELTA = lc.PolygonLoop([(0, 0, 3), (0, 7, 3), (0, 0, 3 + 7 * 3**0.5), (0, -7, 3)], 0.001)
 QUAD = [lc.PolygonLoop.regular(4, p, 0.001, 10, np.pi / 2, x=x) for p, x in [(21.6, 0), (22.4, -3)]]
 SHAPES = {  # loops, ground, f (Hz)
-    "upright circle": ([lc.TiltedLoop(B, 0.002 * B, 1.25 * B, np.pi / 2)], EARTH, 10e6),
+    "vertical circle": ([lc.TiltedLoop(B, 0.002 * B, 1.25 * B, np.pi / 2)], EARTH, 10e6),
     "tilted circle": ([lc.TiltedLoop(B, 0.002 * B, B, np.pi / 4)], EARTH, 10e6),
-    "level square": ([SQUARE], AVERAGE, 3.7e6),
-    "upright delta": ([DELTA], AVERAGE, 7.2e6),
+    "horizontal square": ([SQUARE], AVERAGE, 3.7e6),
+    "vertical delta": ([DELTA], AVERAGE, 7.2e6),
     "two rings": ([lc.Loop(B, 0.002 * B, B), lc.Loop(1.05 * B, 0.002 * B, B / 4)], EARTH, 10e6),
     "two-element quad": (QUAD, AVERAGE, 14.2e6),
-    "small upright circle": ([lc.TiltedLoop(0.443, 0.00315, 1.5, np.pi / 2)], AVERAGE, 7.2e6),
+    "small vertical circle": ([lc.TiltedLoop(0.443, 0.00315, 1.5, np.pi / 2)], AVERAGE, 7.2e6),
 }
 
 
@@ -168,7 +168,7 @@ def shapes():
 
 
 def ground_squares():
-    """Input impedance in ohms of level squares of 1 mm wire, with gaps one segment long."""
+    """Input impedance in ohms of horizontal squares of 1 mm wire, with gaps one segment long."""
     inputs = ["side", "height", "sheath_radius", "sheath_permittivity", "frequency"]
     yield ["solver", "case", *inputs, "segments", "real", "imag"]
     for name, (side, height, radius, permittivity, f) in GROUND_SQUARES.items():
