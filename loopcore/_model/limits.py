@@ -44,6 +44,9 @@ class Accuracy(NamedTuple):
     # The ratio of the highest |k|b to the lowest among points that share a contour. A wider one
     # saves work, but mixes the small real parts of the lower frequencies with rounding error.
     batch_ratio: float
+    # The same ratio for points that share a discretisation in the moment method. A narrow one saves
+    # samples of the matrix, but the result steps slightly from one discretisation to the next.
+    moment_batch_ratio: float
     # The largest |k|b in the soil round a buried loop.
     max_buried_kb: float
     # An error that will do for the moment method, if it is more than the loop's kind promises: for
@@ -60,6 +63,7 @@ STEADY_STATE = Accuracy(
     mode_tolerance=1e-9,
     loaded_mode_tolerance=1e-12,
     batch_ratio=4,
+    moment_batch_ratio=4,
     max_buried_kb=2000,
     moment_tolerance=0,
     long_wire_tolerance=0,
@@ -76,6 +80,7 @@ TRANSIENT = Accuracy(
     mode_tolerance=1e-7,
     loaded_mode_tolerance=1e-7,
     batch_ratio=8,
+    moment_batch_ratio=np.inf,
     max_buried_kb=8000,
     moment_tolerance=1e-3,
     long_wire_tolerance=1e-2,

@@ -12,16 +12,6 @@ from .records import Record, store
 from .types import Array, RealLike, RealResult
 
 
-def rising_times(time: RealLike, *, strictly: bool = False) -> Array:
-    """Times (s), checked to be in order along their longest axis."""
-    times = np.asarray(number("time", time, "give finite times, in seconds"))
-    if times.size > 1:
-        along = np.moveaxis(times, int(np.argmax(times.shape)), 0)
-        ordered = along[1:] > along[:-1] if strictly else along[1:] >= along[:-1]
-        require(ordered, "time", along[1:], "the times are out of order; sort them to increase")
-    return times
-
-
 @dataclass(frozen=True, eq=False, init=False)
 class DoubleExponential(Record):
     """The waveform amplitude·(exp(−alpha·t) − exp(−beta·t)), from t = 0.
@@ -99,13 +89,15 @@ class SampledPulse(Record):
     values: Array
 
     def __init__(self, time: RealLike, values: RealLike) -> None:
-        times = rising_times(time, strictly=True)
+        times = np.asarray(number("time", time, "give finite times, in seconds"))
         samples = number("values", values)
         if times.ndim != 1 or times.size < 2 or np.shape(samples) != times.shape:
             raise ValueError(
                 f"time has shape {times.shape} and values has shape {np.shape(samples)}: give two "
                 "flat lists of the same length, with at least two elements"
             )
+        hint = "the times are out of order; sort them to increase"
+        require(times[1:] > times[:-1], "time", times[1:], hint)
         store(self, time=times, values=samples)
 
     def __call__(self, time: RealLike) -> RealResult:

@@ -90,7 +90,6 @@ REFUSED = {
     "medium.conductivity.*plane wave": lambda: lc.solve(LOOP, EARTH, F, WAVE, medium=EARTH),
     "medium.conductivity = inf": lambda: fed(medium=lc.PERFECT_CONDUCTOR),
     "load = 0.*has 0 load": lambda: fed().load_voltage(),
-    "time = 1e-09.*out of order": lambda: lc.transient(LOOP, EARTH, WAVE, PULSE, [0, 2e-9, 1e-9]),
     "time = 0.*out of order": lambda: lc.SampledPulse([0, 0], [1, 2]),
     "values has shape": lambda: lc.SampledPulse([0, 1], [1, 2, 3]),
     "beta = 1": lambda: lc.DoubleExponential(1, 2, 1),

@@ -1,10 +1,11 @@
-"""Decays far below the peak: what is said of them, and when nothing is."""
+"""Decays far below the peak, against closed forms, empymod and a transform along the real axis."""
 
-import re
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
+from scipy.special import erfc, roots_legendre
 from support.compare import close
 from support.paper_loop import EARTH, LOOP
 
@@ -12,122 +13,198 @@ import loopcore as lc
 from loopcore._engine.transient import band_refinement, out_of_band
 from loopcore._engine.transient.pulse_transform import BandContent, PiecewiseLinearTransform
 
+NEIGHBOURS = 2 ** np.linspace(-1, 1, 401)  # multiples of a time, within a factor of two
+
+
+def within_promise(actual, exact, time, floor):
+    """Each value is within 1 % of the largest nearby value of `exact(time)`, or of the `floor`."""
+    around = np.array([exact(factor * time) for factor in NEIGHBOURS])
+    local = np.maximum(abs(around).max(axis=0), floor)
+    close((actual - exact(time)) / local, 0, 0, 0.01)
+
+
 # A small loop in free space is an R-L circuit, whose current after a pulse is known.
 OHMS = 0.5
 COIL = lc.Loop(0.1, 1e-3, 1, loads=[lc.Load(resistance=OHMS)])
-TAU = lc.MU_0 * 0.1 * (np.log(800) - 2) / OHMS
-EDGE = TAU / 5
+SQUARE_COIL = lc.PolygonLoop.regular(4, 0.7, 1e-3, 1, loads=[lc.Load(resistance=OHMS)])
 
 
-def box(start, length):
-    return lc.SampledPulse(start + np.array([0, EDGE, length, length + EDGE]), [0, 1, 1, 0])
+def time_constant(loop):
+    impedance = 1 / lc.admittance(loop, lc.FREE_SPACE, 1e3)
+    return impedance.imag / (2e3 * np.pi) / OHMS
 
 
-def circuit_current(pulse, time):
-    """The sum of the circuit's responses to a ramp from each corner."""
-    elapsed = np.maximum(time[:, None] - pulse.time, 0)
-    ramps = elapsed + TAU * np.expm1(-elapsed / TAU)
-    return ramps @ np.array([1, -1, -1, 1]) / (EDGE * OHMS)
+TAU = time_constant(COIL)
 
 
-def coil(pulse, time, **options):
-    return lc.transient(COIL, lc.FREE_SPACE, lc.Gap(), pulse, time, **options)
+def boxes(*starts, length, edge=0.2):
+    """Boxes of one volt, with times in units of TAU."""
+    corners = np.add.outer(starts, [0, edge, length, length + edge])
+    return lc.SampledPulse(TAU * corners.ravel(), np.tile([0, 1, 1, 0], len(starts)))
 
 
-class Stated(NamedTuple):
-    onset: float
-    error: float
-    peak: float
+def circuit_current(pulse, time, tau=TAU):
+    """The convolution of the pulse with exp(−t/τ)/L, segment by segment."""
+    starts, stops = pulse.time[:-1], pulse.time[1:]
+    time = time[:, None]
+    elapsed = np.clip(time, starts, stops) - starts
+    slopes = np.diff(pulse.values) / (stops - starts)
+    charged = -np.expm1(-elapsed / tau)
+    reached = pulse.values[:-1] * charged + slopes * (elapsed - tau * charged)
+    return np.sum(reached * np.exp(-np.maximum(time - stops, 0) / tau), axis=1) / OHMS
 
 
-def stated(caught, unit):
-    """The numbers in the only warning."""
-    assert len(caught) == 1
-    message = str(caught[0].message)
-    assert "outside the times asked for" in message
-    assert "Solution.field" in message and "The decay after switch-off" in message
-    patterns = [r"from t = (\S+) s on", rf"error of (\S+) {unit},", rf"peak of (\S+) {unit} "]
-    return Stated(*(float(re.search(pattern, message)[1]) for pattern in patterns))
+def coil(pulse, time, loop=COIL):
+    return lc.transient(loop, lc.FREE_SPACE, lc.Gap(), pulse, time)
 
 
-@pytest.mark.parametrize(
-    ("start", "length", "after"),
-    [
-        (0, 3, np.geomspace(1, 300, 30)),
-        (-40, 200, np.geomspace(0.5, 50, 20)),
-        (0, 3, np.array([1, 3, 10, 30])),
-        (7, 3, np.linspace(20, 200, 50)),
-        (0, 3, np.array([40])),
-        (0, 3, np.array([1, 30])),
-        (0, 3, np.geomspace(1, 300, 30) * np.tile([1, 1.15], 15)),
-    ],
-    ids=["logarithmic", "late switch-off", "sparse", "all late", "one time", "two", "uneven"],
-)
-def test_a_decay_below_the_error_is_reported(start, length, after):
-    pulse = box(start * TAU, length * TAU)
-    time = pulse.time[-1] + after * TAU
-    with pytest.warns(lc.AccuracyWarning, match="may be noise") as caught:
-        values = coil(pulse, time)
-    said = stated(caught, "A")
-    exact = circuit_current(pulse, time)
-
-    close(said.peak, circuit_current(pulse, pulse.time).max(), 0.05)
-    close(said.onset, time[exact < said.error][0], 1e-5)
-    assert abs(values - exact).max() < said.error < 0.005 * said.peak
+DECAYS = {  # a pulse, and times in units of TAU
+    "logarithmic": (boxes(0, length=3), np.geomspace(4, 300, 30)),
+    "linear": (boxes(0, length=3), np.linspace(0, 2000, 201)),
+    "one time": (boxes(0, length=3), np.array([38])),
+    "unsorted": (boxes(0, length=3), np.array([30, 1, 45, 10])),
+    "long pulse": (boxes(0, length=400), np.linspace(0, 2000, 41)),
+    "brief pulse": (boxes(0, length=2e-2, edge=1e-2), np.geomspace(1, 1e5, 30)),
+    "between pulses": (boxes(0, 170, length=1), np.linspace(0, 200, 41)),
+    "switch-off": (boxes(-300, length=300), np.geomspace(0.5, 50, 20)),
+}
 
 
-def test_times_that_step_over_the_peak_are_reported():
-    time = np.linspace(0, 2000 * TAU, 51)
-    with pytest.warns(lc.AccuracyWarning) as caught:
-        coil(box(0, 3 * TAU), time, load=0)
-    said = stated(caught, "V")
-    close(said.onset, time[1], 1e-5)
-    close(said.peak, 1 - np.exp(-3), 0.05)
+@pytest.mark.parametrize("name", DECAYS)
+def test_a_circles_current_is_followed_for_eight_decades(name):
+    pulse, time = DECAYS[name]
+    floor = 1e-8 * circuit_current(pulse, pulse.time).max()
+    within_promise(coil(pulse, time * TAU), lambda t: circuit_current(pulse, t), time * TAU, floor)
 
 
-def test_a_sweep_reports_the_case_that_sinks_first():
-    loops = lc.Loop(0.1, 1e-3, 1, loads=[lc.Load(resistance=np.array([[OHMS / 100], [OHMS]]))])
-    pulse = box(0, 3 * TAU)
-    time = np.geomspace(4, 100, 12) * TAU
-    with pytest.warns(lc.AccuracyWarning) as caught:
-        lc.transient(loops, lc.FREE_SPACE, lc.Gap(), pulse, time)
-    said = stated(caught, "A")
-    close(said.onset, time[circuit_current(pulse, time) < said.error][0], 1e-5)
+@pytest.mark.parametrize("name", ["logarithmic", "switch-off"])
+def test_a_squares_current_is_followed_for_five_decades(name):
+    pulse, time = DECAYS[name]
+    tau = time_constant(SQUARE_COIL)
+    floor = 1e-5 * circuit_current(pulse, pulse.time, tau).max()
+    actual = coil(pulse, time * TAU, SQUARE_COIL)
+    within_promise(actual, lambda t: circuit_current(pulse, t, tau), time * TAU, floor)
+
+
+def test_each_case_of_a_sweep_is_held_to_its_own_decay():
+    ratios = np.array([[0.01], [1]])
+    pulse, time = DECAYS["switch-off"]
+    swept = coil(pulse, time * TAU, replace(COIL, loads=[lc.Load(resistance=OHMS * ratios)]))
+    for current, ratio in zip(swept * ratios, ratios.flat, strict=True):
+        exact = partial(circuit_current, pulse, tau=TAU / ratio)
+        within_promise(current, exact, time * TAU, 1e-8 / OHMS)
+
+
+def test_the_ringing_of_a_tuned_loop_is_followed_far_below_the_peak():
+    omega = 40 / TAU
+    capacitance = 1 / (omega**2 * TAU * OHMS)
+    tuned = lc.Loop(0.01, 1e-4, 1, loads=[lc.Load(0, OHMS, 0.9 * TAU * OHMS, capacitance)])
+    time = TAU * np.linspace(26, 27, 200)
+    current = coil(lc.DoubleExponential(1, 0, omega), time, tuned)
+    # A step charges the capacitor through the inductance, with an amplitude 1/ωL before the rise.
+    envelope = np.exp(-time / (2 * TAU)) / (omega * TAU * OHMS) / np.sqrt(2)
+    close(abs(current / envelope).max(), 1, 0.02)
+
+
+def test_the_corners_in_a_sampled_tail_are_resolved():
+    # Behind a large load, the voltage is the slope of the pulse, which here is a staircase.
+    loop = replace(COIL, loads=[lc.Load(resistance=5)])
+    samples = np.linspace(0, 400 * TAU, 161)
+    pulse = lc.SampledPulse(samples, samples / TAU * np.exp(-samples / (25 * TAU)))
+    time = samples[120:140] + 0.8 * samples[1]
+    volts = lc.transient(loop, lc.FREE_SPACE, lc.PlaneWave(np.pi / 2), pulse, time, load=0)
+    slopes = np.diff(pulse.values)[120:140] / samples[1]
+    close(volts, np.pi * 0.1**2 * slopes / lc.C_0, 0.01)
+
+
+def test_a_decay_that_is_out_of_reach_is_reported(monkeypatch):
+    monkeypatch.setattr(band_refinement, "MAX_SAMPLES", 600)
+    with pytest.warns(lc.AccuracyWarning, match="out of reach.*local magnitude"):
+        coil(boxes(-300, length=300, edge=1), TAU * np.array([22.0, 40]))
 
 
 @pytest.mark.parametrize(
     "time",
-    [
-        np.linspace(0, 100, 401),
-        np.append(np.linspace(0, 20, 81), np.linspace(25, 200, 36)),
-        np.geomspace(1e-3, 6, 40),
-        np.array([1e-4]),
-    ],
-    ids=["linear", "fine and then coarse", "logarithmic but short", "yet to rise"],
+    [np.linspace(0, 1e-4, 1001), np.linspace(0, 1e-3, 101), np.array([1e-3, 1e-5, 1e-4, 4e-5])],
+    ids=["to 100 µs", "to 1 ms", "four times"],
 )
-def test_an_ordinary_waveform_raises_no_alarm(time):
-    pulse = box(0, 3 * TAU)
-    close(coil(pulse, time * TAU), circuit_current(pulse, time * TAU), 0, 0.005 / OHMS)
+def test_the_tail_of_the_iec_pulse_on_a_loaded_loop(time):
+    loop = lc.Loop(4.775, 0.00955, 1.194, "copper", loads=[lc.Load(0, 50)])
+    current = lc.transient(loop, lc.Ground(0.005, 15), lc.PlaneWave(np.pi / 4), lc.IEC_PULSE, time)
+    for moment, amperes in {1e-5: 5.177e-4, 4e-5: 1.339e-5, 1e-4: 1.315e-6, 1e-3: 4.089e-9}.items():
+        if moment <= time.max():
+            close(current[abs(time - moment).argmin()], amperes, 1e-3)
 
 
-def test_a_zero_crossing_raises_no_alarm():
-    given = LOOP, EARTH, lc.PlaneWave(np.pi / 4), lc.BELL_LABS_PULSE
-    time = np.linspace(20e-9, 50e-9, 3001)
-    current = lc.transient(*given, time)
-    crossing = time[abs(current).argmin()]
-    assert abs(lc.transient(*given, crossing)) < 1e-3 * abs(current).max()
+def along_the_real_axis(transfer, pulse, time):
+    """(1/π) Re ∫ H(ω) P(jω) exp(jωt) dω by Gauss quadrature, tapered off to nothing at ωt = 300."""
+    edges = np.concatenate([[0], np.geomspace(1e-4, 10, 12), np.arange(20, 301, 10)])
+    nodes, weights = roots_legendre(12)
+    phase = (edges[:-1, None] + np.outer(np.diff(edges), (1 + nodes) / 2)).ravel()
+    weights = np.outer(np.diff(edges) / 2, weights).ravel() * erfc(phase / 25 - 6) / 2
+    omega = np.outer(1 / time, phase)
+    if isinstance(pulse, lc.DoubleExponential):
+        spectrum = 1 / (1j * omega + pulse.alpha) - 1 / (1j * omega + pulse.beta)
+    else:
+        middles = (pulse.time[1:] + pulse.time[:-1]) / 2
+        halves = np.multiply.outer(omega, np.diff(pulse.time)) / 2
+        delays = np.exp(-1j * np.multiply.outer(omega, middles))
+        spectrum = (delays * np.sinc(halves / np.pi)) @ np.diff(pulse.values) / (1j * omega)
+    return ((transfer(omega) * spectrum) @ (weights * np.exp(1j * phase))).real / (np.pi * time)
 
 
-def test_a_snapshot_while_the_wavefront_crosses_the_loop_raises_no_alarm():
-    phi = np.linspace(1.5, 1.7, 101)
-    current = lc.transient(LOOP, EARTH, lc.PlaneWave(np.pi / 4), lc.BELL_LABS_PULSE, -2.5e-9, phi)
-    assert current.any() and not current.all()
+WAVE = lc.PlaneWave(1.0, 0.9, 0.6, 0.8)
+CABLE = lc.Loop(3, 0.001, 0.1, "copper", [lc.Load(2.0, 300)], lc.Insulation(0.003, 3.0))
+LOSSY_CABLE = replace(CABLE, insulation=lc.Insulation(0.003, 3.0, loss_tangent=0.05))
+SURROUNDINGS = {
+    "dispersive": (CABLE, lc.LongmireSmith(5e-3)),
+    "layers": (CABLE, lc.Layers([(3, lc.Ground(1e-4, 4))], lc.Ground(2e-2, 20))),
+    "buried": (replace(CABLE, height=-0.5), EARTH),
+    "buried bare": (replace(CABLE, height=-0.5, insulation=None), lc.Ground(0.1, 20)),
+    "loss tangent": (LOSSY_CABLE, EARTH),
+}
+
+
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(SURROUNDINGS)))
+def test_a_late_tail_is_that_of_real_frequencies(seed, name):
+    loop, ground = SURROUNDINGS[name]
+    random = np.random.default_rng(seed)
+    rise = random.uniform(2e-8, 1e-7)
+    exponential = lc.DoubleExponential(1, 0.2 / rise, 1 / rise)
+    triangle = lc.SampledPulse(rise * np.array([0, 1, 4]), [0, 1, 0])
+    source, load = [(WAVE, 0), (lc.Gap(0.1), None), (WAVE, None)][seed % 3]
+    pulse = [exponential, triangle][seed % 2]
+    time = np.array([1e-5, 6e-5]) * random.uniform(1, 2, 2)
+
+    def transfer(omega):
+        solution = lc.solve(loop, ground, omega / (2 * np.pi), source)
+        return solution.current(0.7) if load is None else solution.load_voltage()
+
+    early = np.linspace(0, 5 * rise, 50)
+    response = lc.transient(loop, ground, source, pulse, np.append(early, time), 0.7, load=load)
+    floor = 1e-10 * abs(response).max()
+    close(response[early.size :], along_the_real_axis(transfer, pulse, time), 0.01, floor)
 
 
 def sounding(pulse, time):
-    """The voltage in a small coil at the centre of a large loop, as 1 A is switched on."""
+    """The voltage in a small coil at the centre of a large loop, in which 1 A follows the pulse."""
     loops = [lc.Loop(b, 0.001, 1, loads=[lc.Load(resistance=1e3)]) for b in (20, 0.564)]
     return lc.transient(loops, lc.Ground(0.1, 1), lc.Gap(voltage=1e3), pulse, time, load=0, on=1)
+
+
+def test_a_sounding_agrees_with_empymod():
+    # The values of empymod 2.6.1 that notebook 14 quotes, with the call that gave them.
+    volts = sounding(lc.SampledPulse([0, 1e-5, 1], [0, 1, 1]), [1e-4, 3e-4, 1e-3])
+    close(volts, [-6.0695e-6, -3.9203e-7, -1.9555e-8], 0.01)
+
+
+def test_ringing_that_lasts_until_a_late_time_is_reported_if_out_of_reach(monkeypatch):
+    monkeypatch.setattr(band_refinement, "MAX_SECONDS", 0.05)
+    wave = lc.PlaneWave(np.pi / 4)
+    low = replace(LOOP, height=0.2)
+    lc.transient(low, EARTH, wave, lc.IEC_PULSE, 5e-6)  # over soil it has died by then
+    with pytest.warns(lc.AccuracyWarning, match="out of reach"):
+        lc.transient(low, lc.PERFECT_CONDUCTOR, wave, lc.IEC_PULSE, 5e-6)
 
 
 def test_the_faint_coupling_to_a_small_coil_does_not_drift(monkeypatch):

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.signal.windows import tukey
+from scipy.signal.windows import kaiser
 from support.compare import close
 from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
-from loopcore._engine.transient import accuracy_warnings, band_refinement, bromwich, transient
+from loopcore._engine.transient import band_refinement, bromwich, transient
 from loopcore._model.messages import collected_warnings
 from loopcore._model.progress import watched
 
@@ -130,9 +130,8 @@ def test_small_loop_keeps_its_flux_over_five_decades_of_time():
         np.geomspace(1e-8, 1e-3),
     )
     inductance = lc.MU_0 * 0.02 * (np.log(800) - 2)
-    with pytest.warns(lc.AccuracyWarning, match="may be noise"):  # it ends at 5e-5 of its peak
-        current = run(loop, lc.FREE_SPACE, lc.PlaneWave(np.pi / 2), pulse, t, np.pi / 2)
-    within_promise(current, np.pi * 0.02**2 * pulse(t) / lc.C_0 / inductance)
+    current = run(loop, lc.FREE_SPACE, lc.PlaneWave(np.pi / 2), pulse, t, np.pi / 2)
+    close(current, np.pi * 0.02**2 * pulse(t) / lc.C_0 / inductance, 0.005)
 
 
 def test_a_step_of_voltage_charges_the_loops_inductance():
@@ -184,6 +183,48 @@ def test_each_case_of_a_sweep_gets_its_own_band_and_arrival(monkeypatch):
     swept = response(*(x[:, None] for x in (heights, azimuths, ohms, phi)))
     for row, case in zip(swept, zip(heights, azimuths, ohms, phi, strict=True), strict=True):
         within_promise(row, response(*case))
+
+
+def test_times_may_come_in_any_order():
+    order = np.random.default_rng(0).permutation(TIME.size)
+    given = LOOP, EARTH, WAVE, lc.BELL_LABS_PULSE
+    close(run(*given, TIME[order]), run(*given, TIME)[order], 1e-12)
+
+
+FIVE = np.linspace(0.5, 0.9, 5)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("conductivity", {"ground": lc.Ground(FIVE, 15)}),
+        ("permittivity", {"ground": lc.Layers([(1, lc.Ground(0, 9 * FIVE))], EARTH)}),
+        ("height", {"loop": replace(LOOP, height=FIVE)}),
+        (
+            "resistance",
+            {"loop": [replace(LOOP, height=3), replace(LOOP, loads=[lc.Load(0, FIVE)])]},
+        ),
+        ("medium.permittivity", {"medium": lc.Ground(0, 1 + FIVE)}),
+        ("wave.theta", {"wave": lc.PlaneWave(FIVE)}),
+        ("wave.voltage", {"wave": lc.Gap(voltage=FIVE)}),
+        ("conductivity", {"ground": lc.Ground(FIVE, 15), "time": TIME[:7]}),
+        ("conductivity", {"ground": lc.Ground(FIVE, 15), "time": TIME[:10].reshape(2, 5)}),
+        ("height", {"loop": replace(LOOP, height=FIVE[:, None]), "time": TIME[:5, None]}),
+    ],
+)
+def test_a_sweep_along_the_axis_of_time_is_refused(name, changes):
+    given = {"loop": LOOP, "ground": EARTH, "wave": WAVE, "pulse": lc.IEC_PULSE, "time": TIME[:5]}
+    with pytest.raises(ValueError, match=f"{name} has shape.*axis of time.*axis of its own"):
+        run(**given | changes)
+
+
+@pytest.mark.parametrize("count", [2, 9])
+def test_each_case_of_a_sweep_may_have_times_of_its_own(count):
+    times = np.outer(FIVE, np.linspace(2e-8, 1e-7, count))
+    swept = run(replace(LOOP, height=FIVE[:, None]), EARTH, WAVE, gaussian(1e-8), times)
+    within_promise(
+        swept[3], run(replace(LOOP, height=FIVE[3]), EARTH, WAVE, gaussian(1e-8), times[3])
+    )
 
 
 def test_a_sweep_reports_its_progress_all_along(monkeypatch):
@@ -252,10 +293,12 @@ def test_a_band_out_of_reach_is_reported_with_an_honest_estimate(monkeypatch):
     assert 0.005 * abs(good).max() < abs(poor - good).max() < amperes
 
 
-@pytest.mark.parametrize("flat", [0.2, 0.5, 0.8])
-def test_the_taper_is_tukeys_window(flat, monkeypatch):
-    monkeypatch.setattr(bromwich, "TUKEY_FLAT", flat)
-    close(bromwich.tukey_window(60, 40), np.pad(tukey(81, 1 - flat)[40:], (0, 19)), 0, 1e-12)
+def test_the_taper_falls_by_the_steps_of_kaisers_window():
+    weights = bromwich.taper(100, 80)
+    steps = kaiser(81, bromwich.KAISER_BETA)[1::2]  # at the middle of each of 40 intervals
+    close(weights[:41], 1, 1e-15)
+    close(-np.diff(weights[40:81]), steps / steps.sum(), 0, 1e-12)
+    assert not weights[80:].any()
 
 
 def test_the_worst_of_each_of_the_solvers_warnings_is_kept():
@@ -272,4 +315,4 @@ def test_the_worst_of_each_of_the_solvers_warnings_is_kept():
     others = close_turns(3e-3) + unconverged(0.03)
     assert len(worst) == len(others) == 2
     for caught in (worst + others, others + worst):
-        assert set(accuracy_warnings.worst_of_each_kind(caught)) == set(worst)
+        assert set(transient.worst_of_each_kind(caught)) == set(worst)

@@ -48,7 +48,6 @@ CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "vol
 
 # A batch is discretised for its highest frequency, and a wider band needs more samples of Z.
 # These empirical bounds trade that waste against the cost of setting up another batch.
-BAND_RATIO = 4  # of the highest |k| in a batch to the lowest
 BAND_PHASE = 60.0  # radians, about ten wavelengths, by which the longest wire may change in a batch
 # These bound the arrays of coefficients, of which a solve holds about ten.
 MAX_BATCH_POINTS = 4096
@@ -155,7 +154,7 @@ class MomentProblem(Problem):
         rows = np.arange(sweep.size)
         k = sweep.at(rows, self._wavenumber())
         longest = max(np.max(loop.perimeter) for loop in self.loops)
-        band_keys = [ratio_bins(k, BAND_RATIO), k * longest // BAND_PHASE]
+        band_keys = [ratio_bins(k, self.accuracy.moment_batch_ratio), k * longest // BAND_PHASE]
         structure_keys = [sweep.at(rows, values) for values in self._structural_arrays]
         alike = groups(np.array(band_keys + structure_keys), sweep.at(rows, self.omega).real)
         require(len(alike) <= MAX_BATCH_COUNT, "points in the sweep", sweep.size, TOO_MUCH_WORK)

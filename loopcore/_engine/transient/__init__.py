@@ -4,23 +4,23 @@ The solvers give a loop's transfer function H(s) at any complex frequency s = jœ
 pulse whose transform is P(s) is the Bromwich integral of H(s) P(s). Each sample of H costs a solve,
 so most of this folder decides how few samples will do.
 
-Start at `bromwich.py`. The first five modules see no loop or solver, only a `LinearSystem`, which
+Start at `bromwich.py`. The first six modules see no loop or solver, only a `LinearSystem`, which
 holds H and a few scales, such as the spacing of the loop's resonances.
 
     bromwich.py            The integral as a Fourier series, in time windows of growing length
     pulse_transform.py     P(s), for each kind of pulse
     band_refinement.py     Widens the band of one window until its error estimates pass
     out_of_band.py         Estimates what the frequencies above that band can add
+    late_decay.py          Measures the error of a decay against its own magnitude
     inversion.py           Goes through the windows in turn
 
-The other four connect the loops to that inversion.
+The other three connect the loops to that inversion.
 
     loop_scales.py         A loop's times of flight, resonances, first arrival and cost of solution
     transfer_function.py   H(s) from the solvers, for a group of similar cases
-    accuracy_warnings.py   Words the warnings
-    transient.py           The public function, which checks its input and groups a sweep's cases
+    transient.py           The public function, with its checks and its warnings
 
 A constant that is marked "by trial" trades work against the risk of a missed error. A new value is
-safe if tests/transient passes, which checks the promised 0.5 % against independent routes, and if
+safe if tests/transient passes, which checks the promised accuracy by independent methods, and if
 benchmarks/pulses.py is no slower.
 """

@@ -1,9 +1,10 @@
 """Adaptive choice of bandwidth: the Bromwich series of one time window grows until it converges.
 
-Each round adds samples at the top of the band and keeps the old ones. An output is finished when
+Each round adds samples at the top of the band. An output is finished when
 
-    its truncation error (`bromwich.py`) is below BAND_TOLERANCE times its peak, and
-    nothing above the band can add much (`out_of_band.py`),
+    its truncation error (`bromwich.py`) is below BAND_TOLERANCE times its peak,
+    nothing above the band can add much (`out_of_band.py`), and
+    its decay is right against its own magnitude (`late_decay.py`),
 
 or else when it cannot get there: the band is the widest that is affordable, or what lies beyond
 that would spoil the result in any case. The other outputs go on without it.
@@ -18,7 +19,8 @@ import numpy as np
 
 from ..._model.sweep import BLOCK
 from ..._model.types import Array
-from .bromwich import TUKEY_CUTOFF, WINDOW_RATIO, BromwichSeries, LinearSystem, TimeWindow
+from .bromwich import TAPER_CUTOFF, WINDOW_RATIO, BromwichSeries, LinearSystem, TimeWindow
+from .late_decay import DecayError, Span, decay_error
 from .loop_scales import CHEAP_SECONDS, MAX_SECONDS
 from .out_of_band import OutOfBandEstimator, survey_above
 from .pulse_transform import MAX_SAMPLES, PulseTransform
@@ -31,22 +33,42 @@ MIN_SAMPLES = 64
 # grow as band³, so that going too far then costs more than another round, and less is tried first.
 USUAL_ORDER = 2
 HOPEFUL_ORDER = 4
+# The moment method discretises each call afresh, so H steps slightly where two rounds meet, and a
+# step in frequency is a slowly decaying error in time. A series that holds a decay is therefore
+# solved once more, in one call. That is of no use for a band of more samples or more resonances
+# than these, which the solver would divide in any case.
+ONE_CALL_SAMPLES = 4096
+ONE_CALL_RESONANCES = 8
+# The ring-down is watched in a series of so many samples, which takes in four resonances. The first
+# few samples hold the smooth decay, and are left out. The margin is for the resonances above.
+RING_DOWN_SAMPLES = 256
+SMOOTH_SAMPLES = 32
+RING_DOWN_MARGIN = 3
 
 
 @dataclass(frozen=True)
 class ResponseTransform:
-    """Y(s) = H(s) P(s), to be inverted up to `last_time` (s)."""
+    """Y(s) = H(s) P(s), to be inverted from `first_time` to `last_time` (s)."""
 
     system: LinearSystem
     pulse: PulseTransform
+    first_time: float
     last_time: float
 
-    def samples(self, window: TimeWindow, first: int, count: int, outputs: Array) -> Array:
-        """Y(s_m) on a window's Bromwich line, as [m, output], for `first` ≤ m < `count`."""
+    def sample_transfer(self, window: TimeWindow, first: int, count: int, outputs: Array) -> Array:
+        """H(s_m) on a window's Bromwich line, as [m, output], for `first` ≤ m < `count`."""
         s = window.damping + 1j * window.step * np.arange(first, count)
-        transfer = self.system.transfer(s, outputs)
-        pulse = self.pulse.on_line(window.damping, window.step, count)
-        return pulse[first:, None] * transfer
+        return self.system.transfer(s, outputs)
+
+    def series(self, window: TimeWindow, transfer: Array) -> BromwichSeries:
+        """A window's series, from the samples of H as transfer[m, output]."""
+        pulse = self.pulse.until(window.pulse_end)
+        spectrum = pulse.on_line(window.damping, window.step, len(transfer))[:, None] * transfer
+        return BromwichSeries(spectrum, window)
+
+    def cheap_samples(self, window: TimeWindow) -> float:
+        """Past so many samples the work is expensive, and the band is widened less readily."""
+        return self.system.affordable_band(window.step, CHEAP_SECONDS) / window.step
 
     def max_samples(self, window: TimeWindow) -> int:
         """The most samples that a window can afford."""
@@ -57,9 +79,28 @@ class ResponseTransform:
     def rough_peak(self) -> Array:
         """Each output's peak over all the time, from one short series."""
         whole = TimeWindow(0, self.last_time)
-        spectrum = self.samples(whole, 0, MIN_SAMPLES, np.arange(self.system.output_count))
+        transfer = self.sample_transfer(whole, 0, MIN_SAMPLES, np.arange(self.system.output_count))
         # An unconverged series may overshoot, and too high a peak would loosen the tolerance.
-        return 0.8 * BromwichSeries(spectrum, whole).peak()
+        return 0.8 * self.series(whole, transfer).peak()
+
+    def persistence(self, window: TimeWindow) -> Array:
+        """For each output, the fraction of a window's sharp features that rings on to `first_time`.
+
+        It is measured on the lowest resonances, since the wire's losses grow with frequency.
+        """
+        delay = self.first_time - self.pulse.last_corner(window.stop)
+        if delay < self.system.reflection_time or np.isinf(self.system.ring_down_time):
+            return np.ones(self.system.output_count)
+        impulse = self._impulse_response
+        at_first = impulse.change_on_truncating(SMOOTH_SAMPLES, 0)
+        later = impulse.change_on_truncating(SMOOTH_SAMPLES, min(delay, impulse.window.stop / 2))
+        return np.clip(RING_DOWN_MARGIN * later / (at_first + 1e-300), 1e-6, 1)
+
+    @cached_property
+    def _impulse_response(self) -> BromwichSeries:
+        window = TimeWindow(0, self.system.ring_down_time)
+        outputs = np.arange(self.system.output_count)
+        return BromwichSeries(self.sample_transfer(window, 0, RING_DOWN_SAMPLES, outputs), window)
 
 
 class FinishedSeries(NamedTuple):
@@ -69,13 +110,15 @@ class FinishedSeries(NamedTuple):
     series: BromwichSeries
     peak: Array  # of the response, as far as it is known
     error: Array  # estimated, in the response's unit
+    persistence: Array  # the fraction of an error in this window that counts at the times asked for
+    leakage: Array  # what may be left in a decay, as a fraction of its local magnitude
 
 
 class _Round(NamedTuple):
-    """Work to do: extend the `spectrum[m, output]` of some outputs to `count` samples."""
+    """Work to do: extend the `transfer[m, output]` of some outputs to `count` samples."""
 
     outputs: Array
-    spectrum: Array
+    transfer: Array
     samples: int
 
 
@@ -83,7 +126,7 @@ class _Verdict(NamedTuple):
     """What a round found for each of its outputs."""
 
     finished: Array
-    error: Array  # as a share of the peak
+    error: Array  # as a fraction of the peak
     widening: Array  # the factor by which the band seems to be too narrow
 
 
@@ -93,6 +136,7 @@ class BandRefinement:
 
     transform: ResponseTransform
     window: TimeWindow
+    spans: list[Span]  # in which a decay is held to its own magnitude
     accurate_from: float  # s: errors before this time do not count
     earlier_peak: Array  # of each output, in the windows before
     ringing_band: Array  # rad/s: what each output still needed at the end of the window before
@@ -109,9 +153,7 @@ class BandRefinement:
 
     @cached_property
     def _cheap_samples(self) -> float:
-        """Past so many samples the work is expensive, and the band is widened less readily."""
-        step = self.window.step
-        return self.transform.system.affordable_band(step, CHEAP_SECONDS) / step
+        return self.transform.cheap_samples(self.window)
 
     def run(self) -> Iterator[FinishedSeries]:
         """Widen the band round by round, and yield each output's series once it is finished."""
@@ -120,16 +162,19 @@ class BandRefinement:
         pending = [_Round(np.arange(system.output_count), no_samples, self._min_samples.min())]
         estimator = None
         while pending:
-            outputs, spectrum, count = pending.pop()
+            outputs, transfer, count = pending.pop()
             if outputs.size > 1 and outputs.size * count > BLOCK:  # too many for the memory
                 for half in np.array_split(np.arange(outputs.size), 2):
-                    pending.append(_Round(outputs[half], spectrum[:, half], count))
+                    pending.append(_Round(outputs[half], transfer[:, half], count))
                 continue
 
-            added = self.transform.samples(self.window, len(spectrum), count, outputs)
-            spectrum = np.vstack([spectrum, added])
-            series = BromwichSeries(spectrum, self.window)
+            known = len(transfer)
+            added = self.transform.sample_transfer(self.window, known, count, outputs)
+            transfer = np.vstack([transfer, added])
+            series = self.transform.series(self.window, transfer)
             peak = self._peak(series, outputs)
+            floor = system.decay_floor * peak
+            decay = decay_error(self.spans, series, outputs, self.earlier_peak[outputs], floor)
             verdict = self._judge_in_band(series, outputs, peak)
 
             # A look above the band costs solves, so it waits until an output might finish.
@@ -139,19 +184,48 @@ class BandRefinement:
                     cutoff = self._cutoff(count)
                     estimator = survey_above(cutoff, system, pulse, self.window, self.accurate_from)
                 verdict = self._judge_out_of_band(verdict, estimator, count, outputs, peak)
+                verdict = self._judge_decay(verdict, decay, estimator, series, outputs, floor)
 
             done = verdict.finished
+            if known and self._fits_one_call(count) and decay.present[done].any():
+                pending.append(_Round(outputs, transfer[:0], count))
+                continue
             if done.any():
-                own = series if done.all() else BromwichSeries(spectrum[:, done], self.window)
+                own = series
+                if not done.all():
+                    own = BromwichSeries(series.spectrum[:, done], self.window)
                 error = verdict.error * peak
-                yield FinishedSeries(outputs[done], own, peak[done], error[done])
+                persistence = self._in_band_persistence(count)[outputs]
+                figures = peak[done], error[done], persistence[done], decay.leakage[done]
+                yield FinishedSeries(outputs[done], own, *figures)
             if not done.all():
                 wider = self._next_count(count, verdict.widening.max(), outputs.size)
-                pending.append(_Round(outputs[~done], spectrum[:, ~done], wider))
+                pending.append(_Round(outputs[~done], transfer[:, ~done], wider))
 
-    def _cutoff(self, count: int) -> float:
+    def _persistence(self, count: int) -> Array:
+        """The fraction of what the band leaves out that counts, for each output.
+
+        While the work is cheap it all does. After that, what has died before the first time asked
+        for is neither resolved nor warned of.
+        """
+        if count > self._cheap_samples or count == self._max_samples:
+            return self.transform.persistence(self.window)
+        return np.ones(self.transform.system.output_count)
+
+    def _in_band_persistence(self, count: int) -> Array:
+        """The same for the series' own error, which counts in full at the times asked for."""
+        if self.window.stop < self.transform.first_time:
+            return self._persistence(count)
+        return np.ones(self.transform.system.output_count)
+
+    def _fits_one_call(self, count: int) -> bool:
+        """Whether the solver would take a band of `count` samples in one piece."""
+        widest = ONE_CALL_RESONANCES * self.transform.system.resonance_spacing
+        return count <= ONE_CALL_SAMPLES and count * self.window.step <= widest
+
+    def _cutoff(self, count: float) -> float:
         """The frequency (rad/s) up to which a series of `count` samples takes the response in."""
-        return TUKEY_CUTOFF * count * self.window.step
+        return TAPER_CUTOFF * count * self.window.step
 
     def _peak(self, series: BromwichSeries, outputs: Array) -> Array:
         """The peak that errors are measured against.
@@ -173,6 +247,7 @@ class BandRefinement:
         """The verdict of the truncation error alone. It finishes only what can go no further."""
         expensive = series.count > self._cheap_samples
         error = series.truncation_error(self.accurate_from, extrapolate=expensive) / peak
+        error *= self._in_band_persistence(series.count)[outputs]
         order = HOPEFUL_ORDER if expensive else USUAL_ORDER
         to_converge = (error / BAND_TOLERANCE) ** (1 / order)
         to_hold_ringing = self._min_samples[outputs] / series.count
@@ -192,17 +267,53 @@ class BandRefinement:
     ) -> _Verdict:
         """The verdict, once what lies above the band is allowed for."""
         cutoff = self._cutoff(count)
-        above = estimator.estimate(cutoff, self._cutoff(self._max_samples), outputs, peak)
+        reach = self._cutoff(self._max_samples)
+        persistence = self._persistence(count)[outputs]
+        above = estimator.estimate(cutoff, reach, outputs, peak / persistence)
         widening = np.maximum(in_band.widening, above.needed_band / cutoff)
         curable = np.maximum(in_band.error, above.within_reach)
+        incurable = above.beyond_reach / persistence
+        if incurable.max() > BAND_TOLERANCE:  # what has died in time is no cause for a warning
+            incurable *= self.transform.persistence(self.window)[outputs]
 
         # Expensive work is futile if a warning is certain, and the error cannot fall threefold.
-        futile = (above.beyond_reach > BAND_TOLERANCE) & (above.beyond_reach > curable / 3)
+        futile = (incurable > BAND_TOLERANCE) & (incurable > curable / 3)
         futile &= count > self._cheap_samples
         return _Verdict(
             finished=in_band.finished | (widening <= 1) | futile,
-            error=np.maximum(curable, above.beyond_reach),
+            error=np.maximum(curable, incurable),
             widening=widening,
+        )
+
+    def _judge_decay(
+        self,
+        verdict: _Verdict,
+        decay: DecayError,
+        estimator: OutOfBandEstimator,
+        series: BromwichSeries,
+        outputs: Array,
+        floor: Array,
+    ) -> _Verdict:
+        """The verdict, once the decay is held to its own magnitude, down to the `floor`."""
+        count = series.count
+        cheap = min(self._cheap_samples, self._max_samples)
+        # Leakage is removed at any cost that is affordable. Ringing is followed while it is cheap.
+        needed = np.where(decay.leak_free_band > 0, min(2 * count, cheap), 0)
+        needed = np.maximum(needed, np.ceil(decay.leak_free_band / self.window.step))
+
+        # The corners of a pulse's own tail can act above the band, where halving does not show it.
+        if self.window.start and self.spans and count < cheap:
+            level = np.maximum(series.largest(self.window.start / 2), floor)
+            cutoff = self._cutoff(count)
+            above = estimator.estimate(cutoff, self._cutoff(cheap), outputs, level)
+            needed = np.maximum(needed, count * above.needed_band / cutoff)
+
+        widening = np.minimum(needed, self._max_samples).astype(int) / count
+        missed_anyway = verdict.error > BAND_TOLERANCE
+        return _Verdict(
+            finished=verdict.finished & ((widening <= 1) | missed_anyway),
+            error=verdict.error,
+            widening=np.maximum(verdict.widening, widening),
         )
 
     def _next_count(self, count: int, widening: float, output_count: int) -> int:

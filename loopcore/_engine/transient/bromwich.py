@@ -5,8 +5,10 @@ The trapezoidal rule along the line s_m = γ + j m Δω turns the Bromwich integ
     y(t) = (1/2πj) ∫ Y(s) exp(st) ds ≈ exp(γt) (Δω/2π) Σ w_m Y(s_m) exp(j m Δω t),   |m| < M.
 
 The sum is y(t) exp(−γt), repeated every 2π/Δω. The damping γ keeps a long ringing from aliasing
-into the next period. The weights w_m are a Tukey window, flat over the lower half of the band,
-which confines the Gibbs ripple to the neighbourhood of sharp features.
+into the next period. The weights w_m are a taper, flat over the lower half of the band, which
+confines the Gibbs ripple to the neighbourhood of sharp features. Its fall is the running integral
+of a Kaiser window, so the ripple decays like a Gaussian, and soon reaches the rounding error. That
+is what lets a late decay be computed many decades below the peak.
 
 With w_m = 1 this is Durbin's series, as the NAG Library's document for C06LAF gives it.
 
@@ -21,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import irfft, next_fast_len
 from scipy.ndimage import map_coordinates
+from scipy.special import i0
 
 from ..._model.types import Array
 from ..._numerics.quadrature import gauss
@@ -45,6 +48,8 @@ class LinearSystem:
     shortest_window: float
     # How long after a sharp feature of the input a sharp reflection of it may still arrive.
     reflection_time: float
+    # A time in which the ring-down of the lowest resonances can be watched, or else infinity.
+    ring_down_time: float
 
     # The widest spacing of the wire's own resonances, and where its loads may add others.
     resonance_spacing: float
@@ -57,6 +62,8 @@ class LinearSystem:
     thin_wire_omega: float
     # affordable_band(step, seconds) is how high samples `step` apart get, in so much computing.
     affordable_band: Callable[[float, float], float]
+    # The fraction of the peak down to which H is smooth enough to give a decay to 1 %.
+    decay_floor: float
 
 
 # --------------------------------------------------------------------------------------------------
@@ -97,6 +104,14 @@ class TimeWindow(NamedTuple):
         """γ, in 1/s: the abscissa of the Bromwich line."""
         return DAMPING_PER_PERIOD / (2 * self.stop)
 
+    @property
+    def pulse_end(self) -> float:
+        """The time (s) at which the pulse is cut off, so that what follows cannot alias.
+
+        It is in the middle of the half period that is thrown away, far from the times that count.
+        """
+        return 1.5 * self.stop
+
     def following(self, last_time: float) -> "TimeWindow":
         """The next window on the way to `last_time`."""
         if last_time < LAST_WINDOW_RATIO * self.stop:
@@ -134,8 +149,12 @@ def _first_window(system: LinearSystem, pulse: PulseTransform, last_time: float)
 # --------------------------------------------------------------------------------------------------
 # The series of one time window.
 
-TUKEY_FLAT = 0.5  # the share of the band over which the Tukey window is 1
-TUKEY_CUTOFF = (1 + TUKEY_FLAT) / 2  # and at which it has fallen to a half
+TAPER_FLAT = 0.5  # the fraction of the band over which the taper is 1
+TAPER_CUTOFF = (1 + TAPER_FLAT) / 2  # and at which it has fallen to a half
+# The ripple from a sharp feature falls to about exp(−β) = 5e-12, once the band times the distance
+# in time from the feature has reached LEAKAGE_PHASE.
+KAISER_BETA = 26
+LEAKAGE_PHASE = 2 * KAISER_BETA / (1 - TAPER_FLAT)
 
 # Panels along the branch cut, in units of γ. They shrink toward s = 0, where the integrand may be
 # singular, and end where its weight has fallen to exp(−25).
@@ -143,17 +162,21 @@ BRANCH_CUT_PANELS = np.array([0, 1e-3, 1e-2, 0.1, 0.5, 1.5, 3.5])
 BRANCH_CUT_ORDER = 6
 
 
-def tukey_window(size: int, count: float) -> Array:
-    """The weights w_m for m < `size`: 1 at first, and then a raised cosine to 0 at m = `count`."""
-    share_of_band = np.arange(size) / count
-    share_of_taper = np.clip((share_of_band - TUKEY_FLAT) / (1 - TUKEY_FLAT), 0, 1)
-    return (1 + np.cos(np.pi * share_of_taper)) / 2
+def taper(size: int, count: float) -> Array:
+    """The weights w_m for m < `size`: 1 at first, and then a smooth fall to 0 at m = `count`."""
+    fraction_of_band = (np.arange(size) + 0.5) / count
+    x = (fraction_of_band - TAPER_CUTOFF) / (1 - TAPER_CUTOFF)  # from −1 to 1 across the fall
+    falling = abs(x) < 1
+    kaiser = np.zeros(size)
+    kaiser[falling] = i0(KAISER_BETA * np.sqrt(1 - x[falling] ** 2))
+    still_to_fall = np.cumsum(kaiser[::-1])[::-1]
+    return still_to_fall / still_to_fall[0]
 
 
 class BromwichSeries:
     """The waveforms in one time window, from the samples Y(s_m) as spectrum[m, output].
 
-    Sizes and errors come as one number for each output, in the unit of y.
+    Magnitudes and errors come as one number for each output, in the unit of y.
     """
 
     def __init__(self, spectrum: Array, window: TimeWindow) -> None:
@@ -175,23 +198,21 @@ class BromwichSeries:
         damped = map_coordinates(self._damped, [position, output], mode="grid-wrap")
         return damped * self._growth(time)
 
-    def size_near(self, time: Array, output: Array) -> Array:
-        """|y| at the grid's nearest points, which is quicker than `at`, and will do for a size."""
-        rows = np.rint(time / self.time[1]).astype(int) % len(self._damped)
-        return abs(self._damped[rows, output]) * self._growth(time)
+    def largest(self, start: float, stop: float = np.inf) -> Array:
+        """The largest |y| from the time `start` to `stop` (s), or to the window's end."""
+        return self._largest(self._damped, start, stop)
 
     def peak(self) -> Array:
         """The largest |y| in the window."""
-        return self._largest(self._damped, self.window.start)
+        return self.largest(self.window.start)
 
-    def peak_time(self) -> Array:
-        """When that is reached, in seconds."""
-        times = self.time[self.time >= self.window.start]
-        return times[self._sizes(self._damped, self.window.start).argmax(axis=0)]
+    def change_on_truncating(self, count: float, start: float) -> Array:
+        """The largest change in y from the time `start` (s) on, if `count` samples are kept."""
+        return self._largest(self._sum(count) - self._damped, start)
 
-    def change_on_truncating(self, count: float, from_time: float) -> Array:
-        """The largest change in y from `from_time` (s) on, if only `count` samples are kept."""
-        return self._largest(self._sum(count) - self._damped, from_time)
+    def change_on_halving(self, start: float, stop: float = np.inf) -> Array:
+        """The largest change in y from the time `start` to `stop` (s), if the band is halved."""
+        return self._largest(self._upper_half, start, stop)
 
     def truncation_error(self, from_time: float, *, extrapolate: bool) -> Array:
         """The estimated error of ending the series where it ends, from `from_time` (s) on.
@@ -200,7 +221,7 @@ class BromwichSeries:
         times the error. To `extrapolate` is to find p from a second halving, as in Richardson's
         method, and to divide by 2^p − 1, but by no more than 2.
         """
-        half = self.change_on_truncating(self.count / 2, from_time)
+        half = self.change_on_halving(from_time)
         if not extrapolate:
             return half
         quarter = self.change_on_truncating(self.count / 4, from_time)
@@ -211,9 +232,13 @@ class BromwichSeries:
     def _damped(self) -> Array:
         return self._sum(self.count)
 
+    @cached_property
+    def _upper_half(self) -> Array:
+        return self._damped - self._sum(self.count / 2)
+
     def _sum(self, count: float) -> Array:
         """One period of y(t) exp(−γt) as [time, output], from the first `count` samples."""
-        weights = tukey_window(self.count, count)
+        weights = taper(self.count, count)
         time_step = self.time[1]
         points = 2 * (self.time.size - 1)
         return irfft(self.spectrum * weights[:, None] / time_step, points, axis=0)
@@ -222,14 +247,15 @@ class BromwichSeries:
         """exp(γt), which undoes the damping."""
         return np.exp(self.window.damping * time)
 
-    def _largest(self, damped: Array, from_time: float) -> Array:
-        """The largest size of each waveform from `from_time` to the window's end, once undamped."""
-        return self._sizes(damped, from_time).max(axis=0)
+    def _largest(self, damped: Array, start: float, stop: float = np.inf) -> Array:
+        """The largest magnitude of each waveform, once undamped, between two times.
 
-    def _sizes(self, damped: Array, from_time: float) -> Array:
-        """All those sizes, as [time, output]."""
-        rows = np.flatnonzero(self.time >= from_time)
-        return abs(damped[rows]) * self._growth(self.time[rows, None])
+        If no point of the grid lies between them, the next one is taken.
+        """
+        first = min(int(self.time.searchsorted(start)), self.time.size - 1)
+        last = max(int(self.time.searchsorted(stop)), first + 1)
+        growth = self._growth(self.time[first:last, None])
+        return (abs(damped[first:last]) * growth).max(axis=0)
 
 
 def branch_cut_term(
@@ -243,13 +269,18 @@ def branch_cut_term(
     rounds that integral's end off into a principal value, by the Abel-Plana formula:
 
         (1/π) ⨍ Im Y(s) exp(st) / (1 − exp(2π(s − γ)/Δω)) ds,   from 0 to ∞.
+
+    The series leaves out the pulse's future, from `window.pulse_end` on. The response to that is
+    the plain integral along the whole cut.
     """
     # The pole at s = γ is in the middle of a panel, whose even rule gives the principal value.
     s, weights = gauss(window.damping * BRANCH_CUT_PANELS, BRANCH_CUT_ORDER)
-    weights /= -np.pi * np.expm1(DAMPING_PER_PERIOD * (s / window.damping - 1))
+    rounding_off = -1 / np.expm1(DAMPING_PER_PERIOD * (s / window.damping - 1))
     s = np.maximum(s, system.lowest_omega)
+    in_series = pulse.until(window.pulse_end).at(s)
+    future = pulse.at(s) - in_series
     transfer = system.transfer(s, np.arange(system.output_count))
-    amplitudes = (weights * pulse.at(s))[:, None] * transfer.imag
+    amplitudes = (weights * (rounding_off * in_series + future) / np.pi)[:, None] * transfer.imag
 
     total = np.zeros(time.size)
     for rate, amplitude in zip(s, amplitudes, strict=True):

@@ -20,7 +20,7 @@ from .band_refinement import (
     ResponseTransform,
 )
 from .bromwich import (
-    TUKEY_FLAT,
+    TAPER_FLAT,
     WINDOW_RATIO,
     BromwichSeries,
     LinearSystem,
@@ -28,30 +28,22 @@ from .bromwich import (
     branch_cut_term,
     time_windows,
 )
+from .late_decay import DECAY_TOLERANCE, SPAN_RATIO, origin_of, spans_of
 from .pulse_transform import PulseTransform
 
 LEAST_PEAK = 1e-200  # so that an output that is exactly zero has a relative error of zero
-# Of the peak: the errors that halving the band cannot show. The moment method's samples of H may be
-# off by this much, and aliasing adds 5e-5.
-LEAST_ERROR = 1e-3
-# Multiples of a time at which the response is sampled too, to tell a zero crossing from a decay.
-# There are two, so that a fast ringing is unlikely to be crossing zero at both.
-LOOK_AHEAD = (1.02, 1.05)
 
 
 class Inversion:
-    """A response in time, which is filled in window by window. Sizes are in its own unit."""
+    """A response in time, which is filled in window by window. Magnitudes are in its own unit."""
 
     def __init__(self, point_count: int, output_count: int) -> None:
         # For each point asked for.
         self.values = np.zeros(point_count)
-        self.size_ahead = np.zeros(point_count)  # of the response, a little later
-        self.window_error = np.zeros(point_count)  # estimated, for its own time window alone
         # For each output.
         self.peak = np.full(output_count, LEAST_PEAK)  # from t = 0 to the last time asked for
-        self.reached = np.zeros(output_count)  # the same, leaving out a peak that is only foreseen
-        self.peak_time = np.zeros(output_count)  # s: when that was reached
         self.error = np.zeros(output_count)  # estimated, for the worst of all times
+        self.leakage = np.zeros(output_count)  # in a decay, over its local magnitude
         self.band = np.zeros(output_count)  # the widest that was used, in rad/s
         self.thick_wire_part = np.zeros(output_count)  # from where k·a is not small
 
@@ -69,28 +61,33 @@ def invert_laplace(
     if system.causal and last_time <= 0:
         return result
 
-    transform = ResponseTransform(system, pulse, last_time)
+    # What the pulse does long after the last time must not set the windows.
+    longest = TimeWindow(0, max(last_time, system.shortest_window))
+    early_pulse = pulse.until(longest.pulse_end)
+    first_time = time[time > 0].min() if system.causal else time.min()
+    transform = ResponseTransform(system, early_pulse, first_time, last_time)
+    clock_zero = -pulse.start
+    first_origin = float(origin_of(first_time, system, clock_zero))
     ringing_band = np.zeros(system.output_count)
-    for window in time_windows(system, pulse, last_time):
+    for window in time_windows(system, early_pulse, last_time):
         inside = _inside(window, time, causal=system.causal)
-        first_time = time[inside | (time > 0)].min()  # of all asked for, not just this window's
-        accurate_from = _errors_count_from(window, first_time)
+        accurate_from = _errors_count_from(window, first_time, first_origin)
         earlier_peak = result.peak.copy()
+        spans = spans_of(time[inside], output[inside], system, clock_zero)
         refinement = BandRefinement(
-            transform, window, accurate_from, earlier_peak, ringing_band.copy()
+            transform, window, spans, accurate_from, earlier_peak, ringing_band.copy()
         )
 
         for finished in refinement.run():
             outputs = finished.outputs
             points = np.flatnonzero(inside & np.isin(output, outputs))
             column = outputs.searchsorted(output[points])
-            _record_points(result, finished, points, time[points], column)
+            result.values[points] = finished.series.at(time[points], column)
             _record_outputs(result, finished, system)
             if window.stop < last_time:
-                ringing = _ringing(finished, _late_part(finished, system))
+                ringing = _hand_on(finished, transform, accurate_from)
                 ringing_band[outputs] = ringing.band
                 result.add_error(outputs, ringing.dropped)
-                result.add_error(outputs, _lost_ringing(finished.series, transform))
 
         if not system.causal:
             cut = branch_cut_term(system, pulse, window, time[inside], output[inside])
@@ -98,27 +95,12 @@ def invert_laplace(
     return result
 
 
-def _record_points(
-    result: Inversion, finished: FinishedSeries, points: Array, time: Array, column: Array
-) -> None:
-    """Enter some `points`, each of which has a `time` and a `column` of the series."""
-    series = finished.series
-    result.values[points] = series.at(time, column)
-    result.window_error[points] = finished.error[column]
-    ahead = [series.size_near(factor * time, column) for factor in LOOK_AHEAD]
-    result.size_ahead[points] = np.max(ahead, axis=0)
-
-
 def _record_outputs(result: Inversion, finished: FinishedSeries, system: LinearSystem) -> None:
     """Enter what a finished series tells of its outputs as a whole."""
-    outputs, series, peak, error = finished
-    own_peak = series.peak()
-    higher = own_peak > result.reached[outputs]
-    result.reached[outputs[higher]] = own_peak[higher]
-    result.peak_time[outputs[higher]] = series.peak_time()[higher]
+    outputs, series, peak, error, _, leakage = finished
     result.peak[outputs] = peak
     result.add_error(outputs, error)
-    result.add_error(outputs, LEAST_ERROR * own_peak)
+    result.leakage[outputs] = np.maximum(result.leakage[outputs], leakage)
     result.band[outputs] = np.maximum(result.band[outputs], series.band)
     thick = _part_above(series, system.thin_wire_omega)
     result.thick_wire_part[outputs] = np.maximum(result.thick_wire_part[outputs], thick)
@@ -131,64 +113,92 @@ def _inside(window: TimeWindow, time: Array, *, causal: bool) -> Array:
     return (time > window.start) & (time <= window.stop)
 
 
-def _errors_count_from(window: TimeWindow, first_time: float) -> float:
+def _errors_count_from(window: TimeWindow, first_time: float, origin: float) -> float:
     """The time (s) from which a window must be accurate, given the first time asked for.
 
-    That is from shortly before `first_time`, so that a spike which no one asked for is not chased.
-    The late part of a window always counts, since `_ringing` reads it for the next one.
+    That is from half the age of `first_time`, counted from its `origin`, so that a spike which no
+    one asked for is not chased. The late part of an earlier window counts too, since `_hand_on`
+    reads it for the next one.
     """
+    if origin and first_time <= window.stop:
+        return max(window.start, (origin + first_time) / 2)
     return max(window.start, min(first_time / 2, window.stop / WINDOW_RATIO))
 
 
 def _part_above(series: BromwichSeries, omega: float) -> Array:
-    """The size of what each output owes to frequencies above `omega` (rad/s)."""
-    count = omega / TUKEY_FLAT / series.window.step  # the series that is untapered up to there
+    """The magnitude of what each output owes to frequencies above `omega` (rad/s)."""
+    count = omega / TAPER_FLAT / series.window.step  # the series that is untapered up to there
     if series.count <= count:
         return np.zeros(series.spectrum.shape[1])
     return series.change_on_truncating(count, series.window.start)
 
 
-def _late_part(finished: FinishedSeries, system: LinearSystem) -> float:
+def _late_part(finished: FinishedSeries, system: LinearSystem, accurate_from: float) -> float:
     """The time (s) from which what is sharp in a window is taken to ring on into the next.
 
     That is cautious: it takes in the corner that ends a rise, whose band the next window then pays
     for. If all outputs have missed the tolerance anyway, the window's second half is enough,
-    provided that every reflection shows in it.
+    provided that every reflection shows in it. On the same condition, the times before
+    `accurate_from` are left out.
     """
     stop = finished.series.window.stop
     missed = finished.error > BAND_TOLERANCE * finished.peak
     if missed.all() and stop / 2 >= system.reflection_time:
         return stop / 2
-    return stop / WINDOW_RATIO
+    return max(stop / WINDOW_RATIO, min(accurate_from, stop - system.reflection_time))
 
 
 class _Ringing(NamedTuple):
     """What each output hands on to the next window."""
 
     band: Array  # rad/s
-    dropped: Array  # the size of what lies above that band, and may ring on unseen
+    dropped: Array  # the magnitude of what lies above that band, and may ring on unseen
 
 
-def _ringing(finished: FinishedSeries, late: float) -> _Ringing:
+def _hand_on(
+    finished: FinishedSeries, transform: ResponseTransform, accurate_from: float
+) -> _Ringing:
+    """The band with which the next window must start, and the error that this leaves."""
+    late = _late_part(finished, transform.system, accurate_from)
+    allowed = finished.peak * BAND_TOLERANCE / 2 / finished.persistence
+    strong = _ringing(finished.series, late, allowed)
+    band = np.maximum(strong.band, _faint_ringing(finished, transform))
+    dropped = np.maximum(strong.dropped, _lost_ringing(finished.series, transform))
+    return _Ringing(band, dropped * finished.persistence)
+
+
+def _ringing(series: BromwichSeries, late: float, allowed: Array) -> _Ringing:
     """The band that each output still needs from the time `late` (s) on.
 
-    The band is halved for as long as that changes the late part by less than half the tolerance.
+    The band is halved for as long as that changes the late part by no more than is `allowed`.
     """
-    series = finished.series
     count = series.count
-    needed = np.full(finished.outputs.size, count)
-    dropped = np.zeros(finished.outputs.size)
+    needed = np.full(allowed.size, count)
+    dropped = np.zeros(allowed.size)
     while count > MIN_SAMPLES and (needed == count).any():
         change = series.change_on_truncating(count / 2, late)
-        halved = (needed == count) & (change <= finished.peak * BAND_TOLERANCE / 2)
+        halved = (needed == count) & (change <= allowed)
         count //= 2
         needed[halved] = count
         dropped[halved] = change[halved]
     return _Ringing(needed * series.window.step, dropped)
 
 
+def _faint_ringing(finished: FinishedSeries, transform: ResponseTransform) -> Array:
+    """The band (rad/s) of what rings at a window's end and counts against the local magnitude.
+
+    It is no wider than the next window can follow cheaply.
+    """
+    series = finished.series
+    stop = series.window.stop
+    local = np.maximum(series.largest(stop / 2), transform.system.decay_floor * finished.peak)
+    ringing = _ringing(series, stop / SPAN_RATIO, DECAY_TOLERANCE * local)
+    following = series.window.following(transform.last_time)
+    return np.minimum(ringing.band, transform.cheap_samples(following) * following.step)
+
+
 def _lost_ringing(series: BromwichSeries, transform: ResponseTransform) -> Array:
-    """The size of what rings in a window's last tenth, above all that the next one can afford."""
+    """What rings in a window's last tenth, above all that the next one can afford."""
     window = series.window
     following = window.following(transform.last_time)
     affordable = transform.max_samples(following) * (window.stop / following.stop)

@@ -20,6 +20,7 @@ import numpy as np
 from ..._model.checks import require
 from ..._model.drives import Gap, PlaneWave
 from ..._model.limits import MAX_KB, MIN_KB, THIN_KA, TRANSIENT, ThinWireRatios
+from ..._model.loop import Loop
 from ..._model.media import C_0, AnyGround, Medium
 from ..._model.points import Earth, earth_of
 from ..._model.shapes import AnyLoop
@@ -30,6 +31,11 @@ from ..interface import Problem
 
 MAX_KA = 2.0  # at 2.4, the first zero of J₀, the hollow of the wire resonates
 FADED_NEPERS = 5.0  # a reflection that has lost this much, and is below 1 %, is not waited for
+# The fractions of the peak down to which a decay is right to 1 %. They are set by how
+# smooth each solver's H is in frequency, since the inversion magnifies any roughness.
+MODAL_DECAY_FLOOR = 1e-8
+MOMENT_DECAY_FLOOR = 1e-5
+RING_DOWN_RADIANS = 200  # of the lowest resonance; in free space it decays by exp(−13) meanwhile
 OUTLINE_ANGLES = np.linspace(0, 2 * np.pi, 129)  # rad: the points that stand for a loop
 INFINITE_OMEGA = 1e30  # so high that no conductivity counts beside the permittivity
 # The values of kb at which the cost is tabulated, 3.6 % apart.
@@ -90,6 +96,12 @@ class Configuration:
                     return False
         return True
 
+    @property
+    def decay_floor(self) -> float:
+        """The fraction of the peak down to which a decay is held to its own magnitude."""
+        is_lone_circle = len(self.loops) == 1 and isinstance(self.loops[0], Loop)
+        return MODAL_DECAY_FLOOR if is_lone_circle else MOMENT_DECAY_FLOOR
+
     # Times of flight.
 
     @cached_property
@@ -120,6 +132,18 @@ class Configuration:
         for layer, wavenumber in zip(earth.layers, earth.ground_kb[:-1], strict=True):
             through_layers += _travel_time(2 * float(layer.thickness), wavenumber, omega)
         return round_the_wire + through_layers
+
+    @property
+    def ring_down_time(self) -> float:
+        """A time in which the wire's lowest resonances show how long any ringing can last.
+
+        It is infinite if they cannot: a reactive load may ring for far longer than the wire does,
+        and a distant reflection may return after they have died.
+        """
+        loads = [load for loop in self.loops for load in loop.loads]
+        reactive = any(load.inductance or np.isfinite(load.capacitance) for load in loads)
+        time = RING_DOWN_RADIANS * max(self.radii) / self.speed
+        return np.inf if reactive or time < 2 * self.reflection_time else time
 
     # Frequencies.
 

@@ -3,13 +3,15 @@
     double exponential:   P(s) = A (β − α) / ((s + α)(s + β))
     piecewise linear:     P(s) = Σ c_k exp(−s t_k)/s² + (p_first − p_last exp(−s t_last))/s
 
-Here c_k is the change of slope at the sample t_k. Along the Bromwich line, the sum over k is a
-nonuniform FFT. Each pulse also tells `out_of_band.py` how much it holds in a band of frequency.
+Here c_k is the change of slope at the sample t_k. The sum over k equals s ∫ p′(t) exp(−st) dt, and
+along the Bromwich line either form is a nonuniform FFT. Each pulse also tells `out_of_band.py` how
+much it holds in a band of frequency.
 """
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.fft import ifft, next_fast_len, rfft
@@ -17,11 +19,14 @@ from scipy.fft import ifft, next_fast_len, rfft
 from ..._model.pulses import DoubleExponential, Pulse, SampledPulse
 from ..._model.sweep import blocks
 from ..._model.types import Array
+from ..._numerics.quadrature import gauss
 
 MAX_SAMPLES = 2**18  # of one spectrum; its waveform then fills one working array, `grid.BLOCK`
-# By trial. A pulse is followed to this multiple of the last time that matters, so that the ripple
-# from where it is cut off stays clear of that time.
-PULSE_OVERRUN = 1.2
+# By trial. A window's corners are counted up to this multiple of its end, with a fading weight.
+GATE_OVERRUN = 1.2
+# A Gauss rule of this order integrates exp(−jωt) to 2e-7 across a panel of this phase (rad).
+PANEL_ORDER = 4
+PANEL_PHASE = 2
 # On a grid of 4 points to the shortest period, no phase moves by over π/4. (π/4)¹⁵/15! is 2e-14.
 NUFFT_OVERSAMPLING = 4
 NUFFT_TERMS = 15
@@ -47,6 +52,14 @@ class PulseTransform(ABC):
     second_corner: float  # it is smooth from its start until then
 
     @abstractmethod
+    def until(self, end: float) -> "PulseTransform":
+        """A pulse that is the same up to the time `end`, and has no corners after it."""
+
+    @abstractmethod
+    def last_corner(self, stop: float) -> float:
+        """The time of the last corner that counts in a window which ends at the time `stop`."""
+
+    @abstractmethod
     def at(self, s: Array) -> Array:
         """P(s)."""
 
@@ -67,6 +80,12 @@ class ExponentialTransform(PulseTransform):
     """That of a `DoubleExponential`, whose only corner is at t = 0."""
 
     pulse: DoubleExponential
+
+    def until(self, end: float) -> Self:
+        return self
+
+    def last_corner(self, stop: float) -> float:
+        return 0.0
 
     def at(self, s: Array) -> Array:
         alpha = self.pulse.alpha
@@ -90,8 +109,34 @@ class PiecewiseLinearTransform(PulseTransform):
     """That of a `SampledPulse`: a ramp from each sample, and a step from the first and the last."""
 
     time: Array  # t_k
-    slope_changes: Array  # c_k
-    jumps: Array  # at the first sample and at the last
+    values: Array  # p_k
+
+    @cached_property
+    def slopes(self) -> Array:
+        """Those of the segments between the samples."""
+        return np.diff(self.values) / np.diff(self.time)
+
+    @cached_property
+    def slope_changes(self) -> Array:
+        """c_k."""
+        return np.diff(self.slopes, prepend=0, append=0)
+
+    @property
+    def jumps(self) -> Array:
+        """The steps at the first sample and at the last."""
+        return np.array([self.values[0], -self.values[-1]])
+
+    def until(self, end: float) -> PulseTransform:
+        if self.time[-1] <= end:
+            return self
+        kept = self.time < end
+        values = np.append(self.values[kept], np.interp(end, self.time, self.values))
+        return _piecewise_linear(self.start, np.append(self.time[kept], end), values)
+
+    def last_corner(self, stop: float) -> float:
+        is_corner = self.slope_changes != 0
+        is_corner[[0, -1]] = True
+        return self.time[is_corner & (self.time < GATE_OVERRUN * stop)].max()
 
     def at(self, s: Array) -> Array:
         ramp_sum = np.zeros_like(s)
@@ -101,9 +146,17 @@ class PiecewiseLinearTransform(PulseTransform):
         return self._assemble(s, ramp_sum, self.jumps)
 
     def on_line(self, damping: float, step: float, count: int) -> Array:
-        damped = self.slope_changes * np.exp(-damping * self.time)
-        ramp_sum = nonuniform_fft(self.time, damped, step, count)
-        return self._assemble(damping + 1j * step * np.arange(count), ramp_sum, self.jumps)
+        # Long after a brief pulse its ramps cancel, and would leave a rounding error that grows
+        # with time. So the slope is integrated instead, on panels that are short compared with a
+        # period.
+        grid = np.arange(0, self.time[-1], PANEL_PHASE / (step * count))
+        edges = np.union1d(self.time, grid)
+        segment = self.time.searchsorted(edges[:-1], side="right") - 1
+        nodes, weights = gauss(edges, PANEL_ORDER)
+        rises = weights * np.repeat(self.slopes[segment], PANEL_ORDER)
+        rise_sum = nonuniform_fft(nodes, rises * np.exp(-damping * nodes), step, count)
+        s = damping + 1j * step * np.arange(count)
+        return self._assemble(s, s * rise_sum, self.jumps)
 
     def band_content(self, edges: Array, start: float, stop: float, exact_to: float) -> BandContent:
         gate = self._gate(start, stop)  # keeps only the corners of this span of time
@@ -149,37 +202,27 @@ class PiecewiseLinearTransform(PulseTransform):
 
     def _gate(self, start: float, stop: float) -> Array:
         """A weight for each sample: 1 from `start` to `stop`, with a raised cosine each side."""
-        ramp = np.interp(self.time, [stop, PULSE_OVERRUN * stop], [1, 0])
+        ramp = np.interp(self.time, [stop, GATE_OVERRUN * stop], [1, 0])
         if start:
             ramp *= np.interp(self.time, [start / 2, start], [0, 1])
         return np.sin(np.pi / 2 * ramp) ** 2
 
 
-def transform_of(pulse: Pulse, duration: float = np.inf) -> PulseTransform:
-    """The transform of a pulse, which is kept whole for at least `duration` seconds."""
+def transform_of(pulse: Pulse) -> PulseTransform:
+    """The transform of a pulse. A sampled one starts at the last of its leading zeros."""
     if isinstance(pulse, SampledPulse):
-        return _piecewise_linear(pulse, duration)
+        first_nonzero = int(np.argmax(pulse.values != 0))
+        first = max(first_nonzero - 1, 0)
+        start = pulse.time[first]
+        return _piecewise_linear(start, pulse.time[first:] - start, pulse.values[first:])
     # After five time constants the rise is within 1 % of complete.
     return ExponentialTransform(
         start=0.0, rise_time=5 / pulse.beta, second_corner=np.inf, pulse=pulse
     )
 
 
-def _piecewise_linear(pulse: SampledPulse, duration: float) -> PiecewiseLinearTransform:
-    """The ramps and steps of a sampled pulse, from the last of its leading zeros."""
-    first_nonzero = int(np.argmax(pulse.values != 0))
-    first = max(first_nonzero - 1, 0)
-    start = pulse.time[first]
-    time = pulse.time[first:] - start
-    values = pulse.values[first:]
-
-    end = PULSE_OVERRUN * duration
-    if time[-1] > end:  # what comes later could only alias into the result
-        kept = time < end
-        values = np.append(values[kept], np.interp(end, time, values))
-        time = np.append(time[kept], end)
-
-    slopes = np.diff(values) / np.diff(time)
+def _piecewise_linear(start: float, time: Array, values: Array) -> PiecewiseLinearTransform:
+    """The transform of samples at times that are counted from `start`."""
     near_peak = abs(values) >= 0.9 * abs(values).max()
     return PiecewiseLinearTransform(
         start=start,
@@ -187,8 +230,7 @@ def _piecewise_linear(pulse: SampledPulse, duration: float) -> PiecewiseLinearTr
         rise_time=2.2 * time[np.argmax(near_peak)],
         second_corner=time[1],
         time=time,
-        slope_changes=np.diff(slopes, prepend=0, append=0),
-        jumps=np.array([values[0], -values[-1]]),
+        values=values,
     )
 
 

@@ -18,19 +18,15 @@ import numpy as np
 from ..._model.drives import Gap, PlaneWave
 from ..._model.limits import TRANSIENT, ThinWireRatios, worst_ratios
 from ..._model.media import ETA_0, AnyGround, Medium
-from ..._model.messages import collected_warnings
 from ..._model.progress import steps
-from ..._model.pulses import Pulse
 from ..._model.shapes import Loops, listed
 from ..._model.sweep import Grid
 from ..._model.types import Array, Numbers
 from ..dispatch import make_problem
 from ..interface import Problem
-from .accuracy_warnings import ErrorReport, OutputError, noise_onsets
 from .bromwich import LinearSystem
-from .inversion import Inversion, invert_laplace
+from .inversion import Inversion
 from .loop_scales import Configuration, first_arrival, refuse_past_critical_angle
-from .pulse_transform import transform_of
 
 CHECK_OMEGA = -1e3j  # rad/s: a frequency within every loop's limits, at which to check the input
 # Of the peak: how much may come from frequencies at which the wire is not thin, with no warning.
@@ -99,7 +95,7 @@ class LoopOutputs:
 
     @cached_property
     def _rounding_floor(self) -> Array:
-        """For each output, the |H| that is taken as zero.
+        """For each output, the |H| below which the response is taken as zero.
 
         A response that vanishes by symmetry is left as rounding error, which would never converge.
         """
@@ -130,7 +126,8 @@ class LoopOutputs:
             phi = self.phi[outputs[column]]
             values[frequency[point], column] = self._measure(problem, batch, point, phi)
 
-        values[abs(values) < self._rounding_floor[outputs]] = 0
+        # To clear only some of an output's samples would put a step into its spectrum.
+        values[:, abs(values).max(axis=0) < self._rounding_floor[outputs]] = 0
         return values * np.exp(np.outer(s, self.arrival[outputs]))
 
     def _measure(self, problem: Problem, batch: int, point: Array, phi: Array) -> Array:
@@ -166,12 +163,14 @@ class LoopOutputs:
             causal=all(case.causal for case in cases),
             shortest_window=max(crossing_time, abs(self.arrival).max() / MAX_ARRIVAL_WINDOWS),
             reflection_time=max(case.reflection_time for case in cases),
+            ring_down_time=max(case.ring_down_time for case in cases),
             resonance_spacing=max(case.resonance_spacing for case in cases),
             load_resonances=np.unique(np.hstack([case.load_resonances for case in cases])),
             lowest_omega=max(case.lowest_omega for case in cases),
             highest_omega=min(case.cost.highest_omega for case in cases),
             thin_wire_omega=min(case.thin_wire_omega for case in cases),
             affordable_band=affordable_band,
+            decay_floor=cases[0].decay_floor,
         )
 
     def thin_wire_ratios(self, inversion: Inversion) -> ThinWireRatios:
@@ -184,41 +183,7 @@ class LoopOutputs:
         return worst_ratios(ratios)
 
 
-def group_response(
-    sweep: TransientSweep, group: CaseGroup, pulse: Pulse, row: Array, phi: Array, time: Array
-) -> tuple[Array, ErrorReport]:
-    """The response at some points, and how far to trust it.
-
-    A point is a `row` of the sweep, an angle `phi` (rad) and a `time` (s) from the pulse's start.
-    """
-    outputs, output = _distinct_outputs(sweep, group, row, phi)
-    system = outputs.linear_system()
-    since_arrival = time - outputs.arrival[output]
-    # Without causality the pulse's future counts too.
-    duration = max(since_arrival.max(), system.shortest_window) if system.causal else np.inf
-    with collected_warnings() as solver_warnings:
-        inversion = invert_laplace(system, transform_of(pulse, duration), since_arrival, output)
-
-    onsets = noise_onsets(inversion, since_arrival, output) + outputs.arrival
-
-    def error_of(index: np.intp) -> OutputError:
-        return OutputError(
-            error=inversion.error[index],
-            peak=inversion.peak[index],
-            band=inversion.band[index],
-            noise_onset=onsets[index],
-        )
-
-    report = ErrorReport(
-        least_accurate=error_of(np.argmax(inversion.error / inversion.peak)),
-        first_in_noise=error_of(np.argmin(onsets)),
-        thin_wire_ratios=outputs.thin_wire_ratios(inversion),
-        solver_warnings=solver_warnings,
-    )
-    return inversion.values, report
-
-
-def _distinct_outputs(
+def distinct_outputs(
     sweep: TransientSweep, group: CaseGroup, row: Array, phi: Array
 ) -> tuple[LoopOutputs, Array]:
     """The distinct pairs of a case and an angle among some points, and which each point has."""

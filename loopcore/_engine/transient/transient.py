@@ -1,32 +1,35 @@
 """`transient`: the response to a pulse, by numerical inversion of its Laplace transform.
 
-This file checks the input, refuses what would take too long, and sorts a sweep into groups of like
-cases. `transfer_function.py` takes each group back to time.
+This module checks the input, refuses what would take too long, and sorts a sweep into groups of
+similar cases. It then inverts each group's transfer function, and warns of the worst errors.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.checks import common_shape, number, require, require_type
 from ..._model.drives import Gap, PlaneWave
-from ..._model.limits import TRANSIENT
+from ..._model.limits import TRANSIENT, ThinWireRatios, warn_if_not_thin, worst_ratios
 from ..._model.media import FREE_SPACE, AnyGround, Medium
+from ..._model.messages import AccuracyWarning, Caught, collected_warnings, warn
 from ..._model.progress import steps, task
-from ..._model.pulses import Pulse, rising_times
+from ..._model.pulses import Pulse
 from ..._model.records import numeric_fields
 from ..._model.shapes import Loops
 from ..._model.sweep import Grid, blocks, ratio_bins
-from ..._model.types import RealLike, RealResult
+from ..._model.types import Array, RealLike, RealResult
 from ..dispatch import make_problem
-from .accuracy_warnings import warn_of_errors
-from .band_refinement import MIN_SAMPLES
+from .band_refinement import BAND_TOLERANCE, MIN_SAMPLES
 from .bromwich import TimeWindow
+from .inversion import invert_laplace
 from .loop_scales import MAX_SECONDS, Configuration
 from .pulse_transform import PulseTransform, transform_of
-from .transfer_function import CHECK_OMEGA, CaseGroup, TransientSweep, group_response
+from .transfer_function import CHECK_OMEGA, CaseGroup, TransientSweep, distinct_outputs
 
 MAX_CASES = 10_000
 MAX_HOURS = 2.0  # of estimated work in one call
@@ -56,7 +59,9 @@ def transient(
     """The current in a loop, or the voltage across one of its loads, against time.
 
     The loop is solved at complex frequencies, and the Laplace transform is inverted by FFT. The
-    band grows until the result is within 0.5 % of the response's peak.
+    band grows until the result is within 0.5 % of the response's peak. Once the ringing has died,
+    each value of a decay is also within 1 % of the largest value within a factor of two in time.
+    That holds for eight decades below the peak on one `Loop`, and for five on other shapes.
 
     Parameters
     ----------
@@ -71,7 +76,9 @@ def transient(
     pulse : DoubleExponential or SampledPulse
         The source's waveform.
     time : array_like
-        In seconds, at any spacing, and in rising order along its longest axis.
+        In seconds, at any spacing and in any order. No array in the loops, the ground, the medium
+        or the wave may vary along its axis. For the decay after a long pulse, put t = 0 at the
+        switch-off.
     phi : array_like, default 0
         Where round the loop the current is measured, in radians.
     load : int, optional
@@ -95,18 +102,15 @@ def transient(
     TypeError
         If an argument is of the wrong kind.
     ValueError
-        If the times are out of order, an amplitude is complex, the shapes do not broadcast, or
-        `load` or `on` is out of range; if `solve` would refuse the loop at every frequency; if the
-        wave comes from past the critical angle; or if a sweep has over 10,000 cases, or would take
-        over two hours.
+        If an amplitude is complex, the shapes do not broadcast, a swept value varies along the axis
+        of `time`, or `load` or `on` is out of range; if `solve` would refuse the loop at every
+        frequency; if the wave comes from past the critical angle; or if a sweep has over 10,000
+        cases, or would take over two hours.
 
     Warns
     -----
     AccuracyWarning
-        If the band that is needed is out of reach, or if a decay that is asked for sinks below the
-        estimated error, unless that is the flat end of a curve that shows the peak. The message
-        gives the error and the peak in amperes or volts, and the time from which the values may be
-        noise.
+        If the band that is needed is out of reach. The message gives the estimated error.
     ThinWireWarning
         If the wire is thick beside the loop or its height, or if over 2 % of the peak comes from
         frequencies at which k·wire_radius is above 0.1.
@@ -114,7 +118,6 @@ def transient(
     See Also
     --------
     solve : The response at real frequencies.
-    Solution.field : With a cosine transform, the route to a late decay far below the peak.
 
     Examples
     --------
@@ -137,30 +140,33 @@ def transient(
     for name, value in numeric_fields(wave).items():
         hint = "a field in time is real; drop the imaginary part"
         require(np.imag(value) == 0, name, value, hint)
-    times = rising_times(time)
+    times = np.asarray(number("time", time, "give finite times, in seconds"))
     angles = number("phi", phi)
     sweep = _checked_sweep(loop, ground, medium, wave, on, load)
+    _refuse_sweep_along_time(sweep.grid, times.shape)
 
     # Each point of the result is a row of the sweep, an angle, and a time from the pulse's start.
     shape = common_shape(sweep.grid.named | {"time": times, "phi": angles})
     result = np.zeros(shape).ravel()
     if not result.size:
         return result.reshape(shape)
-    whole_pulse = transform_of(pulse)
+    transform = transform_of(pulse)
     rows = np.arange(sweep.grid.size).reshape(sweep.grid.shape)
     row = np.broadcast_to(rows, shape).ravel()
     angle = np.broadcast_to(angles, shape).ravel()
-    elapsed = np.broadcast_to(times, shape).ravel() - whole_pulse.start
+    elapsed = np.broadcast_to(times, shape).ravel() - transform.start
 
     reports = []
     with task("transient", progress):
-        _refuse_before_work(sweep, whole_pulse, elapsed.max())
+        _refuse_before_work(sweep, transform, elapsed.max())
         for group in _like_cases(sweep):
             own = np.isin(row, group.rows)
-            values, report = group_response(sweep, group, pulse, row[own], angle[own], elapsed[own])
+            values, report = group_response(
+                sweep, group, transform, row[own], angle[own], elapsed[own]
+            )
             result[own] = values
             reports.append(report)
-    warn_of_errors(reports, unit="A" if load is None else "V", start=whole_pulse.start)
+    warn_of_errors(reports, unit="A" if load is None else "V")
     return result.reshape(shape)[()]
 
 
@@ -178,6 +184,30 @@ def _checked_sweep(
     if load is not None:
         problem.load_index(load, on)
     return TransientSweep(grid, loop, ground, medium, wave, on, load)
+
+
+def _refuse_sweep_along_time(grid: Grid, time_shape: tuple[int, ...]) -> None:
+    """Raise a ValueError if the cases vary along the axis of time, so that each gets one time.
+
+    Times that differ from case to case have several axes. Either the last or the longest may then
+    be the axis of time.
+    """
+    axes = [axis for axis in range(-len(time_shape), 0) if time_shape[axis] > 1]
+    if not axes:
+        return
+    longest = max(axes[::-1], key=lambda axis: time_shape[axis])
+
+    def varying_along(axis: int) -> list[str]:
+        shapes = {name: np.shape(value) for name, value in grid.named.items()}
+        return [name for name, shape in shapes.items() if len(shape) >= -axis and shape[axis] > 1]
+
+    if varying_along(axes[-1]) and varying_along(longest):
+        name = varying_along(longest)[0]
+        raise ValueError(
+            f"{name} has shape {np.shape(grid.named[name])}, so it varies along the axis of time, "
+            f"which has shape {time_shape}: for a sweep, give it an axis of its own, as in "
+            "values[:, None]; for a soil that varies with frequency, use LongmireSmith"
+        )
 
 
 def _refuse_before_work(sweep: TransientSweep, pulse: PulseTransform, last_time: float) -> None:
@@ -228,3 +258,124 @@ def _like_cases(sweep: TransientSweep) -> Iterator[CaseGroup]:
         for label in steps(range(labels.max() + 1)):
             members = np.flatnonzero(labels == label)
             yield CaseGroup(rows[members], [cases[index] for index in members])
+
+
+# --------------------------------------------------------------------------------------------------
+# The response of a group, and the warnings: one of each kind, for the worst of all the cases.
+
+
+BAND_HINT = "ask for a shorter span of time, or use a slower or more finely sampled pulse"
+DECAY_HINT = "ask for no time so soon after t = 0, or start the pulse less long before it"
+
+PRINTED_NUMBER = r"\d[\d.]*(?:e[-+]\d+)?|nan|inf"
+# Where a solver's warning says how bad things are: "may be off by 2e-02", "would add about 12 %".
+STATED_SIZE = re.compile(rf"(?:off by|add about) ({PRINTED_NUMBER})")
+
+
+class OutputError(NamedTuple):
+    """How far to trust one output."""
+
+    error: float  # estimated, in amperes or volts
+    peak: float
+    band: float  # the widest that was used, in rad/s
+    leakage: float  # what may be left in a decay, as a fraction of its local magnitude
+
+    @property
+    def relative_error(self) -> float:
+        """As a fraction of the peak."""
+        return self.error / self.peak
+
+
+class ErrorReport(NamedTuple):
+    """How far to trust the response of a group of cases."""
+
+    least_accurate: OutputError
+    worst_decay: OutputError
+    thin_wire_ratios: ThinWireRatios
+    solver_warnings: Caught
+
+
+def group_response(
+    sweep: TransientSweep,
+    group: CaseGroup,
+    pulse: PulseTransform,
+    row: Array,
+    phi: Array,
+    time: Array,
+) -> tuple[Array, ErrorReport]:
+    """The response at some points, and how far to trust it.
+
+    A point is a `row` of the sweep, an angle `phi` (rad) and a `time` (s) from the pulse's start.
+    """
+    outputs, output = distinct_outputs(sweep, group, row, phi)
+    system = outputs.linear_system()
+    since_arrival = time - outputs.arrival[output]
+    with collected_warnings() as solver_warnings:
+        inversion = invert_laplace(system, pulse, since_arrival, output)
+
+    def error_of(index: np.intp) -> OutputError:
+        return OutputError(
+            error=inversion.error[index],
+            peak=inversion.peak[index],
+            band=inversion.band[index],
+            leakage=inversion.leakage[index],
+        )
+
+    report = ErrorReport(
+        least_accurate=error_of(np.argmax(inversion.error / inversion.peak)),
+        worst_decay=error_of(np.argmax(inversion.leakage)),
+        thin_wire_ratios=outputs.thin_wire_ratios(inversion),
+        solver_warnings=solver_warnings,
+    )
+    return inversion.values, report
+
+
+def warn_of_errors(reports: Sequence[ErrorReport], unit: str) -> None:
+    """Warn of the inversion's error, of what the solvers warned of, and of wire that is not thin.
+
+    The response is in this `unit`.
+    """
+    _warn_of_inversion(reports, unit)
+
+    from_solvers = [warning for report in reports for warning in report.solver_warnings]
+    for message, category in worst_of_each_kind(from_solvers):
+        warn(message, category)
+
+    warn_if_not_thin(worst_ratios(report.thin_wire_ratios for report in reports))
+
+
+def worst_of_each_kind(caught: Caught) -> Caught:
+    """Of warnings that differ only in their numbers, the one that states the largest error."""
+    by_wording = {}
+    for message, category in sorted(caught, key=lambda warning: _stated_size(warning[0])):
+        wording = re.sub(PRINTED_NUMBER, "", message)
+        by_wording[wording] = (message, category)
+    return list(by_wording.values())
+
+
+def _stated_size(message: str) -> float:
+    """The error that a solver's warning gives, or 0 if it gives none. A NaN is the worst of all."""
+    found = STATED_SIZE.search(message)
+    return float(found[1].replace("nan", "inf")) if found else 0.0
+
+
+def _warn_of_inversion(reports: Sequence[ErrorReport], unit: str) -> None:
+    """Warn if the band that the peak needs is out of reach, or else the band that a decay needs."""
+    worst = max((report.least_accurate for report in reports), key=lambda x: x.relative_error)
+    decay = max((report.worst_decay for report in reports), key=lambda x: x.leakage)
+    if worst.relative_error > BAND_TOLERANCE:
+        band = worst.band
+        error = (
+            f"{worst.error:.2g} {unit}, or {100 * worst.relative_error:.2g} % of a peak of "
+            f"{worst.peak:.2g} {unit} that may lie outside the times asked for; {BAND_HINT}"
+        )
+    elif decay.leakage:
+        band = decay.band
+        error = f"{100 * decay.leakage:.3g} % of the local magnitude in the decay; {DECAY_HINT}"
+    else:
+        return
+    warn(
+        f"the band needed is out of reach: stopping at {band / (2e6 * np.pi):.4g} MHz leaves an "
+        f"estimated error of {error}",
+        AccuracyWarning,
+    )
