@@ -235,5 +235,5 @@ def test_no_scan_is_made_that_cannot_lower_the_error(monkeypatch):
     monkeypatch.setattr(band_refinement, "MAX_SECONDS", 0.1)
     monkeypatch.setattr(out_of_band, "MAX_SECONDS", 2)
     with pytest.warns(lc.AccuracyWarning, match="out of reach"):
-        sounding(lc.SampledPulse([0, 1e-5, 1], [0, 1, 1]), 5e-6)
+        sounding(lc.SampledPulse([0, 1e-5, 1], [0, 1, 1]), [3e-7, 5e-6])
     assert not scanned

@@ -299,6 +299,7 @@ def test_the_taper_falls_by_the_steps_of_kaisers_window():
     close(weights[:41], 1, 1e-15)
     close(-np.diff(weights[40:81]), steps / steps.sum(), 0, 1e-12)
     assert not weights[80:].any()
+    close(bromwich.taper(4, 0.3), [1, 1, 0, 0], 0)
 
 
 def test_the_worst_of_each_of_the_solvers_warnings_is_kept():

@@ -164,6 +164,7 @@ BRANCH_CUT_ORDER = 6
 
 def taper(size: int, count: float) -> Array:
     """The weights w_m for m < `size`: 1 at first, and then a smooth fall to 0 at m = `count`."""
+    count = max(count, 2)  # or no sample might lie in the fall
     fraction_of_band = (np.arange(size) + 0.5) / count
     x = (fraction_of_band - TAPER_CUTOFF) / (1 - TAPER_CUTOFF)  # from −1 to 1 across the fall
     falling = abs(x) < 1
