@@ -65,7 +65,7 @@ DECAYS = {  # a pulse, and times in units of TAU
     "unsorted": (boxes(0, length=3), np.array([30, 1, 45, 10])),
     "long pulse": (boxes(0, length=400), np.linspace(0, 2000, 41)),
     "brief pulse": (boxes(0, length=2e-2, edge=1e-2), np.geomspace(1, 1e5, 30)),
-    "between pulses": (boxes(0, 170, length=1), np.linspace(0, 200, 41)),
+    "between pulses": (boxes(0, 450, length=1), np.linspace(0, 480, 97)),
     "switch-off": (boxes(-300, length=300), np.geomspace(0.5, 50, 20)),
 }
 
@@ -95,25 +95,32 @@ def test_each_case_of_a_sweep_is_held_to_its_own_decay():
         within_promise(current, exact, time * TAU, 1e-8 / OHMS)
 
 
-def test_the_ringing_of_a_tuned_loop_is_followed_far_below_the_peak():
-    omega = 40 / TAU
-    capacitance = 1 / (omega**2 * TAU * OHMS)
-    tuned = lc.Loop(0.01, 1e-4, 1, loads=[lc.Load(0, OHMS, 0.9 * TAU * OHMS, capacitance)])
-    time = TAU * np.linspace(26, 27, 200)
-    current = coil(lc.DoubleExponential(1, 0, omega), time, tuned)
-    # A step charges the capacitor through the inductance, with an amplitude 1/ωL before the rise.
-    envelope = np.exp(-time / (2 * TAU)) / (omega * TAU * OHMS) / np.sqrt(2)
-    close(abs(current / envelope).max(), 1, 0.02)
+def test_faint_ringing_that_outlasts_the_rest_is_followed():
+    # The load damps the modes cos nφ. The mode sin φ has a null there, and a wave from the azimuth
+    # δ drives it in proportion to sin δ.
+    loop = replace(LOOP, loads=[lc.Load(0, 660)])
+    time = np.linspace(20e-6, 20.2e-6, 50)
+    pulse = lc.DoubleExponential(1, 2e7, 1e8)
+
+    def odd_part(azimuth):
+        wave = lc.PlaneWave(1, azimuth)
+        left, right = lc.transient(loop, lc.PERFECT_CONDUCTOR, wave, pulse, time, [[1], [-1]])
+        return (left - right) / np.sin(azimuth)
+
+    strong = odd_part(0.5)
+    close(odd_part(1e-4), strong, 0, 0.01 * abs(strong).max())
 
 
-def test_the_corners_in_a_sampled_tail_are_resolved():
-    # Behind a large load, the voltage is the slope of the pulse, which here is a staircase.
-    loop = replace(COIL, loads=[lc.Load(resistance=5)])
-    samples = np.linspace(0, 400 * TAU, 161)
-    pulse = lc.SampledPulse(samples, samples / TAU * np.exp(-samples / (25 * TAU)))
-    time = samples[120:140] + 0.8 * samples[1]
+def test_a_faint_zigzag_in_a_sampled_tail_is_resolved():
+    # Behind a large load, the voltage is proportional to the slope of the pulse.
+    loop = replace(COIL, loads=[lc.Load(resistance=20)])
+    tail = TAU * np.linspace(100, 400, 601)
+    zigzag = 1e-6 * (-1) ** np.arange(tail.size) * np.hanning(tail.size)
+    pulse = lc.SampledPulse(np.append(TAU * np.arange(3), tail), np.append([0, 1, 0], zigzag))
+    step = tail[1] - tail[0]
+    time = tail[400:420] + 0.7 * step
     volts = lc.transient(loop, lc.FREE_SPACE, lc.PlaneWave(np.pi / 2), pulse, time, load=0)
-    slopes = np.diff(pulse.values)[120:140] / samples[1]
+    slopes = np.diff(zigzag)[400:420] / step
     close(volts, np.pi * 0.1**2 * slopes / lc.C_0, 0.01)
 
 
@@ -186,6 +193,19 @@ def test_a_late_tail_is_that_of_real_frequencies(seed, name):
     close(response[early.size :], along_the_real_axis(transfer, pulse, time), 0.01, floor)
 
 
+def test_a_constant_loss_angle_makes_a_later_pulse_felt_before_it_arrives():
+    corners = np.add.outer([0, 6e-5], [0, 1e-6, 2e-6]).ravel()
+    pulse = lc.SampledPulse(corners, [0, 1, 0, 0, 30, 0])
+    loop = replace(LOSSY_CABLE, loads=[lc.Load(0, 100, capacitance=1e-9, capacitor_q=10)])
+    time = np.array([2.5e-5])
+
+    def transfer(omega):
+        return lc.solve(loop, EARTH, omega / (2 * np.pi), lc.Gap()).current(0)
+
+    expected = along_the_real_axis(transfer, pulse, time)
+    close(lc.transient(loop, EARTH, lc.Gap(), pulse, time), expected, 0.01)
+
+
 def sounding(pulse, time):
     """The voltage in a small coil at the centre of a large loop, in which 1 A follows the pulse."""
     loops = [lc.Loop(b, 0.001, 1, loads=[lc.Load(resistance=1e3)]) for b in (20, 0.564)]
@@ -196,6 +216,14 @@ def test_a_sounding_agrees_with_empymod():
     # The values of empymod 2.6.1 that notebook 14 quotes, with the call that gave them.
     volts = sounding(lc.SampledPulse([0, 1e-5, 1], [0, 1, 1]), [1e-4, 3e-4, 1e-3])
     close(volts, [-6.0695e-6, -3.9203e-7, -1.9555e-8], 0.01)
+
+
+def test_the_sounding_after_a_long_box_is_the_sum_of_two_ramps():
+    gates = np.geomspace(1e-4, 5e-4, 9)
+    both = np.append(gates + 1e-3, gates)
+    rising, falling = np.split(sounding(lc.SampledPulse([0, 1e-5, 1], [0, 1, 1]), both), 2)
+    box = lc.SampledPulse([-1e-3, -0.99e-3, 0, 1e-5], [0, 1, 1, 0])
+    close(sounding(box, gates), rising - falling, 0.01)
 
 
 def test_ringing_that_lasts_until_a_late_time_is_reported_if_out_of_reach(monkeypatch):
