@@ -10,7 +10,6 @@ from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
 from loopcore._engine.transient import band_refinement, bromwich, transient
-from loopcore._model.messages import collected_warnings
 from loopcore._model.progress import watched
 
 WAVE = lc.PlaneWave(np.pi / 4)
@@ -303,17 +302,11 @@ def test_the_taper_falls_by_the_steps_of_kaisers_window():
 
 
 def test_the_worst_of_each_of_the_solvers_warnings_is_kept():
-    def close_turns(pitch):
-        turns = [lc.Loop(0.025, 1e-3, 1 + n * pitch, "copper") for n in (0, 1)]
-        with collected_warnings() as caught:
-            lc.admittance(turns, lc.FREE_SPACE, 1e6)
-        return [warning for warning in caught if "would add" in warning[0]]
-
     def unconverged(error):
         return [(f"at 3 MHz the current may be off by {error:.0e} of itself", lc.AccuracyWarning)]
 
-    worst = close_turns(2.4e-3) + unconverged(0.1)
-    others = close_turns(3e-3) + unconverged(0.03)
-    assert len(worst) == len(others) == 2
+    another_kind = [("a warning that states no error", UserWarning)]
+    worst = unconverged(0.1) + another_kind
+    others = unconverged(0.03) + another_kind
     for caught in (worst + others, others + worst):
         assert set(transient.worst_of_each_kind(caught)) == set(worst)

@@ -268,8 +268,8 @@ BAND_HINT = "ask for a shorter span of time, or use a slower or more finely samp
 DECAY_HINT = "ask for no time so soon after t = 0, or start the pulse less long before it"
 
 PRINTED_NUMBER = r"\d[\d.]*(?:e[-+]\d+)?|nan|inf"
-# Where a solver's warning says how bad things are: "may be off by 2e-02", "would add about 12 %".
-STATED_SIZE = re.compile(rf"(?:off by|add about) ({PRINTED_NUMBER})")
+# Where a solver's warning states its error, as in "may be off by 2e-02".
+STATED_ERROR = re.compile(rf"off by ({PRINTED_NUMBER})")
 
 
 class OutputError(NamedTuple):
@@ -347,15 +347,15 @@ def warn_of_errors(reports: Sequence[ErrorReport], unit: str) -> None:
 def worst_of_each_kind(caught: Caught) -> Caught:
     """Of warnings that differ only in their numbers, the one that states the largest error."""
     by_wording = {}
-    for message, category in sorted(caught, key=lambda warning: _stated_size(warning[0])):
+    for message, category in sorted(caught, key=lambda warning: _stated_error(warning[0])):
         wording = re.sub(PRINTED_NUMBER, "", message)
         by_wording[wording] = (message, category)
     return list(by_wording.values())
 
 
-def _stated_size(message: str) -> float:
+def _stated_error(message: str) -> float:
     """The error that a solver's warning gives, or 0 if it gives none. A NaN is the worst of all."""
-    found = STATED_SIZE.search(message)
+    found = STATED_ERROR.search(message)
     return float(found[1].replace("nan", "inf")) if found else 0.0
 
 
