@@ -5,7 +5,7 @@
     GE, GN      the ground                  FR      frequencies, in MHz
     KH          the range of interactions   XQ, RP  run; or run, and find the pattern
 
-docs/files.md says how each part of a model is rendered, and where NEC's answers go wrong.
+`write_nec` says how each part of a model is translated, and docs/files.md where NEC is inaccurate.
 """
 
 from __future__ import annotations
@@ -110,6 +110,21 @@ def write_nec(
         If a segment is outside 0.001 to 0.1 wavelengths or under 8 wire radii, if a wire is within
         5 radii of the ground or within a segment's length of another loop, or if a lossy capacitor
         is swept over more than 10 %. The deck is still written.
+
+    Notes
+    -----
+    - A polygon becomes one wire for each straight section. The feed and each load get a segment
+      centred on them, unless they are within a segment's length of a corner.
+    - Soil is modelled by `GN 2`, and the wire's loss and the loads by `LD` cards. An open load is
+      1e15 Ω. A `capacitor_q` becomes the resistance that it gives at the middle of the band.
+    - `segments="auto"` gives 72 segments, or 20 per wavelength if that is more. It gives fewer,
+      down to 12, where NEC's rules require it.
+    - No card exceeds the 80 columns that NEC-2 reads. A `KH` card stops NEC from approximating
+      interactions beyond one wavelength.
+    - Segments are copied with `GM`. The symmetry card `GR` is faster, but it makes nec2c less
+      accurate and would repeat a load on every segment.
+
+    docs/files.md lists the cases in which nec2c is inaccurate.
 
     Examples
     --------

@@ -105,6 +105,44 @@ def read(
         If rows are left out for a missing value or a frequency of zero, readings at one frequency
         are averaged (except where two segments join), or |S₁₁| exceeds 1.1.
 
+    Notes
+    -----
+    A file with an option line is Touchstone, whatever its name. If that line has no frequency unit,
+    GHz is assumed, as the standard requires, with a warning. These headings of a table are known,
+    among others:
+
+    - RigExpert's AntScope: `#Frequency(MHz);R;X`, and `"Freq(MHz)" "Rs" "Xs"`.
+    - NanoVNA-QT: `Freq (MHz),re(S11),im(S11),re(Z),im(Z)`.
+    - Keysight: `Freq(Hz),S11(DB),S11(DEG)`, and `Frequency(Hz), R(Ohm)-data, X(Ohm)-data`. The
+      headings and the unit may also be in `! DATA` and `! FREQ UNIT` lines.
+    - Rohde & Schwarz: `freq[Hz];re:Trc1_S11;im:Trc1_S11`, or the same with `db:` and `ang:`; and
+      `freq;reTrc1_S11;imTrc1_S11`, which is in hertz.
+    - The explorer: `frequency (MHz),conductance G (mS),susceptance B (mS)`.
+
+    A prefix or suffix that two headings share, as in `Loop R` and `Loop X`, names the trace. Line
+    endings, letter case, delimiters, decimal commas, titles, the order of columns and rows, and
+    empty or repeated rows have no effect. A comment may state the reference impedance; one that
+    only mentions another impedance, such as a cable's, causes a warning.
+
+    `columns` is required if G, B or a small angle has no unit, or if a word could be a scale or
+    another quantity, as in `R (x1000)` or `R error`. It is also required if a "phase" could belong
+    to either of two magnitudes: write `"Z phase"` or `"S11 phase"`. `decimal` is required if no
+    number shows the meaning of the comma in 7,100. The same holds for the dot in 1.050, between
+    semicolons or tabs, or in a column that also contains a number such as 950.
+
+    Repeated readings at one frequency are refused if they differ from their mean by more than 0.1
+    in S₁₁. A value of |S₁₁| above 1 is kept, as a negative G. `network.through` accepts such a
+    value, but `network.efficiency` and `sweeps.swr` do not.
+
+    These files must be exported again:
+
+    - SWR, return loss or |X| without a phase (such as a FieldFox's CSV), a CITIfile, or the text
+      file of an Agilent 4294A: save it as Touchstone.
+    - A workbook: save it as CSV.
+    - Several sweeps that a column distinguishes, such as EZNEC's table for two sources: save one
+      file for each sweep.
+    - Touchstone with a complex or frequency-dependent reference impedance: renormalise it to 50 Ω.
+
     Examples
     --------
     >>> import io
