@@ -218,9 +218,8 @@ def test_its_next_line_follows_the_main_route(path):
 
 
 @every_notebook
-def test_only_an_appendix_is_titled_as_one(path):
-    if "Appendix: " in prose(path).splitlines()[0]:
-        assert number(path.name) in APPENDICES
+def test_an_appendix_is_titled_as_one(path):
+    assert ("Appendix: " in prose(path).splitlines()[0]) == (number(path.name) in APPENDICES)
 
 
 @every_notebook
@@ -231,7 +230,7 @@ def test_a_solution_is_a_cell_of_its_own(path):
             assert is_tagged or "show_solution(" not in cell.source, cell.source
         elif is_tagged:
             assert re.fullmatch(r"<details>.*</details>(<br>)?\s*", cell.source, re.S), cell.source
-        elif path.name < "12":
+        else:
             assert "<summary>Solution" not in cell.source, cell.source
 
 
@@ -248,9 +247,14 @@ def test_it_needs_no_name_from_a_solution(path):
             elsewhere |= bound_names(cell.source)
 
 
+@every_notebook
+def test_it_finds_its_data_from_any_folder(path):
+    assert not [cell.source for cell in code(read(path)) if "../data" in cell.source]
+
+
 def test_the_map_leads_to_every_notebook():
     linked = re.findall(r"\]\((\w+\.ipynb)\)", sections(PATHS[0])["The map"])
-    assert set(linked) >= {path.name for path in PATHS[1:] if "14b" not in path.name}
+    assert set(linked) >= {path.name for path in PATHS[1:]}
 
 
 def test_the_course_is_light_and_moves():

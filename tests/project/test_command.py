@@ -52,9 +52,7 @@ def test_a_copy_for_a_class_has_every_exercise_and_no_solution(tmp_path):
         cells = nbformat.read(original, as_version=4).cells
         assert copy.cells == [c for c in cells if "solution" not in c.metadata.get("tags", [])]
         text = nbformat.writes(copy)
-        assert original.name > "12" or not re.findall(
-            r"<summary>Solution|show_solution\(|# Solution", text
-        ), original.name
+        assert not re.findall(r"<summary>Solution|show_solution\(|# Solution", text), original.name
 
 
 @pytest.mark.parametrize("command", ["figures", "notebooks"])
