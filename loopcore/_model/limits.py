@@ -1,4 +1,4 @@
-"""The accuracy that is asked of the solvers, the limits past which a loop is refused, and the
+"""The accuracy that is asked of the solvers, the limits beyond which a loop is refused, and the
 assumptions of §I whose violation causes a warning.
 """
 
@@ -21,10 +21,10 @@ MIN_HEIGHT = 1e-6  # d/b
 MAX_HEIGHT = 1e6
 MIN_WIRE = 1e-9  # a/b
 
-# Past these, thin-wire theory is strained.
+# Above these values, thin-wire theory becomes inaccurate.
 THIN_KA = 0.1  # k a
 THIN_WIRE = 0.05  # a/b
-FAILING_KA = 1.0  # past which the theory fails
+FAILING_KA = 1.0  # above this, the theory fails
 
 SLACK = 1 + 1e-9  # a value on a limit is within it
 ROUGH = "thin-wire theory is only a rough guide here"
@@ -33,11 +33,11 @@ ROUGH = "thin-wire theory is only a rough guide here"
 class Accuracy(NamedTuple):
     """All that the solvers do differently for each kind of caller."""
 
-    # Whether G must be right by itself, however small it is beside B.
+    # Whether G needs its own relative accuracy, however small it is compared with B.
     resolves_conductance: bool
     # Whether the solver warns of a wire that is not thin at the frequencies given.
     warns_of_thick_wire: bool
-    # The level solver's relative error in β_n − z_n from interpolation in frequency: for a plain
+    # The modal solver's relative error in β_n − z_n from interpolation in frequency: for a plain
     # loop, and for one with loads, which can cancel a mode's reactance and so magnify its error.
     mode_tolerance: float
     loaded_mode_tolerance: float
@@ -45,15 +45,15 @@ class Accuracy(NamedTuple):
     # saves work, but mixes the small real parts of the lower frequencies with rounding error.
     batch_ratio: float
     # The same ratio for points that share a discretisation in the moment method. A narrow one saves
-    # samples of the matrix, but the result steps slightly from one discretisation to the next.
+    # samples of the matrix, but the result jumps slightly from one discretisation to the next.
     moment_batch_ratio: float
-    # The largest |k|b in the soil round a buried loop.
+    # The largest |k|b in the soil around a buried loop.
     max_buried_kb: float
-    # An error that will do for the moment method, if it is more than the loop's kind promises: for
-    # a wire of up to ten wavelengths or so, and for a longer one.
+    # An acceptable error for the moment method, if it exceeds the stated accuracy for the loop's
+    # shape: for a wire of up to ten wavelengths or so, and for a longer one.
     moment_tolerance: float
     long_wire_tolerance: float
-    # Whether a horizontal circle's current and charge may crowd round its wire, near the ground.
+    # Whether a horizontal circle's current and charge may crowd around its wire, near the ground.
     resolves_cross_section: bool = True
 
 
@@ -69,10 +69,10 @@ STEADY_STATE = Accuracy(
     long_wire_tolerance=0,
 )
 
-# The paper's own steps spread them uniformly at any height.
+# The paper's own steps assume uniform current and charge around the wire at any height.
 PAPER_THEORY = STEADY_STATE._replace(resolves_cross_section=False)
 
-# A waveform is promised to 0.5 % of its peak, and the top of its band carries little of that. The
+# A waveform is accurate to 0.5 % of its peak, and the top of its band carries little of that. The
 # transient warns of thick wire itself, once it knows how much of the answer lies at high k·a.
 TRANSIENT = Accuracy(
     resolves_conductance=False,
@@ -109,12 +109,12 @@ def refuse_past_limits(p: Points, omega: Array, accuracy: Accuracy) -> None:
 def refuse_surface_contact(
     height: Reals, wire_radius: Reals, sheath_radius: Reals, has_surface: bool | Array = True
 ) -> None:
-    """Raise a ValueError for a level wire in the surface of a ground. Free space has no surface."""
+    """Raise a ValueError for a horizontal wire that cuts the surface of a ground, if any."""
     distance = np.where(has_surface, np.abs(height), np.inf)
     insulated = sheath_radius > wire_radius
     hint = "the wire touches or cuts the surface; keep it more than wire_radius above or below"
     require((distance > wire_radius) | insulated, "height", height, f"{hint}, or insulate it")
-    hint = "the sheath cuts the surface; to rest it there, make height insulation.radius"
+    hint = "the sheath cuts the surface; to rest it there, set height to insulation.radius"
     require(distance >= sheath_radius * (1 - 1e-12), "height", height, hint)
 
 
@@ -130,10 +130,10 @@ def refuse_fine_wire(wire_radius: Reals, radius: Reals) -> None:
 
 
 class ThinWireRatios(NamedTuple):
-    """The ratios that §I takes to be small, each at its largest over some points."""
+    """The ratios that §I assumes to be small, each at its largest over some points."""
 
-    ka: float = 0.0  # the sheath counts in this
-    a_over_b: float = 0.0  # and in this
+    ka: float = 0.0  # including the sheath
+    a_over_b: float = 0.0  # also including the sheath
 
 
 def thin_wire_ratios(p: Points) -> ThinWireRatios:
@@ -147,7 +147,7 @@ def worst_ratios(ratios: Iterable[ThinWireRatios]) -> ThinWireRatios:
 
 
 def warn_if_not_thin(ratios: ThinWireRatios) -> None:
-    """Warn of each assumption of §I that the ratios are too large for."""
+    """Warn of each assumption of §I that the ratios violate."""
     if ratios.ka > THIN_KA * SLACK:
         verdict = ROUGH if ratios.ka < FAILING_KA else "thin-wire theory fails here"
         warn(f"k·wire_radius = {ratios.ka:.3g} is above {THIN_KA}: {verdict}", ThinWireWarning)

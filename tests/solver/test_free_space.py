@@ -82,5 +82,5 @@ def test_the_papers_steps_over_a_ground_refuse_a_wire_in_its_surface(step, heigh
 
 
 def test_an_insulated_wire_is_not_told_to_be_insulated():
-    with pytest.raises(ValueError, match="make height insulation.radius$"):
+    with pytest.raises(ValueError, match="set height to insulation.radius$"):
         lc.admittance(LOOPS["insulated"](0.0005), SOIL, 14e6)

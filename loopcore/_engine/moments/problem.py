@@ -53,10 +53,10 @@ BAND_PHASE = 60.0  # radians, about ten wavelengths, by which the longest wire m
 MAX_BATCH_POINTS = 4096
 MAX_BATCH_COEFFICIENTS = 2**22  # points × feeds × unknowns: 64 MB
 
-# The length in radians, about ten wavelengths, past which `Accuracy.long_wire_tolerance` applies.
+# The length in radians, about ten wavelengths, above which `Accuracy.long_wire_tolerance` applies.
 LONG_WIRE_PHASE = 60.0
 
-# Past these, a sweep would take hours.
+# Beyond these, a sweep would take hours.
 MAX_BATCH_COUNT = 10_000
 MAX_SOLVE_WORK = 1e15  # points × unknowns³: eight hours at the rate in `estimate_cost`
 TOO_MUCH_WORK = "at these sizes that is many hours of work; split the sweep"
@@ -64,7 +64,7 @@ TOO_MUCH_WORK = "at these sizes that is many hours of work; split the sweep"
 
 @dataclass(frozen=True)
 class MomentPlan(Plan):
-    """A plan with each batch's meshes and mode counts, which are small beside its bases."""
+    """A plan with each batch's meshes and mode counts, which are small compared with its bases."""
 
     discretisations: list[list[LoopDiscretisation]]  # [batch][loop]
     separations: list[Array]  # [batch][loop], metres from each loop to the nearest other
@@ -94,7 +94,7 @@ class MomentProblem(Problem):
         self.sweep = Grid(structure | {"frequency": omega} | of_source)
         super().__init__(loops, ground, medium, omega, source, accuracy)
 
-        if isinstance(source, Gap):  # its place and its width shape the mesh
+        if isinstance(source, Gap):  # its position and width determine the mesh
             structure |= of_source
         self._structural_arrays = _structural_arrays(structure)
         self._gaps = [self._gap_places(index, every_feed=every_feed) for index in range(len(loops))]
@@ -112,7 +112,7 @@ class MomentProblem(Problem):
         return gap_places(loop, loop.perimeter / (2 * np.pi), source if is_fed else None)
 
     def _wavenumber(self) -> Array:
-        """|k| (rad/m) in the medium round the wires, over the whole sweep."""
+        """|k| (rad/m) in the medium around the wires, over the whole sweep."""
         earth = earth_of(self.ground, self.medium, self.omega, 1.0)
         return abs(np.where(np.less(self.loops[0].lowest, 0), earth.ground_kb[0], earth.kb))
 
@@ -141,7 +141,7 @@ class MomentProblem(Problem):
             # A circle keeps about 500 high modes too, and a polygon its current on the fine panels.
             stored += rows.size * (unknowns + max(500, sum(one.fine_nodes for one in chosen)))
             stored += sum(one.stored for one in chosen if isinstance(one, FourierModes))
-            work += rows.size * (unknowns + 100.0) ** 3  # the 100 stands for a point's overhead
+            work += rows.size * (unknowns + 100.0) ** 3  # 100 allows for a point's overhead
             require(work <= MAX_SOLVE_WORK, "points in the sweep", self.sweep.size, TOO_MUCH_WORK)
             ratios.append(validity.worst_thin_wire_ratios(loops, scene))
         if self.accuracy.warns_of_thick_wire:
@@ -149,7 +149,7 @@ class MomentProblem(Problem):
         return MomentPlan(batches, stored, discretisations[::-1], separations[::-1])
 
     def _group_points(self, most_points: int) -> list[Array]:
-        """The rows of each batch, in order of rising frequency."""
+        """The rows of each batch, in order of increasing frequency."""
         sweep = self.sweep
         rows = np.arange(sweep.size)
         k = sweep.at(rows, self._wavenumber())
@@ -177,7 +177,7 @@ class MomentProblem(Problem):
         return Scene(ground, medium, self.sweep.at(rows, self.omega))
 
     def _as_wires_see(self, rows: Array) -> tuple[list[Shape], Scene]:
-        """A batch's loops and its scene, with its tolerance; turned over if they are buried."""
+        """A batch's loops and its scene, with its tolerance; mirrored if they are buried."""
         loops = list(self.sweep.take_one(rows[0], self.loops))
         scene = self._upright_scene(rows)
         if validity.are_buried(loops, scene):
@@ -237,7 +237,7 @@ class MomentProblem(Problem):
         kb = k * max(loop.perimeter for loop in self.loops) / (2 * np.pi)
         share_of_highest = k / highest_wavenumber(self.loops)
         corners = sum(loop.corner_angles.size for loop in self.loops)
-        # Beside those for the wave, allow six panels' worth for each corner and each loop.
+        # Besides the unknowns for the wave, allow six panels' worth for each corner and each loop.
         unknowns = WAVE_UNKNOWNS * share_of_highest + 30 * (corners + len(self.loops))
 
         # The coefficients are seconds, fitted to timed sweeps. They only cap a transient's band, so

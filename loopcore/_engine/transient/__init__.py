@@ -2,10 +2,10 @@
 
 The solvers give a loop's transfer function H(s) at any complex frequency s = jω. The response to a
 pulse whose transform is P(s) is the Bromwich integral of H(s) P(s). Each sample of H costs a solve,
-so most of this folder decides how few samples will do.
+so most of this folder decides how few samples are sufficient.
 
-Start at `bromwich.py`. The first six modules see no loop or solver, only a `LinearSystem`, which
-holds H and a few scales, such as the spacing of the loop's resonances.
+Start at `bromwich.py`. The first six modules do not use a loop or solver, only a `LinearSystem`,
+which holds H and a few scales, such as the spacing of the loop's resonances.
 
     bromwich.py            The integral as a Fourier series, in time windows of growing length
     pulse_transform.py     P(s), for each kind of pulse
@@ -21,6 +21,6 @@ The other three connect the loops to that inversion.
     transient.py           The public function, with its checks and its warnings
 
 A constant that is marked "by trial" trades work against the risk of a missed error. A new value is
-safe if tests/transient passes, which checks the promised accuracy by independent methods, and if
+safe if tests/transient passes, which checks the stated accuracy by independent methods, and if
 benchmarks/pulses.py is no slower.
 """

@@ -1,13 +1,13 @@
 """Adaptive choice of bandwidth: the Bromwich series of one time window grows until it converges.
 
-Each round adds samples at the top of the band. An output is finished when
+Each pass adds samples at the top of the band. An output is finished when
 
-    its truncation error (`bromwich.py`) is below BAND_TOLERANCE times its peak,
-    nothing above the band can add much (`out_of_band.py`), and
-    its decay is right against its own magnitude (`late_decay.py`),
+    its truncation error (`bromwich.py`) is below BAND_TOLERANCE times its peak, nothing above the
+    band can add much (`out_of_band.py`), and its decay is accurate relative to its own magnitude
+    (`late_decay.py`),
 
-or else when it cannot get there: the band is the widest that is affordable, or what lies beyond
-that would spoil the result in any case. The other outputs go on without it.
+or else when it cannot converge: the band is the widest that is affordable, or what lies beyond that
+would spoil the result in any case. The other outputs continue without it.
 """
 
 from collections.abc import Iterator
@@ -25,22 +25,24 @@ from .loop_scales import CHEAP_SECONDS, MAX_SECONDS
 from .out_of_band import OutOfBandEstimator, survey_above
 from .pulse_transform import MAX_SAMPLES, PulseTransform
 
-# Of the peak, for the estimated error. It leaves a margin under the 0.5 % that is promised.
+# The limit on the estimated error, as a fraction of the peak. It leaves a margin below the stated
+# accuracy of 0.5 %.
 BAND_TOLERANCE = 0.004
 # By trial. The samples that a series starts with; its error estimate uses a quarter of them.
 MIN_SAMPLES = 64
-# By trial. To choose the next band, the error is taken to fall as 1/band^order. Expensive work can
-# grow as band³, so that going too far then costs more than another round, and less is tried first.
+# By trial. To choose the next band, the error is assumed to fall as 1/band^order. Expensive work
+# can grow as band³, so that overshooting then costs more than another pass, and a smaller increase
+# is tried first.
 USUAL_ORDER = 2
 HOPEFUL_ORDER = 4
-# The moment method discretises each call afresh, so H steps slightly where two rounds meet, and a
-# step in frequency is a slowly decaying error in time. A series that holds a decay is therefore
-# solved once more, in one call. That is of no use for a band of more samples or more resonances
-# than these, which the solver would divide in any case.
+# The moment method discretises each call separately, so H has a small step where two passes meet,
+# and a step in frequency is a slowly decaying error in time. A series that contains a decay is
+# therefore solved once more, in one call. That is of no use for a band of more samples or more
+# resonances than these, which the solver would divide in any case.
 ONE_CALL_SAMPLES = 4096
 ONE_CALL_RESONANCES = 8
-# The ring-down is watched in a series of so many samples, which takes in four resonances. The first
-# few samples hold the smooth decay, and are left out. The margin is for the resonances above.
+# The ring-down is observed in a series of this many samples, which covers four resonances. The
+# first few samples hold the smooth decay, and are left out. The margin is for the resonances above.
 RING_DOWN_SAMPLES = 256
 SMOOTH_SAMPLES = 32
 RING_DOWN_MARGIN = 3
@@ -67,7 +69,7 @@ class ResponseTransform:
         return BromwichSeries(spectrum, window)
 
     def cheap_samples(self, window: TimeWindow) -> float:
-        """Past so many samples the work is expensive, and the band is widened less readily."""
+        """The sample count above which work is expensive, and the band grows more cautiously."""
         return self.system.affordable_band(window.step, CHEAP_SECONDS) / window.step
 
     def max_samples(self, window: TimeWindow) -> int:
@@ -84,7 +86,7 @@ class ResponseTransform:
         return 0.8 * self.series(whole, transfer).peak()
 
     def persistence(self, window: TimeWindow) -> Array:
-        """For each output, the fraction of a window's sharp features that rings on to `first_time`.
+        """For each output, the fraction of a window's sharp features that persists to `first_time`.
 
         It is measured on the lowest resonances, since the wire's losses grow with frequency.
         """
@@ -123,7 +125,7 @@ class _Round(NamedTuple):
 
 
 class _Verdict(NamedTuple):
-    """What a round found for each of its outputs."""
+    """What a pass found for each of its outputs."""
 
     finished: Array
     error: Array  # as a fraction of the peak
@@ -136,7 +138,7 @@ class BandRefinement:
 
     transform: ResponseTransform
     window: TimeWindow
-    spans: list[Span]  # in which a decay is held to its own magnitude
+    spans: list[Span]  # in which a decay's error is relative to its own magnitude
     accurate_from: float  # s: errors before this time do not count
     earlier_peak: Array  # of each output, in the windows before
     ringing_band: Array  # rad/s: what each output still needed at the end of the window before
@@ -147,7 +149,7 @@ class BandRefinement:
 
     @cached_property
     def _min_samples(self) -> Array:
-        """For each output."""
+        """The minimum number of samples for each output."""
         ringing = self.ringing_band / self.window.step
         return np.clip(ringing, MIN_SAMPLES, self._max_samples).astype(int)
 
@@ -156,7 +158,7 @@ class BandRefinement:
         return self.transform.cheap_samples(self.window)
 
     def run(self) -> Iterator[FinishedSeries]:
-        """Widen the band round by round, and yield each output's series once it is finished."""
+        """Widen the band pass by pass, and yield each output's series once it is finished."""
         system = self.transform.system
         no_samples = np.empty((0, system.output_count))
         pending = [_Round(np.arange(system.output_count), no_samples, self._min_samples.min())]
@@ -177,7 +179,8 @@ class BandRefinement:
             decay = decay_error(self.spans, series, outputs, self.earlier_peak[outputs], floor)
             verdict = self._judge_in_band(series, outputs, peak)
 
-            # A look above the band costs solves, so it waits until an output might finish.
+            # Estimating the error above the band costs solves, so it waits until an output might
+            # finish.
             if verdict.widening.min() <= 1 or count > self._cheap_samples or verdict.finished.any():
                 if estimator is None:
                     pulse = self.transform.pulse
@@ -205,15 +208,15 @@ class BandRefinement:
     def _persistence(self, count: int) -> Array:
         """The fraction of what the band leaves out that counts, for each output.
 
-        While the work is cheap it all does. After that, what has died before the first time asked
-        for is neither resolved nor warned of.
+        While the work is cheap, all of it counts. After that, whatever has decayed before the first
+        requested time is neither resolved nor reported.
         """
         if count > self._cheap_samples or count == self._max_samples:
             return self.transform.persistence(self.window)
         return np.ones(self.transform.system.output_count)
 
     def _in_band_persistence(self, count: int) -> Array:
-        """The same for the series' own error, which counts in full at the times asked for."""
+        """`_persistence` for the series' own error, which counts in full at the requested times."""
         if self.window.stop < self.transform.first_time:
             return self._persistence(count)
         return np.ones(self.transform.system.output_count)
@@ -224,15 +227,15 @@ class BandRefinement:
         return count <= ONE_CALL_SAMPLES and count * self.window.step <= widest
 
     def _cutoff(self, count: float) -> float:
-        """The frequency (rad/s) up to which a series of `count` samples takes the response in."""
+        """The frequency (rad/s) up to which a series of `count` samples includes the response."""
         return TAPER_CUTOFF * count * self.window.step
 
     def _peak(self, series: BromwichSeries, outputs: Array) -> Array:
         """The peak that errors are measured against.
 
-        A faint start need not be resolved against its own size if a larger peak is to come. To look
-        ahead costs one short series. By trial, that pays once the work is expensive, or once a
-        window with two or more still to follow has doubled its band twice.
+        A weak early response need not be resolved relative to its own magnitude if a larger peak is
+        to come. To look ahead costs one short series. By trial, that is worthwhile once the work is
+        expensive, or once a window with two or more still to follow has doubled its band twice.
         """
         peak = np.maximum(self.earlier_peak[outputs], series.peak())
         stop = self.window.stop
@@ -244,7 +247,10 @@ class BandRefinement:
         return peak
 
     def _judge_in_band(self, series: BromwichSeries, outputs: Array, peak: Array) -> _Verdict:
-        """The verdict of the truncation error alone. It finishes only what can go no further."""
+        """The verdict from the truncation error alone.
+
+        It finishes only outputs at the band limit.
+        """
         expensive = series.count > self._cheap_samples
         error = series.truncation_error(self.accurate_from, extrapolate=expensive) / peak
         error *= self._in_band_persistence(series.count)[outputs]
@@ -273,7 +279,7 @@ class BandRefinement:
         widening = np.maximum(in_band.widening, above.needed_band / cutoff)
         curable = np.maximum(in_band.error, above.within_reach)
         incurable = above.beyond_reach / persistence
-        if incurable.max() > BAND_TOLERANCE:  # what has died in time is no cause for a warning
+        if incurable.max() > BAND_TOLERANCE:  # a decayed error causes no warning
             incurable *= self.transform.persistence(self.window)[outputs]
 
         # Expensive work is futile if a warning is certain, and the error cannot fall threefold.
@@ -294,10 +300,10 @@ class BandRefinement:
         outputs: Array,
         floor: Array,
     ) -> _Verdict:
-        """The verdict, once the decay is held to its own magnitude, down to the `floor`."""
+        """The verdict, with the decay's error relative to its own magnitude, down to `floor`."""
         count = series.count
         cheap = min(self._cheap_samples, self._max_samples)
-        # Leakage is removed at any cost that is affordable. Ringing is followed while it is cheap.
+        # Leakage is removed at any cost that is affordable. Ringing is resolved while it is cheap.
         needed = np.where(decay.leak_free_band > 0, min(2 * count, cheap), 0)
         needed = np.maximum(needed, np.ceil(decay.leak_free_band / self.window.step))
 
@@ -317,10 +323,10 @@ class BandRefinement:
         )
 
     def _next_count(self, count: int, widening: float, output_count: int) -> int:
-        """The number of samples for the next round. The bounds on its growth are by trial."""
+        """The number of samples for the next pass. The bounds on its growth are by trial."""
         cautious = count * np.clip(widening, 1.2, 2)
-        # While the work is slight, another round would cost more than going too far. So the error
-        # is then taken to fall only as 1/band.
+        # While the work is small, another pass would cost more than overshooting. So the error is
+        # then assumed to fall only as 1/band.
         generous = count * np.clip(widening**2, 1.5, 3)
         slight_work = self._cheap_samples / 4 / output_count
         wanted = max(cautious, min(generous, slight_work))

@@ -2,13 +2,13 @@
 
 The trapezoidal rule along the line s_m = γ + j m Δω turns the Bromwich integral into a series,
 
-    y(t) = (1/2πj) ∫ Y(s) exp(st) ds ≈ exp(γt) (Δω/2π) Σ w_m Y(s_m) exp(j m Δω t),   |m| < M.
+    y(t) = [1/(2πj)] ∫ Y(s) exp(st) ds ≈ exp(γt) [Δω/(2π)] Σ w_m Y(s_m) exp(j m Δω t),   |m| < M.
 
 The sum is y(t) exp(−γt), repeated every 2π/Δω. The damping γ keeps a long ringing from aliasing
 into the next period. The weights w_m are a taper, flat over the lower half of the band, which
-confines the Gibbs ripple to the neighbourhood of sharp features. Its fall is the running integral
-of a Kaiser window, so the ripple decays like a Gaussian, and soon reaches the rounding error. That
-is what lets a late decay be computed many decades below the peak.
+confines the Gibbs ripple to the neighbourhood of sharp features. Its roll-off is the running
+integral of a Kaiser window, so the ripple decays like a Gaussian, and soon reaches the rounding
+error. That is what lets a late decay be computed many decades below the peak.
 
 With w_m = 1 this is Durbin's series, as the NAG Library's document for C06LAF gives it.
 
@@ -34,8 +34,8 @@ from .pulse_transform import PulseTransform
 class LinearSystem:
     """A linear, time-invariant system with one input and many outputs: Y(s) = H(s) P(s).
 
-    This record is all that the inverse Laplace transform knows of the loops. Times are in seconds,
-    and frequencies in rad/s.
+    This record is all that the inverse Laplace transform needs to know about the loops. Times are
+    in seconds, and frequencies in rad/s.
     """
 
     # transfer(s, outputs) is H as [s, output], for the outputs with these indices.
@@ -48,7 +48,7 @@ class LinearSystem:
     shortest_window: float
     # How long after a sharp feature of the input a sharp reflection of it may still arrive.
     reflection_time: float
-    # A time in which the ring-down of the lowest resonances can be watched, or else infinity.
+    # A time in which the ring-down of the lowest resonances can be observed, or else infinity.
     ring_down_time: float
 
     # The widest spacing of the wire's own resonances, and where its loads may add others.
@@ -60,7 +60,8 @@ class LinearSystem:
     highest_omega: float
     # Above this the wire is not thin, and H is only a rough guide.
     thin_wire_omega: float
-    # affordable_band(step, seconds) is how high samples `step` apart get, in so much computing.
+    # affordable_band(step, seconds) is the highest frequency that samples `step` apart can reach in
+    # that computing time.
     affordable_band: Callable[[float, float], float]
     # The fraction of the peak down to which H is smooth enough to give a decay to 1 %.
     decay_floor: float
@@ -81,10 +82,10 @@ DAMPING_PER_PERIOD = 10.0
 
 # By trial. The ratio of one window's end to the last one's.
 WINDOW_RATIO = 4
-# A window stretches to the last time asked for, rather than leave a sliver for another.
+# A window is extended to the last requested time, to avoid a very short final window.
 LAST_WINDOW_RATIO = 5
 FIRST_WINDOW_STRETCH = 1.5
-# By trial. A rise that takes more than so many reflection times is slow.
+# By trial. A rise that takes more than this many reflection times is slow.
 SLOW_RISE = 20
 
 
@@ -96,7 +97,7 @@ class TimeWindow(NamedTuple):
 
     @property
     def step(self) -> float:
-        """Δω, in rad/s. The FFT's period is twice `stop`, and its second half is thrown away."""
+        """Δω, in rad/s. The FFT's period is twice `stop`, and its second half is discarded."""
         return np.pi / self.stop
 
     @property
@@ -108,7 +109,7 @@ class TimeWindow(NamedTuple):
     def pulse_end(self) -> float:
         """The time (s) at which the pulse is cut off, so that what follows cannot alias.
 
-        It is in the middle of the half period that is thrown away, far from the times that count.
+        It is in the middle of the half period that is discarded, far from the times of interest.
         """
         return 1.5 * self.stop
 
@@ -163,8 +164,8 @@ BRANCH_CUT_ORDER = 6
 
 
 def taper(size: int, count: float) -> Array:
-    """The weights w_m for m < `size`: 1 at first, and then a smooth fall to 0 at m = `count`."""
-    count = max(count, 2)  # or no sample might lie in the fall
+    """The weights w_m for m < `size`: 1 at first, then a smooth roll-off to 0 at m = `count`."""
+    count = max(count, 2)  # so that a sample lies in the roll-off
     fraction_of_band = (np.arange(size) + 0.5) / count
     x = (fraction_of_band - TAPER_CUTOFF) / (1 - TAPER_CUTOFF)  # from −1 to 1 across the fall
     falling = abs(x) < 1
@@ -262,7 +263,7 @@ class BromwichSeries:
 def branch_cut_term(
     system: LinearSystem, pulse: PulseTransform, window: TimeWindow, time: Array, output: Array
 ) -> Array:
-    """What the series lacks if the system is not causal, at pairs of a time (s) and an output.
+    """The term that the series omits for a noncausal system, at pairs of time (s) and output.
 
     A constant loss angle makes Y complex at real s, and Y(s*) = Y(s)* then makes it jump across the
     real axis. The result wanted is that of real frequencies, s = jω. Moving the path from there to
@@ -274,7 +275,7 @@ def branch_cut_term(
     The series leaves out the pulse's future, from `window.pulse_end` on. The response to that is
     the plain integral along the whole cut.
     """
-    # The pole at s = γ is in the middle of a panel, whose even rule gives the principal value.
+    # The pole at s = γ is in the middle of a panel, whose symmetric rule gives the principal value.
     s, weights = gauss(window.damping * BRANCH_CUT_PANELS, BRANCH_CUT_ORDER)
     rounding_off = -1 / np.expm1(DAMPING_PER_PERIOD * (s / window.damping - 1))
     s = np.maximum(s, system.lowest_omega)

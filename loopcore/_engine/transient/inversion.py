@@ -1,6 +1,6 @@
 """The inverse Laplace transform over a long span of time, window by window.
 
-    y(t) = (1/2πj) ∫ H(s) P(s) exp(st) ds
+    y(t) = [1/(2πj)] ∫ H(s) P(s) exp(st) ds
 
 Each time window gets a Bromwich series of its own, whose band `band_refinement.py` chooses. Two
 things pass from one window to the next: the peak so far, against which errors are measured, and the
@@ -43,7 +43,7 @@ class Inversion:
         # For each output.
         self.peak = np.full(output_count, LEAST_PEAK)  # from t = 0 to the last time asked for
         self.error = np.zeros(output_count)  # estimated, for the worst of all times
-        self.leakage = np.zeros(output_count)  # in a decay, over its local magnitude
+        self.leakage = np.zeros(output_count)  # in a decay, relative to its local magnitude
         self.band = np.zeros(output_count)  # the widest that was used, in rad/s
         self.thick_wire_part = np.zeros(output_count)  # from where k·a is not small
 
@@ -96,7 +96,7 @@ def invert_laplace(
 
 
 def _record_outputs(result: Inversion, finished: FinishedSeries, system: LinearSystem) -> None:
-    """Enter what a finished series tells of its outputs as a whole."""
+    """Record the peak, the errors and the band of a finished series' outputs."""
     outputs, series, peak, error, _, leakage = finished
     result.peak[outputs] = peak
     result.add_error(outputs, error)
@@ -107,7 +107,7 @@ def _record_outputs(result: Inversion, finished: FinishedSeries, system: LinearS
 
 
 def _inside(window: TimeWindow, time: Array, *, causal: bool) -> Array:
-    """Which times a window answers for. Without causality, the first takes those before 0 too."""
+    """Which times a window covers. If noncausal, the first window also covers times before 0."""
     if window.start == 0 and not causal:
         return time <= window.stop
     return (time > window.start) & (time <= window.stop)
@@ -116,9 +116,9 @@ def _inside(window: TimeWindow, time: Array, *, causal: bool) -> Array:
 def _errors_count_from(window: TimeWindow, first_time: float, origin: float) -> float:
     """The time (s) from which a window must be accurate, given the first time asked for.
 
-    That is from half the age of `first_time`, counted from its `origin`, so that a spike which no
-    one asked for is not chased. The late part of an earlier window counts too, since `_hand_on`
-    reads it for the next one.
+    That is from half the age of `first_time`, counted from its `origin`, so that no work is spent
+    on a spike outside the requested times. The late part of an earlier window counts too, since
+    `_hand_on` reads it for the next one.
     """
     if origin and first_time <= window.stop:
         return max(window.start, (origin + first_time) / 2)
@@ -126,7 +126,7 @@ def _errors_count_from(window: TimeWindow, first_time: float, origin: float) -> 
 
 
 def _part_above(series: BromwichSeries, omega: float) -> Array:
-    """The magnitude of what each output owes to frequencies above `omega` (rad/s)."""
+    """The magnitude of each output's contribution from frequencies above `omega` (rad/s)."""
     count = omega / TAPER_FLAT / series.window.step  # the series that is untapered up to there
     if series.count <= count:
         return np.zeros(series.spectrum.shape[1])
@@ -134,10 +134,10 @@ def _part_above(series: BromwichSeries, omega: float) -> Array:
 
 
 def _late_part(finished: FinishedSeries, system: LinearSystem, accurate_from: float) -> float:
-    """The time (s) from which what is sharp in a window is taken to ring on into the next.
+    """The time (s) from which a window's sharp features are assumed to ring into the next.
 
-    That is cautious: it takes in the corner that ends a rise, whose band the next window then pays
-    for. If all outputs have missed the tolerance anyway, the window's second half is enough,
+    This is conservative: it includes the corner that ends a rise, whose band the next window must
+    then cover. If all outputs have missed the tolerance anyway, the window's second half is enough,
     provided that every reflection shows in it. On the same condition, the times before
     `accurate_from` are left out.
     """
@@ -149,10 +149,10 @@ def _late_part(finished: FinishedSeries, system: LinearSystem, accurate_from: fl
 
 
 class _Ringing(NamedTuple):
-    """What each output hands on to the next window."""
+    """What each output passes on to the next window."""
 
     band: Array  # rad/s
-    dropped: Array  # the magnitude of what lies above that band, and may ring on unseen
+    dropped: Array  # the magnitude above that band, which may ring on undetected
 
 
 def _hand_on(
@@ -185,9 +185,9 @@ def _ringing(series: BromwichSeries, late: float, allowed: Array) -> _Ringing:
 
 
 def _faint_ringing(finished: FinishedSeries, transform: ResponseTransform) -> Array:
-    """The band (rad/s) of what rings at a window's end and counts against the local magnitude.
+    """The band (rad/s) of ringing at a window's end that is significant for the local magnitude.
 
-    It is no wider than the next window can follow cheaply.
+    It is no wider than the next window can resolve cheaply.
     """
     series = finished.series
     stop = series.window.stop
@@ -198,7 +198,7 @@ def _faint_ringing(finished: FinishedSeries, transform: ResponseTransform) -> Ar
 
 
 def _lost_ringing(series: BromwichSeries, transform: ResponseTransform) -> Array:
-    """What rings in a window's last tenth, above all that the next one can afford."""
+    """The ringing in a window's last tenth, above the band that the next window can afford."""
     window = series.window
     following = window.following(transform.last_time)
     affordable = transform.max_samples(following) * (window.stop / following.stop)

@@ -11,7 +11,8 @@ largest |y| within a factor of two in time. A change that is too large has one o
 1. Leakage from the sharp features of the response, through the taper. Whatever lies after half the
    age is part of the local magnitude. So this error vanishes once the band times half the age
    reaches LEAKAGE_PHASE, and the band is widened that far if it can be afforded at all.
-2. Ringing that is too faint to count against the peak. The band follows it while the work is cheap.
+2. Ringing that is too weak to matter compared with the peak. The band is widened to cover it while
+   the work is cheap.
 """
 
 from typing import NamedTuple
@@ -21,7 +22,8 @@ import numpy as np
 from ..._model.types import Array
 from .bromwich import LEAKAGE_PHASE, BromwichSeries, LinearSystem
 
-# Of the local magnitude, for the estimated error. It leaves a margin under the promised 1 %.
+# The limit on the estimated error, as a fraction of the local magnitude. It leaves a margin below
+# the stated accuracy of 1 %.
 DECAY_TOLERANCE = 0.005
 # A span belongs to a decay if its local magnitude is below this fraction of an earlier value.
 DECAYED_FRACTION = 0.5
@@ -42,7 +44,7 @@ class DecayError(NamedTuple):
     present: Array  # whether any span belongs to a decay
     # The last two cover the spans that miss the tolerance, and are 0 if none does.
     leak_free_band: Array  # rad/s: the band that would rule out leakage
-    leakage: Array  # the largest error, over the local magnitude, that may still be leakage
+    leakage: Array  # the largest error that may still be leakage, relative to local magnitude
 
 
 def origin_of(time: Array, system: LinearSystem, clock_zero: float) -> Array:
@@ -75,7 +77,8 @@ def decay_error(
 ) -> DecayError:
     """The error of the series of some outputs, in the spans that belong to a decay.
 
-    Each output has a peak in the earlier windows, and a `floor` under its local magnitude.
+    Each output has a peak in the earlier windows, and a lower limit, `floor`, on its local
+    magnitude.
     """
     present = np.zeros(outputs.size, bool)
     band = np.zeros(outputs.size)

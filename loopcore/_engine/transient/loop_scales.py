@@ -1,7 +1,7 @@
 """The scales of time and frequency of one case of a sweep, from its geometry and its media.
 
 Times of flight set the first time window. The resonances of a wire of length 2πb are at most c/b
-apart. A load with its own L and C can add a narrow one near 1/√(LC). A lone capacitor resonates
+apart. A load with its own L and C can add a narrow one near 1/√(LC). A capacitor alone resonates
 with the loop's inductance instead; that frequency is not listed, and `out_of_band.py` finds it as
 it does any pole. The band is limited by k·a and by the solver's cost.
 
@@ -29,15 +29,15 @@ from ..._model.wire import DEFAULT_GAP, outer_radius
 from ..dispatch import make_problem
 from ..interface import Problem
 
-MAX_KA = 2.0  # at 2.4, the first zero of J₀, the hollow of the wire resonates
-FADED_NEPERS = 5.0  # a reflection that has lost this much, and is below 1 %, is not waited for
-# The fractions of the peak down to which a decay is right to 1 %. They are set by how
-# smooth each solver's H is in frequency, since the inversion magnifies any roughness.
+MAX_KA = 2.0  # at 2.4, the first zero of J₀, the wire's interior resonates
+FADED_NEPERS = 5.0  # a reflection that has decayed this much, to below 1 %, is ignored
+# The fractions of the peak down to which a decay is accurate to 1 %. They are set by how smooth
+# each solver's H is in frequency, since the inversion magnifies any roughness.
 MODAL_DECAY_FLOOR = 1e-8
 MOMENT_DECAY_FLOOR = 1e-5
 RING_DOWN_RADIANS = 200  # of the lowest resonance; in free space it decays by exp(−13) meanwhile
-OUTLINE_ANGLES = np.linspace(0, 2 * np.pi, 129)  # rad: the points that stand for a loop
-INFINITE_OMEGA = 1e30  # so high that no conductivity counts beside the permittivity
+OUTLINE_ANGLES = np.linspace(0, 2 * np.pi, 129)  # rad: the points that represent a loop
+INFINITE_OMEGA = 1e30  # so high that conduction is negligible compared with displacement
 # The values of kb at which the cost is tabulated, 3.6 % apart.
 TABULATED_KB = np.geomspace(1e-6, MAX_KB, 600)
 
@@ -62,13 +62,13 @@ class Configuration:
 
     @cached_property
     def radii(self) -> list[float]:
-        """b for each loop: the length of its outline over 2π."""
+        """b for each loop: the length of its outline divided by 2π."""
         sides = [np.linalg.norm(np.diff(outline), axis=0) for outline in self._outlines]
         return [lengths.sum() / (2 * np.pi) for lengths in sides]
 
     @cached_property
     def wavefront_earth(self) -> Earth:
-        """The media as a wavefront meets them, at infinite frequency.
+        """The media as seen by a wavefront, at infinite frequency.
 
         The unit of length is c/ω, so that `kb` is the refractive index.
         """
@@ -76,7 +76,7 @@ class Configuration:
 
     @cached_property
     def speed(self) -> float:
-        """That of a wavefront in the medium above the ground, in m/s."""
+        """The speed of a wavefront in the medium above the ground, in m/s."""
         return float(C_0 / self.wavefront_earth.kb.real)
 
     @cached_property
@@ -86,7 +86,7 @@ class Configuration:
 
     @property
     def causal(self) -> bool:
-        """Whether no loss is given as a constant angle, which no real material keeps to."""
+        """Whether the model is causal: no loss is given as a constant loss angle."""
         for loop in self.loops:
             if loop.insulation and loop.insulation.loss_tangent:
                 return False
@@ -98,7 +98,7 @@ class Configuration:
 
     @property
     def decay_floor(self) -> float:
-        """The fraction of the peak down to which a decay is held to its own magnitude."""
+        """The fraction of the peak down to which a decay keeps its relative accuracy."""
         is_lone_circle = len(self.loops) == 1 and isinstance(self.loops[0], Loop)
         return MODAL_DECAY_FLOOR if is_lone_circle else MOMENT_DECAY_FLOOR
 
@@ -122,8 +122,8 @@ class Configuration:
     @cached_property
     def reflection_time(self) -> float:
         """The time by which every sharp reflection has arrived."""
-        omega = 10 * self.resonance_spacing  # stands for the frequencies of a sharp feature
-        # More than once round the wire, and twice to the surface and back.
+        omega = 10 * self.resonance_spacing  # typical of the frequencies in a sharp feature
+        # More than once around the wire, and twice to the surface and back.
         path = 4 * (self._span + self._height)
         round_the_wire = max(path / self.speed, _travel_time(path, self._wavenumber(omega), omega))
 
@@ -138,7 +138,7 @@ class Configuration:
         """A time in which the wire's lowest resonances show how long any ringing can last.
 
         It is infinite if they cannot: a reactive load may ring for far longer than the wire does,
-        and a distant reflection may return after they have died.
+        and a distant reflection may return after they have decayed.
         """
         loads = [load for loop in self.loops for load in loop.loads]
         reactive = any(load.inductance or np.isfinite(load.capacitance) for load in loads)
@@ -162,7 +162,7 @@ class Configuration:
 
     @property
     def lowest_omega(self) -> float:
-        """Safely above the lowest frequency that the solvers take."""
+        """A frequency safely above the lowest that the solvers accept."""
         return 2 * MIN_KB * self.resonance_spacing
 
     @cached_property
@@ -179,11 +179,11 @@ class Configuration:
         return abs(self._wavenumber(omega)) * thickest
 
     def _wavenumber(self, omega: Reals) -> Array:
-        """k (rad/m) in the medium round the wire."""
+        """k (rad/m) in the medium around the wire."""
         earth = earth_of(self.ground, self.medium, omega, 1.0)
         return earth.ground_kb[0] if self.buried else earth.kb
 
-    # What the solver says of a sweep over all frequencies, which is never solved.
+    # The solver's estimates for a sweep over all frequencies, which is never solved.
 
     @cached_property
     def _tabulated_omega(self) -> Array:
@@ -200,7 +200,7 @@ class Configuration:
 
     @cached_property
     def cost(self) -> CostCurve:
-        """The solver's estimate of its own seconds, which caps the band."""
+        """The solver's estimate of its computing time, which caps the band."""
         seconds = self._tabulated_problem.estimate_cost()
         allowed = self._tabulated_ka < MAX_KA
         return integrate_cost(self._tabulated_omega, np.where(allowed, seconds, np.inf))
@@ -227,19 +227,19 @@ def _travel_time(path: float, wavenumber: Array, omega: float) -> float:
 # where c is a solver's `estimate_cost`, the seconds for one frequency of a dense sweep. Its
 # coefficients were fitted to timed sweeps on one machine. No clock is read here, so a result does
 # not depend on the machine or its load. If c is too high, a transient gives up and warns sooner
-# than it need; if too low, it runs for longer than MAX_SECONDS. A factor of a few does no harm.
-# benchmarks/cost_model.py prints c beside measured times, for recalibrating it.
+# than necessary; if too low, it runs for longer than MAX_SECONDS. A factor of a few does no harm.
+# benchmarks/cost_model.py prints c next to measured times, for recalibrating it.
 
 # Both are estimated seconds for one time window of one case, and are choices of how long to wait.
 MAX_SECONDS = 60.0  # the band goes no further
-CHEAP_SECONDS = 2.0  # past this it is widened less readily
+CHEAP_SECONDS = 2.0  # above this, the band is widened more cautiously
 
 
 @dataclass(frozen=True)
 class CostCurve:
     """The integral of c(ω), tabulated. Frequencies are in rad/s."""
 
-    omega: Array  # rising
+    omega: Array  # increasing
     integral: Array  # up to each ω; infinite from the first that is refused
     highest_omega: float  # the last that is not refused
 
@@ -250,12 +250,12 @@ class CostCurve:
         return float(integral / step)
 
     def affordable_band(self, step: float, seconds: float) -> float:
-        """How high samples `step` apart get in so many `seconds`."""
+        """The highest frequency that samples `step` apart can reach in this many `seconds`."""
         return self.omega[self.integral <= seconds * step].max(initial=0)
 
 
 def integrate_cost(omega: Array, seconds: Array) -> CostCurve:
-    """The curve, from the `seconds` for one sample at each of the rising `omega` (rad/s)."""
+    """The curve, from the `seconds` for one sample at each of the increasing `omega` (rad/s)."""
     integral = np.cumsum(seconds * np.diff(omega, prepend=0))
     highest_omega = omega[np.isfinite(integral)].max(initial=omega[0])
     return CostCurve(omega, integral, highest_omega)
@@ -277,7 +277,7 @@ def refuse_past_critical_angle(case: Configuration) -> None:
     if isinstance(case.source, PlaneWave):
         theta = case.source.theta
         index_squared = np.min([abs(epsilon * mu) for epsilon, mu in case.wavefront_earth.media])
-        hint = "past the critical angle a plane pulse has no first arrival; come from higher up"
+        hint = "beyond the critical angle a plane pulse has no first arrival; use a smaller theta"
         require(np.sin(theta) ** 2 <= index_squared, "theta", theta, hint)
 
 
@@ -288,7 +288,8 @@ def first_arrival(case: Configuration, phi: Array, on: int, load: int | None) ->
         return np.zeros(phi.size)
 
     if _wire_outruns_wave(case):
-        # Count from when any part is struck, which may lie between two points of the outline.
+        # Count from when the wave first reaches any part, which may lie between two points of the
+        # outline.
         between_points = max(case.radii) * OUTLINE_ANGLES[1] / case.speed
         earliest = _wavefront_time(case, wave, case.outline).min()
         return np.full(phi.size, earliest - between_points)
@@ -300,11 +301,11 @@ def first_arrival(case: Configuration, phi: Array, on: int, load: int | None) ->
     gap = loop.loads[load]
     centre = loop.points(np.full(phi.size, gap.phi))
     width = gap.width or DEFAULT_GAP * loop.wire_radius
-    return _wavefront_time(case, wave, centre) - width / case.speed  # an edge is struck first
+    return _wavefront_time(case, wave, centre) - width / case.speed  # an edge is reached first
 
 
 def _wire_outruns_wave(case: Configuration) -> bool:
-    """Whether a sheath is less dense than the medium, so that it guides a faster wave."""
+    """Whether a sheath has a lower permittivity than the medium, and so guides a faster wave."""
     index_squared = case.wavefront_earth.kb.real**2
     sheaths = [loop.insulation for loop in case.loops if loop.insulation]
     return any(sheath.permittivity < index_squared for sheath in sheaths)

@@ -1,11 +1,11 @@
 """The Laplace transforms P(s) of the pulses, in closed form, with time counted from their start.
 
-    double exponential:   P(s) = A (β − α) / ((s + α)(s + β))
+    double exponential:   P(s) = A (β − α) / [(s + α)(s + β)]
     piecewise linear:     P(s) = Σ c_k exp(−s t_k)/s² + (p_first − p_last exp(−s t_last))/s
 
 Here c_k is the change of slope at the sample t_k. The sum over k equals s ∫ p′(t) exp(−st) dt, and
-along the Bromwich line either form is a nonuniform FFT. Each pulse also tells `out_of_band.py` how
-much it holds in a band of frequency.
+along the Bromwich line either form is a nonuniform FFT. Each pulse also tells `out_of_band.py` its
+content in a frequency band.
 """
 
 from abc import ABC, abstractmethod
@@ -21,8 +21,8 @@ from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import gauss
 
-MAX_SAMPLES = 2**18  # of one spectrum; its waveform then fills one working array, `grid.BLOCK`
-# By trial. A window's corners are counted up to this multiple of its end, with a fading weight.
+MAX_SAMPLES = 2**18  # of one spectrum; its waveform then fills one working array, `sweep.BLOCK`
+# By trial. A window's corners are counted up to this multiple of its end, with a decreasing weight.
 GATE_OVERRUN = 1.2
 # A Gauss rule of this order integrates exp(−jωt) to 2e-7 across a panel of this phase (rad).
 PANEL_ORDER = 4
@@ -33,10 +33,10 @@ NUFFT_TERMS = 15
 
 
 class BandContent(NamedTuple):
-    """About the most that a pulse holds in each of some bands: in time, and in frequency.
+    """Approximate bounds on a pulse's content in each of some bands, in time and in frequency.
 
     Filtered to a band of width W, the pulse has the envelope |(1/π) ∫ P(jω) exp(jωt) dω|. That is
-    at most W max|P|/π, which a lone corner reaches, since all its frequencies arrive together.
+    at most W max|P|/π, which a single corner reaches, since all its frequencies arrive together.
     """
 
     envelope_peak: Array  # the largest value of that envelope, in the pulse's unit
@@ -48,7 +48,7 @@ class PulseTransform(ABC):
     """A pulse as the inversion needs it. Times are in seconds, and frequencies in rad/s."""
 
     start: float  # on the user's clock; all other times count from here
-    rise_time: float  # by which it has shown its full size
+    rise_time: float  # by which it has reached its full amplitude
     second_corner: float  # it is smooth from its start until then
 
     @abstractmethod
@@ -69,15 +69,15 @@ class PulseTransform(ABC):
 
     @abstractmethod
     def band_content(self, edges: Array, start: float, stop: float, exact_to: float) -> BandContent:
-        """What the corners from the time `start` to `stop` put between each two `edges`.
+        """The content between adjacent `edges`, due to the corners from the time `start` to `stop`.
 
-        Above the frequency `exact_to` it may be overstated.
+        Above the frequency `exact_to` it may be overestimated.
         """
 
 
 @dataclass(frozen=True)
 class ExponentialTransform(PulseTransform):
-    """That of a `DoubleExponential`, whose only corner is at t = 0."""
+    """The transform of a `DoubleExponential`, whose only corner is at t = 0."""
 
     pulse: DoubleExponential
 
@@ -106,14 +106,14 @@ class ExponentialTransform(PulseTransform):
 
 @dataclass(frozen=True)
 class PiecewiseLinearTransform(PulseTransform):
-    """That of a `SampledPulse`: a ramp from each sample, and a step from the first and the last."""
+    """The transform of a `SampledPulse`: a ramp from each sample, and a step at each end."""
 
     time: Array  # t_k
     values: Array  # p_k
 
     @cached_property
     def slopes(self) -> Array:
-        """Those of the segments between the samples."""
+        """The slopes of the segments between the samples."""
         return np.diff(self.values) / np.diff(self.time)
 
     @cached_property
@@ -141,7 +141,7 @@ class PiecewiseLinearTransform(PulseTransform):
     def at(self, s: Array) -> Array:
         ramp_sum = np.zeros_like(s)
         for part in blocks(self.time.size, s.size):
-            # The c_k add up to nothing, so taking 1 from each exponential only saves digits.
+            # The c_k sum to zero, so subtracting 1 from each exponential only avoids cancellation.
             ramp_sum += np.expm1(-np.outer(s, self.time[part])) @ self.slope_changes[part]
         return self._assemble(s, ramp_sum, self.jumps)
 
@@ -166,14 +166,14 @@ class PiecewiseLinearTransform(PulseTransform):
         step = np.pi / stop
         gated_intervals = gate[1:] + gate[:-1] > 0
         finest = np.diff(self.time)[gated_intervals].min(initial=stop)
-        # The sum repeats, or nearly so, past the sampling frequency 2π/finest.
+        # The sum repeats, or nearly so, above the sampling frequency 2π/finest.
         count = int(min(exact_to / step, 2 * stop / finest, MAX_SAMPLES)) + 2
         ramp_sum = nonuniform_fft(self.time[gate > 0], slope_changes[gate > 0], step, count)
 
-        # First a generous estimate for every band, from |c|/ω² for a corner and |jump|/ω for a
+        # First a conservative estimate for every band, from |c|/ω² for a corner and |jump|/ω for a
         # jump. At one frequency all may be in phase, so their spectra are summed. In time they come
-        # one after another, so the largest sets the envelope; but corners stand apart only above
-        # the Nyquist frequency, so that holds only if the exact values below reach so far.
+        # one after another, so the largest sets the envelope; but corners are distinct only above
+        # the Nyquist frequency, so that holds only if the exact values below reach that frequency.
         reaches_nyquist = count > stop / finest
         if reaches_nyquist:
             slope_in_spectrum = abs(ramp_sum).max()
@@ -237,8 +237,8 @@ def _piecewise_linear(start: float, time: Array, values: Array) -> PiecewiseLine
 def nonuniform_fft(time: Array, weights: Array, step: float, count: int) -> Array:
     """Σ weights·exp(−j·m·step·time) for m < `count`, for times at any spacing.
 
-    Each time moves to the nearest point of a grid. Taylor's series in that offset makes up for the
-    move, at one FFT a term.
+    Each time moves to the nearest point of a grid. Taylor's series in that offset corrects for the
+    move, with one FFT per term.
     """
     size = next_fast_len(NUFFT_OVERSAMPLING * count, real=True)
     position = time * step / (2 * np.pi) % 1 * size

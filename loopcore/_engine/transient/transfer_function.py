@@ -5,7 +5,8 @@ is a current or a load's voltage in one case of the sweep. It is advanced by its
 
     H(s) = (the solver's answer at ω = −js) · exp(s t₀).
 
-Cases of like scales are inverted together, so that they share frequencies and the solver's tables.
+Cases with similar scales are inverted together, so that they share frequencies and the solver's
+tables.
 """
 
 from collections.abc import Sequence
@@ -29,9 +30,11 @@ from .inversion import Inversion
 from .loop_scales import Configuration, first_arrival, refuse_past_critical_angle
 
 CHECK_OMEGA = -1e3j  # rad/s: a frequency within every loop's limits, at which to check the input
-# Of the peak: how much may come from frequencies at which the wire is not thin, with no warning.
+# The fraction of the peak that may come, without a warning, from frequencies at which the wire is
+# not thin.
 THICK_WIRE_SHARE = 0.02
-# Of a wave's natural response, E·b volts or E·b/η amperes: what is smaller is rounding error.
+# A response below this fraction of a wave's natural scale, E·b volts or E·b/η amperes, is rounding
+# error.
 ROUNDING_SHARE = 1e-12
 # The most time windows that a first arrival may be from t = 0. It keeps exp(γt₀) within exp(±100).
 MAX_ARRIVAL_WINDOWS = 20
@@ -71,7 +74,7 @@ class TransientSweep:
 class CaseGroup(NamedTuple):
     """Cases that are inverted together."""
 
-    rows: Array  # in the sweep, rising
+    rows: Array  # in the sweep, increasing
     cases: Sequence[Configuration]
 
 
@@ -126,7 +129,7 @@ class LoopOutputs:
             phi = self.phi[outputs[column]]
             values[frequency[point], column] = self._measure(problem, batch, point, phi)
 
-        # To clear only some of an output's samples would put a step into its spectrum.
+        # Zeroing only some of an output's samples would put a step into its spectrum.
         values[:, abs(values).max(axis=0) < self._rounding_floor[outputs]] = 0
         return values * np.exp(np.outer(s, self.arrival[outputs]))
 
@@ -139,9 +142,9 @@ class LoopOutputs:
         return currents.circuit.drops[point, load]
 
     def _progress_share(self, s: Array, case_count: int) -> float:
-        """The share of what is left of the progress bar that these frequencies take.
+        """The fraction of the remaining progress that these frequencies take.
 
-        The work still to come is unknown, so the share grows with their cost, up to a third.
+        The work still to come is unknown, so the fraction grows with their cost, up to a third.
         """
         top = abs(s).max()
         mean_seconds = self.group.cases[0].cost.seconds(band=top, step=top)
@@ -174,7 +177,7 @@ class LoopOutputs:
         )
 
     def thin_wire_ratios(self, inversion: Inversion) -> ThinWireRatios:
-        """The worst ratios. k·a counts only for outputs that owe much to where it is large."""
+        """The worst ratios. k·a counts only for outputs with much content where it is large."""
         ratios = [case.thin_wire_ratios() for case in self.group.cases]
         affected = inversion.thick_wire_part > THICK_WIRE_SHARE * inversion.peak
         for output in np.flatnonzero(affected):

@@ -59,9 +59,9 @@ def transient(
     """The current in a loop, or the voltage across one of its loads, against time.
 
     The loop is solved at complex frequencies, and the Laplace transform is inverted by FFT. The
-    band grows until the result is within 0.5 % of the response's peak. Once the ringing has died,
-    each value of a decay is also within 1 % of the largest value within a factor of two in time.
-    That holds for eight decades below the peak on one `Loop`, and for five on other shapes.
+    band grows until the result is within 0.5 % of the response's peak. Once the ringing has
+    decayed, each value of a decay is also within 1 % of the largest value within a factor of two in
+    time. That holds for eight decades below the peak on one `Loop`, and for five on other shapes.
 
     Parameters
     ----------
@@ -71,8 +71,8 @@ def transient(
         What lies below z = 0.
     wave : PlaneWave or Gap
         The source, with real amplitudes. A plane wave's field at the origin, which is on the
-        ground, is its vector (V/m) times ``pulse(t)``, so the loop may be struck before t = 0. A
-        `Gap` applies its voltage times ``pulse(t)``.
+        ground, is its vector (V/m) times ``pulse(t)``, so the wave may reach the loop before t = 0.
+        A `Gap` applies its voltage times ``pulse(t)``.
     pulse : DoubleExponential or SampledPulse
         The source's waveform.
     time : array_like
@@ -80,7 +80,7 @@ def transient(
         or the wave may vary along its axis. For the decay after a long pulse, put t = 0 at the
         switch-off.
     phi : array_like, default 0
-        Where round the loop the current is measured, in radians.
+        The position around the loop at which the current is measured, in radians.
     load : int, optional
         The index in ``loop.loads`` of the load whose voltage is wanted, in place of the current.
     medium : Ground or LongmireSmith, default FREE_SPACE
@@ -104,15 +104,15 @@ def transient(
     ValueError
         If an amplitude is complex, the shapes do not broadcast, a swept value varies along the axis
         of `time`, or `load` or `on` is out of range; if `solve` would refuse the loop at every
-        frequency; if the wave comes from past the critical angle; or if a sweep has over 10,000
+        frequency; if the wave comes from beyond the critical angle; or if a sweep has over 10,000
         cases, or would take over two hours.
 
     Warns
     -----
     AccuracyWarning
-        If the band that is needed is out of reach. The message gives the estimated error.
+        If the band that is needed is too wide to compute. The message gives the estimated error.
     ThinWireWarning
-        If the wire is thick beside the loop or its height, or if over 2 % of the peak comes from
+        If the wire is not thin compared with the loop, or if over 2 % of the peak comes from
         frequencies at which k·wire_radius is above 0.1.
 
     See Also
@@ -121,7 +121,7 @@ def transient(
 
     Examples
     --------
-    The current that a high-altitude pulse drives round a loop of 30 m, at two places:
+    The current that a high-altitude pulse drives around a loop of 30 m, at two positions:
 
     >>> import numpy as np
     >>> import loopcore as lc
@@ -264,8 +264,8 @@ def _like_cases(sweep: TransientSweep) -> Iterator[CaseGroup]:
 # The response of a group, and the warnings: one of each kind, for the worst of all the cases.
 
 
-BAND_HINT = "ask for a shorter span of time, or use a slower or more finely sampled pulse"
-DECAY_HINT = "ask for no time so soon after t = 0, or start the pulse less long before it"
+BAND_HINT = "request a shorter span of time, or use a slower or more finely sampled pulse"
+DECAY_HINT = "request no times so soon after t = 0, or start the pulse closer to t = 0"
 
 PRINTED_NUMBER = r"\d[\d.]*(?:e[-+]\d+)?|nan|inf"
 # Where a solver's warning states its error, as in "may be off by 2e-02".
@@ -273,7 +273,7 @@ STATED_ERROR = re.compile(rf"off by ({PRINTED_NUMBER})")
 
 
 class OutputError(NamedTuple):
-    """How far to trust one output."""
+    """The estimated errors of one output."""
 
     error: float  # estimated, in amperes or volts
     peak: float
@@ -287,7 +287,7 @@ class OutputError(NamedTuple):
 
 
 class ErrorReport(NamedTuple):
-    """How far to trust the response of a group of cases."""
+    """The estimated errors of the response of a group of cases."""
 
     least_accurate: OutputError
     worst_decay: OutputError
@@ -303,7 +303,7 @@ def group_response(
     phi: Array,
     time: Array,
 ) -> tuple[Array, ErrorReport]:
-    """The response at some points, and how far to trust it.
+    """The response at some points, and its estimated errors.
 
     A point is a `row` of the sweep, an angle `phi` (rad) and a `time` (s) from the pulse's start.
     """
@@ -331,7 +331,7 @@ def group_response(
 
 
 def warn_of_errors(reports: Sequence[ErrorReport], unit: str) -> None:
-    """Warn of the inversion's error, of what the solvers warned of, and of wire that is not thin.
+    """Warn of the inversion's error, the solvers' own errors, and any wire that is not thin.
 
     The response is in this `unit`.
     """
