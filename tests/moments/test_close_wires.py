@@ -75,6 +75,15 @@ def test_unlike_circles_with_unlike_currents(currents):
     close(z.real, squares * surface_resistance(100), 0.004 / 0.2)
 
 
+def test_the_direction_in_which_a_neighbour_is_drawn_changes_nothing():
+    def impedance(tilt):
+        inner = lc.TiltedLoop(0.1, 0.004, 1, 0, wire_conductivity=SIGMA)
+        outer = lc.TiltedLoop(0.1075, 0.002, 1.002, tilt, wire_conductivity=SIGMA)
+        return 1 / lc.admittance([inner, outer], FREE, 100)
+
+    close(impedance(np.pi).real, impedance(0).real, 1e-6)
+
+
 @pytest.mark.parametrize("radii", [2.1, 5])
 def test_a_two_wire_line_is_exact(radii):
     hairpin = lc.PolygonLoop.rectangle(radii * 0.001, 5, 0.001, 1, wire_conductivity=SIGMA)
