@@ -143,9 +143,9 @@ def e_phi_amplitude(
 #     4π²b z_n = πη₀ ∫ [(n J_n(ξ)/ξ)² s R∥ − J′_n(ξ)² R⊥/s] exp(−2jk₀ds) ξ dξ,  from 0 to ∞.
 
 
-def round_trip(s: Numbers, kd: Numbers, R_perp: Numbers, R_par: Numbers) -> Pair:
-    """The factors of (53) for a wave's journey to the earth and back: TM, and then TE."""
-    propagation = np.exp(-2j * kd * s)
+def round_trip(s: Numbers, kd: Numbers, R_perp: Numbers, R_par: Numbers, weight: Numbers) -> Pair:
+    """`weight` times the factors of (53) for a journey to the earth and back: TM, and then TE."""
+    propagation = weight * np.exp(-2j * kd * s)
     return s * R_par * propagation, R_perp / s * propagation
 
 
@@ -195,9 +195,9 @@ def reflected_impedance(
     xi, d_xi = path_rule(vertices)
     tau = xi / kb
     R_perp, R_par = reflection(tau, epsilon)
-    tm_wave, te_wave = round_trip(cosine(tau), kb * height, R_perp, R_par)
+    tm_wave, te_wave = round_trip(cosine(tau), kb * height, R_perp, R_par, xi * d_xi)
     tm_bessel, te_bessel = bessel_factors(jv(n - 1, xi), jv(n + 1, xi))
-    return np.pi * ETA_0 * np.sum((tm_bessel * tm_wave - te_bessel * te_wave) * xi * d_xi)
+    return np.pi * ETA_0 * np.sum(tm_bessel * tm_wave - te_bessel * te_wave)
 
 
 def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Array:
@@ -216,8 +216,8 @@ def reflected_table(count: int, kb: Array, height: Array, epsilon: Array) -> Arr
             R_perp, R_par = epsilon[i](tau.copy(), kb[i])
         else:
             R_perp, R_par = reflection(tau, epsilon[i])
-        tm_wave, te_wave = round_trip(cosine(tau), kb[i] * height[i], R_perp, R_par)
-        rows.append(tm_bessel @ (tm_wave * xi * d_xi) - te_bessel @ (te_wave * xi * d_xi))
+        tm_wave, te_wave = round_trip(cosine(tau), kb[i] * height[i], R_perp, R_par, xi * d_xi)
+        rows.append(tm_bessel @ tm_wave - te_bessel @ te_wave)
     return np.pi * ETA_0 * np.array(rows)
 
 
@@ -416,8 +416,8 @@ def _check_coefficients(surface: Callable[[Array, float], Pair], kb: float, heig
     vertices = contour(kb, height)
     integrals = []
     for xi, d_xi in path_rule(vertices), path_rule(vertices.real + 1j * vertices.imag / 16, 256):
-        tm_wave, te_wave = round_trip(cosine(xi / kb), kb * height, *surface(xi / kb, kb))
-        integrals.append([tm_wave @ (xi * d_xi), te_wave @ (xi * d_xi)])
+        waves = round_trip(cosine(xi / kb), kb * height, *surface(xi / kb, kb), xi * d_xi)
+        integrals.append(np.sum(waves, axis=1))
     if not np.allclose(integrals[0], integrals[1], rtol=1e-6, atol=1e-9 * kb):
         cause = "R⊥ and R∥ must be analytic in τ, with no pole or cut under the contour"
         raise ValueError(f"epsilon at kb = {kb:g}: {cause}")

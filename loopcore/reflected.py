@@ -111,9 +111,9 @@ def one_wave(
     p: Points, s: Array, bessel: BesselFactors, R: Callable[[Array, Earth], Polarised] = fresnel.R
 ) -> Array:
     """The integrand of (52) and (53) with respect to τ dτ, in ohm/m. Every z_n uses it."""
-    tm, te = paper.round_trip(s, p.kb * p.d, *R(s, p))
     scale = p.kb**2 * p.eta / (4 * np.pi * p.b)
-    return scale * (bessel.nJ_over_x_squared * tm - bessel.J_prime_squared * te)
+    tm, te = paper.round_trip(s, p.kb * p.d, *R(s, p), weight=scale)
+    return bessel.nJ_over_x_squared * tm - bessel.J_prime_squared * te
 
 
 @checked

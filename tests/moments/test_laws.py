@@ -218,6 +218,15 @@ def test_a_poor_first_guess_is_caught_and_refined(monkeypatch):
             assert abs(lc.admittance(loop, EARTH, 25e6) / y - 1) > rtol
 
 
+def test_a_poor_result_that_cannot_be_refined_is_refused(monkeypatch):
+    loop = lc.PolygonLoop.regular(4, 30, 0.01, 5, np.pi / 2)
+    monkeypatch.setitem(polygon_mesh.PHASE_BY_DEGREE, 5, 20)
+    monkeypatch.setattr(polygon_mesh, "FEW_CORNERS", 0)
+    monkeypatch.setattr(refinement, "fit_in_memory", lambda _: False)
+    with pytest.raises(ValueError, match="frequency = 9e.07: the estimated error is"):
+        lc.admittance(loop, EARTH, 90e6)
+
+
 def test_too_few_frequency_samples_are_caught(monkeypatch):
     loop, frequency = lc.TiltedLoop(B, 0.002, 7, 1), np.linspace(5e6, 13e6, 60)
     good = lc.admittance(loop, EARTH, frequency)

@@ -30,6 +30,7 @@ INTERPOLATION_ALLOWANCE = 0.1  # and for that of the interpolation in frequency
 FIRST_SAMPLING = 1e-2  # the first samples' target error in Z, which a resonance magnifies
 
 MAX_REFINEMENTS = 12  # a limit for errors that do not fall, as at a lossless resonance's peak
+MAX_UNREFINED_ERROR = 0.01  # a larger estimated error is refused, if the mesh is at its size limit
 WORST_FREQUENCIES = 3  # that guide a refinement; empirical
 
 
@@ -74,7 +75,7 @@ class _Trial(NamedTuple):
 def solve_adaptively(
     bases: list[Basis], stretches: Sequence[Stretch], scene: Scene, drive: Drive
 ) -> BatchSolution:
-    """Refine these bases until they meet their tolerance, or else warn."""
+    """Refine these bases until they meet their tolerance, or else warn or refuse."""
     system = _galerkin_system(bases, stretches, scene)
     samples = _first_sample_count(system, scene)
     every_row = np.arange(scene.omega.size)
@@ -98,6 +99,7 @@ def solve_adaptively(
                 rows = np.sort(rows[worst])
                 refinements_left -= 1
                 continue
+            _refuse_if_far_from_converged(trial.basis_error, rows, system.bases, scene)
             refinements_left = 0
 
         if rows.size == every_row.size:
@@ -213,6 +215,19 @@ def _refine_bases(bases: Sequence[Basis], trial: _Trial, worst: Array) -> list[B
         shares = indicators[worst].max(axis=0) * len(bases)
         finer.append(basis.refined(shares) if shares.sum() > 1 else basis)
     return finer
+
+
+def _refuse_if_far_from_converged(
+    basis_error: Array, rows: Array, bases: Sequence[Basis], scene: Scene
+) -> None:
+    """Refuse a poor result on a mesh that cannot grow. A transient weighs such errors itself."""
+    error = basis_error.max() * BASIS_ALLOWANCE * max(_tolerances(bases, scene))
+    if error > MAX_UNREFINED_ERROR and not scene.tolerance:
+        hertz = abs(scene.omega[rows[basis_error.argmax()]]) / (2 * np.pi)
+        raise ValueError(
+            f"frequency = {hertz:.7g}: the estimated error is {error:.0%}, and the mesh is "
+            "at its size limit; use fewer turns, corners or loads, or avoid the resonances"
+        )
 
 
 def _warn_if_unconverged(basis_error: Array, bases: Sequence[Basis], scene: Scene) -> None:
