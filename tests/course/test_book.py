@@ -12,7 +12,7 @@ from urllib.request import url2pathname
 
 import nbformat
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from support import jupyterlab
 from support.paths import ROOT
 
@@ -140,7 +140,7 @@ def test_the_survey_finds_faults_that_are_put_in(site, pages, page):
 def test_search_finds_a_word(site, page, word, target):
     page.goto((site / "search.html").as_uri() + f"?q={word}")
     page.locator(f"#search-results a[href*='{target}']").first.click()
-    assert word in page.locator("article").inner_text()
+    expect(page.locator("article")).to_contain_text(word)  # waits for the page to load
 
 
 def entry(site, page, name):
