@@ -223,7 +223,7 @@ ROOT_BY_NUMPY = "s = np.sqrt(epsilon - tau**2 + 0j); return "
         ("admittance_inside", "np.sqrt(mu / epsilon)", "1 / index", "off by"),
         ("vertical_drive", "- R_par", "+ R_par", "off by"),
         ("bromwich", "10 / period", "0", "off by"),
-        ("layer_on_metal", "q = -np", "q = np", "off by"),
+        ("layer_on_metal", "Gamma = -np", "Gamma = np", "off by"),
         ("accepted", "reflection**2", "reflection", "off by"),
         ("small_loop_efficiency", " + capacitor)", ")", "off by"),
         ("current_ratio", "np.linalg.inv(Y)", "1 / Y", "off by"),

@@ -213,7 +213,7 @@ def sounding(pulse, time):
 
 
 def test_a_sounding_agrees_with_empymod():
-    # The values of empymod 2.6.1 that notebook 14 quotes, with the call that gave them.
+    # The values of empymod 2.6.1 that notebook 14b quotes, with the call that gave them.
     volts = sounding(lc.SampledPulse([0, 1e-5, 1], [0, 1, 1]), [1e-4, 3e-4, 1e-3])
     close(volts, [-6.0695e-6, -3.9203e-7, -1.9555e-8], 0.01)
 
