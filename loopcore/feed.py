@@ -47,14 +47,14 @@ def admittance(
     ----------
     loop : Loop, TiltedLoop or PolygonLoop, or a sequence of them
         In a list, the first loop is fed and the others are parasitic.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
     gap : float or array_like, optional
         The gap's length along the wire, in metres. By default, four wire diameters. The susceptance
         depends on it, and grows without limit as the gap closes.
-    medium : Ground or LongmireSmith, default FREE_SPACE
+    medium : Ground or DispersiveGround, default FREE_SPACE
         What surrounds the loop (§VII).
 
     Returns
@@ -109,7 +109,7 @@ def slice_admittance(
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
@@ -155,7 +155,7 @@ def loop_difference(
         A horizontal circle that is not buried.
     other : Loop
         A second such loop, with the same wire radius.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
@@ -173,7 +173,7 @@ def ground_difference(loop: Loop, ground: AnyGround, frequency: RealLike) -> Com
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.

@@ -104,7 +104,7 @@ def reflect(
         E₀ in V/m and H₀ in A/m, with x, y and z on the first axis.
     l, m : float or array_like
         The wave's horizontal direction cosines, (7).
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
@@ -142,7 +142,7 @@ def reflection_coefficients(
 
     Parameters
     ----------
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.

@@ -127,7 +127,7 @@ def beta_n(
         In hertz.
     n : int or array_like
         The mode number, up to ±1e6. β_n is even in n.
-    medium : Ground or LongmireSmith, default FREE_SPACE
+    medium : Ground or DispersiveGround, default FREE_SPACE
         What surrounds the loop (§VII).
 
     Returns

@@ -41,7 +41,7 @@ def e_phi_amplitude(
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
@@ -86,7 +86,7 @@ def e_phi(
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
@@ -126,7 +126,7 @@ def z_n_at(
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
@@ -163,13 +163,13 @@ def z_n(
     ----------
     loop : Loop
         A horizontal circle above the ground. Only its radius and its height are used.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
     n : int or array_like
         The mode number, up to ±1e6. z_n is even in n.
-    medium : Ground or LongmireSmith, default FREE_SPACE
+    medium : Ground or DispersiveGround, default FREE_SPACE
         What surrounds the loop (§VII).
 
     Returns
@@ -215,7 +215,7 @@ def integrand(
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
@@ -248,7 +248,7 @@ def contour(loop: Loop, ground: AnyGround, frequency: RealLike) -> tuple[Array, 
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.

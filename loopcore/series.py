@@ -42,7 +42,7 @@ def bounces(
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.

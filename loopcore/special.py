@@ -46,7 +46,7 @@ def secondary_impedance(loop: Loop, ground: AnyGround, frequency: RealLike) -> C
     ----------
     loop : Loop
         A horizontal circle that is not buried.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.

@@ -32,10 +32,11 @@ from .._model.loop import Loop
 from .._model.media import (
     EPSILON_0,
     MU_0,
-    PERFECT_CONDUCTIVITY,
     AnyGround,
     Medium,
     complex_permittivity,
+    eddy_conductivity,
+    is_perfect,
     strata,
 )
 from .._model.records import map_arrays
@@ -131,8 +132,9 @@ class TransverseField(ABC):
             tanh = np.tanh(decay * _column(thickness))
             below = own * (below + own * tanh) / (own + below * tanh)
         above, _ = self._spectral_admittance(self.medium, wavenumber)
-        is_perfect = _column((layers[0][1] if layers else half_space).conductivity == np.inf)
-        return np.where(is_perfect, -1, (above - below) / (above + below))
+        top = layers[0][1] if layers else half_space
+        perfect = is_perfect(_column(complex_permittivity(top, self.omega)))
+        return np.where(perfect, -1, (above - below) / (above + below))
 
     def image_strengths(self, height: Array, last: int) -> Array:
         """The strength of the image that couples orders m and n, as [point, m + n − 1].
@@ -168,7 +170,7 @@ class MagneticField(TransverseField):
 
     def _spectral_admittance(self, material: Medium, wavenumber: Array) -> tuple[Array, Array]:
         # On the scale of a few radii, only conduction current can matter.
-        conductivity = np.minimum(material.conductivity, PERFECT_CONDUCTIVITY)
+        conductivity = eddy_conductivity(material, self.omega)
         gamma_squared = 1j * self.omega * MU_0 * material.permeability * conductivity
         decay = np.sqrt(wavenumber**2 + _column(gamma_squared))
         return decay / _column(material.permeability), decay

@@ -48,14 +48,14 @@ def admittance_matrix(
     ----------
     loops : sequence of Loop, TiltedLoop or PolygonLoop
         From 1 to 32 loops.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
     gap : float or array_like, optional
         The length of every loop's gap, in metres. By default, four diameters of each loop's wire.
         An array is a sweep, in which all loops have the same gap; it is not a gap for each loop.
-    medium : Ground or LongmireSmith, default FREE_SPACE
+    medium : Ground or DispersiveGround, default FREE_SPACE
         What surrounds the loops.
 
     Returns

@@ -15,7 +15,7 @@ import numpy as np
 from .._model.checks import require, single, whole
 from .._model.drives import Gap, PlaneWave, Source, require_source
 from .._model.limits import Accuracy, ThinWireRatios
-from .._model.media import AnyGround, Medium
+from .._model.media import AnyGround, Medium, require_lossless
 from .._model.points import Points
 from .._model.progress import steps
 from .._model.shapes import AnyLoop
@@ -128,8 +128,8 @@ class Problem(ABC):
         if isinstance(source, Gap):
             self.loop_index(source.loop)
         if isinstance(source, PlaneWave):
-            hint = "a plane wave cannot arrive from infinity through a lossy medium; make it 0"
-            require(medium.conductivity == 0, "medium.conductivity", medium.conductivity, hint)
+            reason = "a plane wave cannot arrive from infinity through a lossy medium"
+            require_lossless(medium, reason)
 
     @abstractmethod
     def plan_batches(self) -> Plan:

@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 
 from .._model.checks import ROUNDING, number, positive, require, zenith_angle
 from .._model.drives import Gap, Source
-from .._model.media import ETA_0, FREE_SPACE, AnyGround, Medium, angular, complex_permittivity
+from .._model.media import (
+    ETA_0,
+    FREE_SPACE,
+    AnyGround,
+    Medium,
+    angular,
+    complex_permittivity,
+    require_lossless,
+)
 from .._model.progress import reported, steps, task
 from .._model.records import Record, replace_unchecked
 from .._model.shapes import Loops, listed
@@ -97,14 +105,14 @@ def solve(
     ----------
     loop : Loop, TiltedLoop or PolygonLoop, or a sequence of them
         The loops of a list are solved together.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float or array_like
         In hertz.
     source : Gap, PlaneWave, SliceGenerator or callable
         A function gives the applied E_φ in V/m for 0 < φ < 2π. It drives the first loop of a list,
         as a `SliceGenerator` does.
-    medium : Ground or LongmireSmith, default FREE_SPACE
+    medium : Ground or DispersiveGround, default FREE_SPACE
         What surrounds the loop (§VII).
 
     Returns
@@ -460,6 +468,5 @@ class Solution:
         return source
 
     def _require_lossless_medium(self) -> None:
-        sigma = self._problem.medium.conductivity
-        hint = "a lossy medium has no far field, and so no gain or power budget; make it 0"
-        require(sigma == 0, "medium.conductivity", sigma, hint)
+        reason = "a lossy medium has no far field, and so no gain or power budget"
+        require_lossless(self._problem.medium, reason)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -12,9 +12,10 @@ import numpy as np
 from ..paper import C_0 as C_0
 from ..paper import ETA_0 as ETA_0
 from ..paper import MU_0 as MU_0
-from .checks import number, positive, require, require_type
-from .records import Catalogue, Record, store
-from .types import Array, Numbers, RealLike, Reals
+from .checks import common_shape, complex_number, number, positive, require, require_type
+from .dispersion import checked_permittivity
+from .records import Catalogue, Record, numeric_fields, store
+from .types import Array, ComplexLike, ComplexResult, Numbers, RealLike, Reals
 
 EPSILON_0 = 1 / (MU_0 * C_0**2)  # F/m
 
@@ -23,6 +24,7 @@ EPSILON_0 = 1 / (MU_0 * C_0**2)  # F/m
 # Its |ε| then exceeds the threshold at any frequency below 1e30 Hz, and no real material's does.
 PERFECT_CONDUCTIVITY = 1e80  # S/m
 PERFECT_PERMITTIVITY = 1e60
+STATIC_OMEGA = 1e-6  # rad/s: so low that a soil has its conductivity at zero frequency
 
 # Longmire and Smith's soil: ε_r at infinite frequency, and the strengths of its Debye relaxations,
 # whose frequencies lie a decade apart.
@@ -57,17 +59,52 @@ def _relative_constant(name: str, value: RealLike, lowest: float) -> Reals:
 class Medium(Record, ABC):
     """A linear, isotropic, homogeneous medium, defined by its complex ε and its μ."""
 
-    conductivity: Reals
     permeability: Reals
+
+    def complex_permittivity(self, frequency: ComplexLike) -> ComplexResult:
+        """The complex relative permittivity, conduction included: ε_r − jσ/(ωε₀), as in (37).
+
+        A perfect conductor is represented by σ = 1e80 S/m.
+
+        Parameters
+        ----------
+        frequency : complex or array_like
+            In Hz. It may be complex, with a positive imaginary part for a field that decays.
+
+        Returns
+        -------
+        ndarray of complex
+            In the shape of `frequency` and the ground's own arrays, broadcast together.
+
+        Examples
+        --------
+        >>> from loopcore import Ground
+        >>> print(f"{Ground(5e-3, 15).complex_permittivity(10e6):.2f}")
+        15.00-8.99j
+        """
+        hertz = np.asarray(complex_number("frequency", frequency))
+        hint = "give a nonzero frequency in hertz, whose real part is not negative"
+        require((hertz != 0) & (hertz.real >= 0), "frequency", np.real_if_close(hertz), hint)
+        shape = common_shape(numeric_fields(self) | {"frequency": hertz})
+        return np.full(shape, self._epsilon(2 * np.pi * hertz))[()]
 
     @abstractmethod
     def _epsilon(self, omega: Numbers) -> Numbers:
-        """See `complex_permittivity`."""
+        """`complex_permittivity` at an unchecked ω, in rad/s."""
+
+    @abstractmethod
+    def _sigma(self, omega: Numbers) -> Reals:
+        """See `eddy_conductivity`."""
 
 
 def complex_permittivity(medium: Medium, omega: Numbers) -> Numbers:
     """ε/ε₀ − jσ/(ωε₀), as in (37), at an angular frequency that may itself be complex."""
     return medium._epsilon(omega)
+
+
+def eddy_conductivity(medium: Medium, omega: Numbers) -> Reals:
+    """The real, finite σ (S/m) that carries the eddy currents at ω (rad/s)."""
+    return medium._sigma(omega)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -114,12 +151,75 @@ class Ground(Medium):
         )
 
     def _epsilon(self, omega: Numbers) -> Numbers:
-        conductivity = np.minimum(self.conductivity, PERFECT_CONDUCTIVITY)
-        return self.permittivity - 1j * conductivity / (omega * EPSILON_0)
+        return self.permittivity - 1j * self._sigma(omega) / (omega * EPSILON_0)
+
+    def _sigma(self, omega: Numbers) -> Reals:
+        return np.minimum(self.conductivity, PERFECT_CONDUCTIVITY)
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class LongmireSmith(Medium):
+class DispersiveGround(Medium):
+    """A uniform, nonmagnetic medium whose permittivity is a given function of frequency.
+
+    Parameters
+    ----------
+    permittivity : callable
+        It takes an array of frequencies in Hz, and returns the complex ε_r at each, conduction
+        included. The time factor is exp(jωt), so loss makes the imaginary part negative. The real
+        part is at least 1. `transient` calls it at complex frequencies, so for a transient it must
+        be an analytic formula that holds at all frequencies. Write it in terms of s = 2πjf.
+
+    Raises
+    ------
+    TypeError
+        If `permittivity` is not a function. Its values are checked whenever it is called.
+
+    Examples
+    --------
+    Messier's soil, with a conductivity of 1 mS/m at low frequency:
+
+    >>> import numpy as np
+    >>> import loopcore as lc
+    >>> def messier(frequency):
+    ...     s = 2j * np.pi * frequency
+    ...     return (np.sqrt(8) + np.sqrt(1e-3 / (s * lc.EPSILON_0))) ** 2
+    >>> soil = lc.DispersiveGround(messier)
+    >>> print(f"{1 / lc.admittance(lc.Loop(4.775, 0.00955, 1.194), soil, 10e6):.0f} ohm")
+    123+24j ohm
+    """
+
+    permittivity: Callable[..., ComplexLike]
+    permeability = 1.0
+
+    def __init__(self, permittivity: Callable[[Array], ComplexLike]) -> None:
+        example = "a function of frequency; for constant values, use Ground(σ, ε_r)"
+        require_type("permittivity", permittivity, Callable, example)
+        store(self, permittivity=permittivity)
+
+    def _epsilon(self, omega: Numbers) -> Numbers:
+        # The numbers that a subclass holds may be swept, and are further arguments of its function.
+        parameters = numeric_fields(self).values()
+        return checked_permittivity(self.permittivity, omega / (2 * np.pi), *parameters)
+
+    def _sigma(self, omega: Numbers) -> Reals:
+        # −ωε₀ Im ε is not analytic in ω, so a complex frequency takes the static value.
+        real_omega = np.where(np.isreal(omega), np.asarray(omega).real, STATIC_OMEGA)
+        return -real_omega * EPSILON_0 * np.asarray(self._epsilon(real_omega)).imag
+
+
+def _longmire_smith(frequency: Array, conductivity: Array) -> Array:
+    """The complex ε_r of `LongmireSmith`, at frequencies in Hz."""
+    slowest = (125 * conductivity) ** 0.8312  # Hz, by the model's own fit
+    relaxations = sum(
+        strength / (1 + 1j * frequency / (slowest * 10**decade))
+        for decade, strength in enumerate(SOIL_STRENGTHS)
+    )
+    conduction = conductivity / (2j * np.pi * frequency * EPSILON_0)
+    return SOIL_OPTICAL_PERMITTIVITY + relaxations + conduction
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class LongmireSmith(DispersiveGround):
     """Dispersive soil, by Longmire and Smith's universal model; fitted for 5 Hz to 30 GHz.
 
     Its permittivity is a sum of 13 Debye relaxations. The coefficients are second-hand: they are
@@ -142,20 +242,12 @@ class LongmireSmith(Medium):
     121+138j ohm
     """
 
+    permittivity: Callable[..., ComplexLike] = field(init=False, repr=False)
     conductivity: Reals
-    permeability = 1.0
 
     def __init__(self, conductivity: RealLike) -> None:
-        store(self, conductivity=positive("conductivity", conductivity, "S/m"))
-
-    def _epsilon(self, omega: Numbers) -> Numbers:
-        slowest = 2 * np.pi * (125 * self.conductivity) ** 0.8312  # rad/s, by the model's own fit
-        relaxations = sum(
-            strength / (1 + 1j * omega / (slowest * 10**decade))
-            for decade, strength in enumerate(SOIL_STRENGTHS)
-        )
-        conduction = 1j * self.conductivity / (omega * EPSILON_0)
-        return SOIL_OPTICAL_PERMITTIVITY + relaxations - conduction
+        sigma = positive("conductivity", conductivity, "S/m")
+        store(self, permittivity=_longmire_smith, conductivity=sigma)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -166,9 +258,9 @@ class Layers(Record):
 
     Parameters
     ----------
-    layers : sequence of (float or array_like, Ground or LongmireSmith)
+    layers : sequence of (float or array_like, Ground or DispersiveGround)
         The thickness in metres and the material of each layer, top first.
-    below : Ground, LongmireSmith or Layers
+    below : Ground, DispersiveGround or Layers
         What lies under them.
 
     Raises
@@ -215,6 +307,13 @@ def strata(ground: AnyGround) -> tuple[tuple[tuple[Reals, Medium], ...], Medium]
     return (ground.layers, ground.below) if isinstance(ground, Layers) else ((), ground)
 
 
+def user_soils(ground: AnyGround, medium: Medium) -> list[Medium]:
+    """The media, in the ground or above it, whose permittivity is a function from the user."""
+    layers, half_space = strata(ground)
+    media = [medium, *(material for _, material in layers), half_space]
+    return [one for one in media if not isinstance(one, Ground | LongmireSmith)]
+
+
 def require_grounds(**grounds: AnyGround) -> None:
     """Raise a TypeError for anything that is not a ground."""
     for name, value in grounds.items():
@@ -231,8 +330,18 @@ def require_surroundings(ground: AnyGround, medium: Medium) -> None:
     """Raise an error unless a loop can be placed over this `ground`, inside this `medium`."""
     require_grounds(ground=ground)
     require_media(medium=medium)
+    if isinstance(medium, Ground):
+        sigma = medium.conductivity
+        require(sigma < np.inf, "medium.conductivity", sigma, "the loop needs a finite value")
+
+
+def require_lossless(medium: Medium, reason: str) -> None:
+    """Raise a ValueError that gives this `reason` if the medium around the loop has any loss."""
+    if not isinstance(medium, Ground):
+        hint = "a dispersive medium counts as lossy, so give a Ground of zero conductivity"
+        raise ValueError(f"medium = {medium!r:.80}: {reason}; {hint}")
     sigma = medium.conductivity
-    require(sigma < np.inf, "medium.conductivity", sigma, "the loop needs a finite value")
+    require(sigma == 0, "medium.conductivity", sigma, f"{reason}; make it 0")
 
 
 def angular(frequency: RealLike) -> Reals:

@@ -18,12 +18,15 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebpts2
 from scipy.fft import dct
 
+from .._model.media import AnyGround, Medium, complex_permittivity, user_soils
 from .._model.progress import portion
 from .._model.sweep import blocks
 from .._model.types import Array, Numbers
 from .quadrature import product
 
 WORTHWHILE = 1.25  # the least ratio of requested to sampled frequencies that saves work
+SOIL_NODES = 24  # enough for the usual models of soil, over a ratio of 4 in frequency
+SOIL_TOLERANCE = 1e-9  # of |ε|
 
 
 def can_interpolate(omega: Array, samples: int) -> bool:
@@ -83,6 +86,24 @@ class ChebyshevBand:
         """Z as [frequency, ...], from the `terms` that `fit` gave."""
         values = product(self.weights(omega), terms.reshape(len(terms), -1))
         return values.reshape(omega.size, *terms.shape[1:])
+
+
+def soils_are_smooth(ground: AnyGround, medium: Medium, omega: Array) -> bool:
+    """Whether each permittivity that the user supplies can itself be interpolated at these ω.
+
+    A table may have a feature that lies between two nodes, where no estimate of the error sees it.
+    """
+    soils = user_soils(ground, medium)
+    # Complex frequencies come from a transient, which has checked that its soils are analytic.
+    if not soils or omega.imag.any() or not np.ptp(omega.real):
+        return True
+    band = ChebyshevBand(omega.real.min(), omega.real.max(), SOIL_NODES, with_ends=False)
+    for soil in soils:
+        terms = band.fit(np.array(complex_permittivity(soil, band.nodes)))
+        ratio = band.evaluate(terms, omega) / complex_permittivity(soil, omega)
+        if abs(ratio - 1).max() > SOIL_TOLERANCE:
+            return False
+    return True
 
 
 def node_count(distance: Numbers, phase: float, tolerance: float) -> int:

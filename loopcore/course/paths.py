@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import roots_legendre
 
-from .. import C_0, EPSILON_0, Ground, Loop, reflected
+from .. import C_0, Ground, Loop, reflected
+from .._model.media import is_perfect
 
 NODES_PER_SEGMENT = 16  # as in the course
 TOLERANCE = 1e-5  # of z_n, as in the course's checks
@@ -68,10 +69,10 @@ class _Integral:
 
     def branch_points(self) -> np.ndarray:
         """The branch points of the air and the earth, in ξ. A perfect conductor has none."""
-        loss = self.ground.conductivity / (2 * np.pi * self.frequency * EPSILON_0)
-        if np.isinf(loss).any():
+        epsilon = self.ground.complex_permittivity(self.frequency)
+        if is_perfect(np.asarray(epsilon)).any():
             return self.kb + 0j
-        index = np.sqrt((self.ground.permittivity - 1j * loss) * self.ground.permeability)
+        index = np.sqrt(epsilon * self.ground.permeability)
         return np.concatenate([self.kb, self.kb * index])
 
     def by_segment(self, path: np.ndarray) -> np.ndarray:

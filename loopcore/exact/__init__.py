@@ -115,13 +115,13 @@ def _exact_strata(inputs: ExactInputs, ground: AnyGround) -> tuple[list[Stratum]
     layers, half_space = strata(ground)
     media: list[Stratum] = []
     for thickness, medium in [*layers, (0, half_space)]:
-        if medium.conductivity == mp.inf:
-            return media, True
         if isinstance(medium, Ground):  # (37), with ε₀ = 1/(η₀c) to full precision
+            if medium.conductivity == mp.inf:
+                return media, True
             loss = medium.conductivity * inputs.eta * C_0 / inputs.omega
             epsilon = mp.mpc(medium.permittivity, -loss)
-        else:
-            epsilon = complex_permittivity(medium, inputs.omega)
+        else:  # a dispersive soil's function is evaluated in double precision
+            epsilon = mp.mpc(complex_permittivity(medium, complex(inputs.omega)))
         media.append(Stratum(thickness / inputs.b, epsilon, mp.mpf(medium.permeability)))
     return media, False
 

@@ -73,7 +73,7 @@ def write_nec(
         The file to write. Its folder must exist.
     loop : Loop, TiltedLoop or PolygonLoop, or a sequence of them
         Bare wire above the ground, with no arrays among its numbers.
-    ground : Ground or LongmireSmith
+    ground : Ground or DispersiveGround
         Uniform and not magnetic, with no arrays. `FREE_SPACE` and `PERFECT_CONDUCTOR` also work.
         A dispersive soil gets a run for each frequency, with its constants at that frequency.
     frequency : float or array_like, shape (n,)
@@ -272,7 +272,7 @@ def _require_deck_ground(ground: Medium) -> None:
 
 def _ground_cards(ground: Medium, frequency: float) -> list[str]:
     """GE ends the wires, and GN names the ground: 1 is perfect, and 2 is Sommerfeld's method."""
-    if np.isinf(ground.conductivity):
+    if isinstance(ground, Ground) and np.isinf(ground.conductivity):
         return ["GE -1", "GN 1"]
     if ground == FREE_SPACE:
         return ["GE 0"]

@@ -55,7 +55,7 @@ def draw(
     loop : Loop, optional
         One loop; the paper's by default. Fig. 4 covers k₀b from 0.5 to 1.3. Fig. 5 holds k₀b at 1
         and varies d/b from 0.25 to 5, or further if that is needed to include the loop's height.
-    ground : Ground, LongmireSmith or Layers, optional
+    ground : Ground, DispersiveGround or Layers, optional
         One ground. It replaces the moist earth of Fig. 4, and adds a curve to Fig. 5.
     gap : float, optional
         The width of the feed gap in metres; 1/72 of the circumference by default.

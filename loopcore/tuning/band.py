@@ -71,7 +71,7 @@ def bandwidth(
     ----------
     loop : Loop, TiltedLoop or PolygonLoop, or a sequence of them
         The first of a list is fed, at φ = 0.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float
         In hertz.

@@ -55,7 +55,7 @@ def resonant_size(
     build : callable
         Makes the loop, or a list of loops, from one positive number: a radius, a side, a length of
         wire, a height. Where it raises a ValueError, the search goes no further in that direction.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     frequency : float
         In hertz.

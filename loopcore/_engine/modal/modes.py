@@ -18,7 +18,7 @@ from ..._model.points import Points
 from ..._model.sweep import LevelSweep
 from ..._model.types import Array
 from ..._numerics import rays, ring, sommerfeld, surface
-from ..._numerics.interpolation import along_frequency
+from ..._numerics.interpolation import along_frequency, soils_are_smooth
 from ..._numerics.modesum import ModeSum
 from ..._numerics.ring import LEAST_EWALD_MODE
 from ..cross_section import CircleCorrection, ElectricField
@@ -194,6 +194,8 @@ def beta_minus_z(
         return at_samples and within_tolerance(values[:, :resonant], error[:resonant])
 
     omega = sweep.at(rows, sweep.omega)
+    if not soils_are_smooth(sweep.ground, sweep.medium, omega):
+        tolerance = 0
     family = sweep.family(rows)
     return along_frequency(evaluate, omega, family, _longest_phase(p), tolerance, good_enough)
 

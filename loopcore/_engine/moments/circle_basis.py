@@ -24,7 +24,7 @@ from ..._model.types import Array, Numbers, Reals
 from ..._model.wire import outer_radius
 from ..._numerics import rays, ring
 from ..._numerics.bessel import last_order
-from ..._numerics.interpolation import along_frequency
+from ..._numerics.interpolation import along_frequency, soils_are_smooth
 from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
 from ..cross_section import CircleCorrection, Losses
@@ -151,7 +151,9 @@ class FourierBasis(Basis):
 
     def _swept_impedances(self, scene: Scene, n: Array) -> Array:
         """`_mode_impedances` for modes that hardly radiate, interpolated in frequency if faster."""
-        if self.discretisation.near_ground:  # their ground loss is not smooth in frequency
+        # Near the ground, their loss in it is not smooth in frequency.
+        smooth = soils_are_smooth(scene.ground, scene.medium, scene.omega)
+        if self.discretisation.near_ground or not smooth:
             return self._mode_impedances(scene, n)
 
         def evaluate(_: Array, omega: Array) -> Array:

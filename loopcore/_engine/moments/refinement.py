@@ -14,7 +14,7 @@ import numpy as np
 from ..._model.messages import AccuracyWarning, warn
 from ..._model.progress import portion
 from ..._model.types import Array
-from ..._numerics.interpolation import node_count
+from ..._numerics.interpolation import node_count, soils_are_smooth
 from .basis import Basis
 from .close_wires import Stretch
 from .cross_section_matrix import CrossSectionMatrix
@@ -128,6 +128,8 @@ def _tolerances(bases: Sequence[Basis], scene: Scene) -> list[float]:
 def _first_sample_count(system: GalerkinSystem, scene: Scene) -> int:
     """A first guess at the frequencies that will interpolate the matrix."""
     omega = scene.omega
+    if not soils_are_smooth(scene.ground, scene.medium, omega):
+        return omega.size
     width = max(np.ptp(omega.real), 1e-9 * abs(omega[-1]))  # zero for one frequency
     half_bands_from_zero = (omega[-1] + omega[0]) / width
     phase_swing = np.ptp(scene.media.kb.real) * system.matrix.longest_path / 2

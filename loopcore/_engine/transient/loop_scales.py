@@ -18,10 +18,11 @@ from functools import cached_property
 import numpy as np
 
 from ..._model.checks import require
+from ..._model.dispersion import require_causal
 from ..._model.drives import Gap, PlaneWave
 from ..._model.limits import MAX_KB, MIN_KB, THIN_KA, TRANSIENT, ThinWireRatios
 from ..._model.loop import Loop
-from ..._model.media import C_0, AnyGround, Medium
+from ..._model.media import C_0, AnyGround, Medium, user_soils
 from ..._model.points import Earth, earth_of
 from ..._model.shapes import AnyLoop
 from ..._model.types import Array, Reals
@@ -270,6 +271,12 @@ def integrate_cost(omega: Array, seconds: Array) -> CostCurve:
 #
 # where c is its speed above the ground. By Snell's law n is 1 there, and below the surface it is
 # the ground's relative index. Each output counts its time from this arrival, which makes it causal.
+
+
+def refuse_noncausal_soil(case: Configuration) -> None:
+    """Raise a ValueError for a dispersive soil that is not causal, and so has no wavefront."""
+    for soil in user_soils(case.ground, case.medium):
+        require_causal(soil.complex_permittivity)
 
 
 def refuse_past_critical_angle(case: Configuration) -> None:

@@ -27,7 +27,12 @@ from ..dispatch import make_problem
 from ..interface import Problem
 from .bromwich import LinearSystem
 from .inversion import Inversion
-from .loop_scales import Configuration, first_arrival, refuse_past_critical_angle
+from .loop_scales import (
+    Configuration,
+    first_arrival,
+    refuse_noncausal_soil,
+    refuse_past_critical_angle,
+)
 
 CHECK_OMEGA = -1e3j  # rad/s: a frequency within every loop's limits, at which to check the input
 # The fraction of the peak that may come, without a warning, from frequencies at which the wire is
@@ -53,10 +58,11 @@ class TransientSweep:
     load: int | None
 
     def configuration(self, row: int) -> Configuration:
-        """One case. Raises a ValueError if its wave has no first arrival."""
+        """One case. Raises a ValueError for a noncausal soil, or a wave with no first arrival."""
         given = (self.loops, self.ground, self.medium, self.source)
         loops, ground, medium, source = self.grid.take_one(row, given)
         case = Configuration(listed(loops), ground, medium, source)
+        refuse_noncausal_soil(case)
         refuse_past_critical_angle(case)
         return case
 

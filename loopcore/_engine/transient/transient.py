@@ -67,7 +67,7 @@ def transient(
     ----------
     loop : Loop, TiltedLoop, PolygonLoop, or a list of them
         The loop, or loops that are coupled.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     wave : PlaneWave or Gap
         The source, with real amplitudes. A plane wave's field at the origin, which is on the
@@ -83,7 +83,7 @@ def transient(
         The position around the loop at which the current is measured, in radians.
     load : int, optional
         The index in ``loop.loads`` of the load whose voltage is wanted, in place of the current.
-    medium : Ground or LongmireSmith, default FREE_SPACE
+    medium : Ground or DispersiveGround, default FREE_SPACE
         What lies above the ground.
     progress : bool, default True
         Whether a run of more than two seconds reports on standard error.
@@ -206,7 +206,7 @@ def _refuse_sweep_along_time(grid: Grid, time_shape: tuple[int, ...]) -> None:
         raise ValueError(
             f"{name} has shape {np.shape(grid.named[name])}, so it varies along the axis of time, "
             f"which has shape {time_shape}: for a sweep, give it an axis of its own, as in "
-            "values[:, None]; for a soil that varies with frequency, use LongmireSmith"
+            "values[:, None]; for a soil that varies with frequency, use DispersiveGround"
         )
 
 
