@@ -70,7 +70,8 @@ def public_surface():
     for module in [lc, *(importlib.import_module(f"loopcore.{name}") for name in names)]:
         items = {f"{module.__name__}.{name}": getattr(module, name) for name in module.__all__}
         if module is lc:
-            for kind in lc.Solution, lc.PowerBudget, lc.Loop, lc.PolygonLoop, lc.TiltedLoop:
+            shapes = lc.Loop, lc.PolygonLoop, lc.TiltedLoop
+            for kind in lc.Solution, lc.PowerBudget, lc.Ground, *shapes:
                 members = {k: getattr(kind, k) for k in dir(kind) if not k.startswith("_")}
                 members = {k: v for k, v in members.items() if callable(v) or hasattr(v, "__get__")}
                 items |= {f"loopcore.{kind.__name__}.{k}": v for k, v in members.items()}
