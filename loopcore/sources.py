@@ -11,7 +11,7 @@ from ._model.arguments import checked
 from ._model.drives import Field, Gap, PlaneWave, SliceGenerator
 from ._model.messages import AccuracyWarning, warn
 from ._model.points import Points
-from ._model.types import Array, ComplexResult, IntegerLike, Numbers, Reals
+from ._model.types import Array, ComplexLike, ComplexResult, IntegerLike, Numbers, Reals
 from ._numerics.bessel import loop_factors
 from ._numerics.quadrature import fourier_integral
 from ._numerics.surface import Polarised, ground_cosine, real_if_lossless
@@ -118,13 +118,24 @@ def plane_wave_alpha(p: Points, theta: Array, phi: Reals, last: int) -> tuple[Ar
 LAST_FIELD_MODE = 2**14  # with a jump in the field, the current is then accurate to about 1e-4
 
 
+class ExpandedField:
+    """An applied field that keeps its α_n, so that all the bands of a transient can share them."""
+
+    def __init__(self, field: Field) -> None:
+        self._field = field
+        self.alphas = np.asarray(alpha_n(field, np.arange(-LAST_FIELD_MODE, LAST_FIELD_MODE + 1)))
+
+    def __call__(self, phi: Reals) -> ComplexLike:
+        return self._field(phi)
+
+
 def field_modes(applied: Field, a: float) -> Array:
     """α_n (V/m) for n = −last … last, without the modes that add nothing to the current.
 
     `a` is the wire's radius divided by the loop's radius.
     """
     n = np.arange(LAST_FIELD_MODE + 1)
-    alphas = alpha_n(applied, np.concatenate([-n[:0:-1], n]))
+    alphas = (applied if isinstance(applied, ExpandedField) else ExpandedField(applied)).alphas
     centre = LAST_FIELD_MODE
     strength = abs(alphas[centre:]) + abs(alphas[centre::-1])
     # A mode's admittance falls as 1/n², and as 1/n once its period is shorter than the wire's

@@ -51,7 +51,7 @@ def _currents(name: str, currents: Mapping[int, complex]) -> dict[int, complex]:
     }
 
 
-def _function(name: str, function: Field) -> Field:
+def checked_field(name: str, function: Field) -> Field:
     """The function, wrapped to accept arrays of φ and to check that its values are finite."""
     require_type(name, function, Callable, "a function of φ, such as numpy.cos")
     require_source(function)
@@ -86,7 +86,7 @@ def _vector(name: str, value: ComplexLike) -> Array:
 
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(["loop", "other"], _unburied_loop),
-    **dict.fromkeys(["current", "field"], _function),
+    **dict.fromkeys(["current", "field"], checked_field),
     **dict.fromkeys(["e", "h"], _vector),
     **dict.fromkeys(["l", "m", "phi", "psi", "x", "z"], number),
     "alpha": complex_number,

@@ -170,6 +170,7 @@ class PlaneWave(Record):
 
 
 Source: TypeAlias = Gap | PlaneWave | SliceGenerator | Field
+PulsedSource: TypeAlias = Gap | PlaneWave | Field
 
 
 def unit_feed(gap: RealLike | None, omega: Reals) -> Gap:

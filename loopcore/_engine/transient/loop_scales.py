@@ -19,7 +19,7 @@ import numpy as np
 
 from ..._model.checks import require
 from ..._model.dispersion import require_causal
-from ..._model.drives import Gap, PlaneWave
+from ..._model.drives import PlaneWave, PulsedSource
 from ..._model.limits import MAX_KB, MIN_KB, THIN_KA, TRANSIENT, ThinWireRatios
 from ..._model.loop import Loop
 from ..._model.media import C_0, AnyGround, Medium, user_soils
@@ -50,7 +50,7 @@ class Configuration:
     loops: list[AnyLoop]
     ground: AnyGround
     medium: Medium
-    source: PlaneWave | Gap
+    source: PulsedSource
 
     @cached_property
     def _outlines(self) -> list[Array]:
@@ -291,7 +291,7 @@ def refuse_past_critical_angle(case: Configuration) -> None:
 def first_arrival(case: Configuration, phi: Array, on: int, load: int | None) -> Array:
     """The time (s) before which nothing reaches loop `on` at each `phi`, or else its `load`."""
     wave = case.source
-    if isinstance(wave, Gap):
+    if not isinstance(wave, PlaneWave):  # a gap or an applied field starts everywhere at t = 0
         return np.zeros(phi.size)
 
     if _wire_outruns_wave(case):

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.drives import Gap, PlaneWave
+from ..._model.drives import PlaneWave, PulsedSource
 from ..._model.limits import TRANSIENT, ThinWireRatios, worst_ratios
 from ..._model.media import ETA_0, AnyGround, Medium
 from ..._model.progress import steps
@@ -28,6 +28,7 @@ from ..interface import Problem
 from .bromwich import LinearSystem
 from .inversion import Inversion
 from .loop_scales import (
+    OUTLINE_ANGLES,
     Configuration,
     first_arrival,
     refuse_noncausal_soil,
@@ -53,7 +54,7 @@ class TransientSweep:
     loops: Loops
     ground: AnyGround
     medium: Medium
-    source: PlaneWave | Gap
+    source: PulsedSource
     on: int
     load: int | None
 
@@ -112,7 +113,11 @@ class LoopOutputs:
         for index, case in enumerate(self.group.cases):
             if isinstance(case.source, PlaneWave):
                 field = np.abs(case.source.e_theta) + np.abs(case.source.e_phi)
-                floors[index] = ROUNDING_SHARE * field * max(case.radii)
+            elif callable(case.source):
+                field = abs(np.asarray(case.source(OUTLINE_ANGLES))).max()
+            else:
+                continue
+            floors[index] = ROUNDING_SHARE * field * max(case.radii)
         if self.sweep.load is None:
             floors /= ETA_0
         return floors[self.case_index]

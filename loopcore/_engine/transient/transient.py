@@ -7,13 +7,14 @@ similar cases. It then inverts each group's transfer function, and warns of the 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.arguments import checked_field
 from ..._model.checks import common_shape, number, require, require_type
-from ..._model.drives import Gap, PlaneWave
+from ..._model.drives import Gap, PlaneWave, PulsedSource
 from ..._model.limits import TRANSIENT, ThinWireRatios, warn_if_not_thin, worst_ratios
 from ..._model.media import FREE_SPACE, AnyGround, Medium
 from ..._model.messages import AccuracyWarning, Caught, collected_warnings, warn
@@ -22,7 +23,8 @@ from ..._model.pulses import Pulse
 from ..._model.records import numeric_fields
 from ..._model.shapes import Loops
 from ..._model.sweep import Grid, blocks, ratio_bins
-from ..._model.types import Array, RealLike, RealResult
+from ..._model.types import Array, RealLike, RealResult, Reals
+from ...sources import ExpandedField
 from ..dispatch import make_problem
 from .band_refinement import BAND_TOLERANCE, MIN_SAMPLES
 from .bromwich import TimeWindow
@@ -46,7 +48,7 @@ GROUP_BAND_RATIO = 1.1
 def transient(
     loop: Loops,
     ground: AnyGround,
-    wave: PlaneWave | Gap,
+    wave: PulsedSource,
     pulse: Pulse,
     time: RealLike,
     phi: RealLike = 0.0,
@@ -69,10 +71,12 @@ def transient(
         The loop, or loops that are coupled.
     ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
-    wave : PlaneWave or Gap
+    wave : PlaneWave, Gap or callable
         The source, with real amplitudes. A plane wave's field at the origin, which is on the
         ground, is its vector (V/m) times ``pulse(t)``, so the wave may reach the loop before t = 0.
-        A `Gap` applies its voltage times ``pulse(t)``.
+        This is the incident field, to which the ground adds its reflection. A `Gap` applies its
+        voltage times ``pulse(t)``. A function of φ is the total applied field along the wire (V/m),
+        as for `solve`, and is multiplied by ``pulse(t)`` at every φ at once.
     pulse : DoubleExponential or SampledPulse
         The source's waveform.
     time : array_like
@@ -135,11 +139,8 @@ def transient(
     >>> print(f"{abs(current[0]).max() / 1e3:.2f} kA")
     0.39 kA
     """
-    require_type("wave", wave, PlaneWave | Gap, "a PlaneWave or a Gap")
+    wave = _real_source(wave)
     require_type("pulse", pulse, Pulse, "a DoubleExponential or a SampledPulse")
-    for name, value in numeric_fields(wave).items():
-        hint = "a field in time is real; drop the imaginary part"
-        require(np.imag(value) == 0, name, value, hint)
     times = np.asarray(number("time", time, "give finite times, in seconds"))
     angles = number("phi", phi)
     sweep = _checked_sweep(loop, ground, medium, wave, on, load)
@@ -170,8 +171,27 @@ def transient(
     return result.reshape(shape)[()]
 
 
+def _real_source(wave: PulsedSource) -> PulsedSource:
+    """The source, with a check that its amplitudes, or the values of its function, are real."""
+    kinds = "a PlaneWave, a Gap or a function of φ"
+    require_type("wave", wave, PlaneWave | Gap | Callable, kinds)
+    hint = "a field in time is real; drop the imaginary part"
+    if not callable(wave):
+        for name, value in numeric_fields(wave).items():
+            require(np.imag(value) == 0, name, value, hint)
+        return wave
+    field = checked_field("wave", wave)
+
+    def real_field(phi: Reals) -> Array:
+        values = np.asarray(field(phi))
+        require(values.imag == 0, "wave(φ)", values, hint)
+        return values
+
+    return ExpandedField(real_field)
+
+
 def _checked_sweep(
-    loop: Loops, ground: AnyGround, medium: Medium, wave: PlaneWave | Gap, on: int, load: int | None
+    loop: Loops, ground: AnyGround, medium: Medium, wave: PulsedSource, on: int, load: int | None
 ) -> TransientSweep:
     """The cases of a call, once the kinds of its arguments and its indices have been checked."""
     problem = make_problem(loop, ground, medium, CHECK_OMEGA, wave, TRANSIENT)
