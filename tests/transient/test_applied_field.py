@@ -52,3 +52,10 @@ def test_a_current_that_vanishes_by_symmetry_is_zero():
 def test_a_field_must_be_real_and_finite(field, cause):
     with pytest.raises(ValueError, match=f"wave.*{cause}"):
         lc.transient(LOOP, EARTH, field, lc.IEC_PULSE, TIME)
+
+
+def test_the_late_phase_of_a_high_altitude_pulse_on_a_loop_of_2_km():
+    ring = lc.Loop(1000 / np.pi, 0.001, -0.5, "copper")
+    late_phase = lc.DoubleExponential(0.0423, 0.02, 2)  # a peak of 40 V/km
+    current = lc.transient(ring, lc.Ground(1e-3, 10), np.cos, late_phase, np.linspace(0, 10, 101))
+    close(current.max(), 1.15, 0.005)
