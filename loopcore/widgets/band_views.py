@@ -70,7 +70,7 @@ def bands_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
         "resistance R (Ω)": (1 / y).real,
         "reactance X (Ω)": (1 / y).imag,
         "SWR at the radio": np.asarray(ratio),
-        "line loss (dB)": -10 * np.log10(passed),
+        "line loss (dB)": 10 * np.log10(1 / passed),
         "efficiency (%)": 100 * efficiency,
         "peak gain less line loss (dBi)": 10 * np.log10(gain * passed),
         "elevation (°)": np.degrees(elevation),

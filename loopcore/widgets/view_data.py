@@ -183,6 +183,9 @@ class DesignStudy:
                 "bare wire on the ground would make contact with it; give it insulation, under "
                 "wire, or type a height"
             )
+        if 0 < settings["coupling"] <= settings["coupling_wire"]:
+            hint = "make the coupling loop larger, or its wire thinner"
+            raise ValueError(f"{self.quote('coupling_wire')}: {hint}")
         for name in {"frequency", *swept}:
             self._require_rising(name)
         self._refuse_if_too_long_to_draw(self.design)

@@ -197,6 +197,12 @@ def _in_bends(fractions: Array) -> Array:
     return np.vstack([fractions / FRACTION_BEND, efficiency / EFFICIENCY_BEND])
 
 
+def _note_omitted_line_loss(canvas: Canvas, study: DesignStudy, quantity: str) -> None:
+    """Say in the legend that a quantity omits the feed line, if the loop or a pin has one."""
+    if any(settings["feeder"] for settings in (study.settings, *study.work.pins)):
+        canvas.key(f"{quantity} of the loop alone, before line loss", stroke="none")
+
+
 def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     # The fractions depend on the current's distribution and not on its magnitude, so they vary
     # smoothly through even the sharpest resonance, and bisection can follow them.
@@ -241,6 +247,7 @@ def power_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     chart = Chart(canvas, lower, axis, decibels)
     chart.guide(x=study.settings[name] / study.unit(name))
     chart.curves(lines)
+    _note_omitted_line_loss(canvas, study, "efficiency")
 
     def table() -> Columns:
         """Every curve on the union of their points."""
@@ -332,8 +339,7 @@ def pattern_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     ]
     for cut, (box, angle) in enumerate(zip([*left.rows(), right], [arch, arch, turn], strict=True)):
         polar_gain(canvas, box, titles[cut], angle, {k: v[cut] for k, v in dbi.items()}, top)
-    if any(settings["feeder"] for settings in (study.settings, *study.work.pins)):
-        canvas.key("gain of the loop alone, before line loss", stroke="none")
+    _note_omitted_line_loss(canvas, study, "gain")
     angles = {"elevation (°)": np.degrees(elevation), "azimuth (°)": np.degrees(azimuth)}
     return lambda: angles | columns({label: {"gain (dBi)": gain} for label, gain in dbi.items()})
 

@@ -17,6 +17,7 @@ ARGUMENTS = {
     "radius": ("length", 2 * np.pi),
     "perimeter": ("length", 1),
     "the loop's lowest point": ("height", 1),
+    "the lowest point of loop[1]": ("height", 1),  # the main loop, if there is a coupling loop
     "near": ("length", 1),
     "gap width": ("gap", 1),
     "load width": ("gap", 1),
@@ -50,7 +51,16 @@ ADVICE = {
     r"segments = (\d+): ": r"with \1 segments, ",
     r"^swr = 2: ": "",
     r"capacitor_q = ": "capacitor's Q = ",
+    # Impossible geometry. With a coupling loop, that is loop[0] and the main loop is loop[1].
     r"loop\[0\] and loop\[1\]": "the coupling loop and the main loop",
+    r"the lowest point of loop\[0\] = (\S+):": r"the coupling loop's lowest point is at \1 m:",
+    r"(main loop cross or touch): .*": r"\1: make the coupling loop smaller, or space it further",
+    r"height = [^:]*: (a loop cannot be buried in layers)": r"\1",
+    r"use one uniform Ground": "set the top layer to none",
+    r"insulation\.radius = (\S+):": r"the insulation's radius is \1 m:",
+    r"make it smaller than radius": "make the wire thinner, or the loop larger",
+    r"(thin-wire theory [\w ]* here)$": r"\1; it needs a thinner wire",
+    r"more than wire_radius": "more than its radius",
     r", Loop\(radius, wire_radius, height\),": "",
     r"insulation\.radius": "the insulation's radius",
     r"wire_radius": "wire radius",
@@ -59,7 +69,7 @@ ADVICE = {
 
 def reworded(message: str, controls: Mapping[str, Number] = {}) -> str:
     """A message in the page's terms. A leading `argument = value` is given as in its control."""
-    if found := re.match(r"([\w' ]+) = ([-+.\de]+): ", message):
+    if found := re.match(r"([\w' \[\]]+) = ([-+.\de]+): ", message):
         name, factor = ARGUMENTS.get(found[1], (found[1], 1))
         if control := controls.get(name):
             value = control.write(float(found[2]) * factor / control.per, 5)

@@ -239,10 +239,28 @@ def test_a_refused_nec_deck_names_the_control(tmp_path, part, advice):
     assert re.search(f"Not saved: NEC-2 [^=(]*; set the {advice} to none", words(explorer.page))
 
 
+@pytest.mark.parametrize(
+    ("fault", "advice", "remedy"),
+    [
+        ({"height": "-3 mm"}, "height = -0.003 m: the wire touches", {"height": "1 m"}),
+        ({"height": "0", "tilt": "0"}, "coupling loop's lowest point", {"height": "1 m"}),
+        ({"coupling": "0.97 m"}, "make the coupling loop smaller", {"coupling": "0.2 m"}),
+        ({"coupling": "4 mm"}, "coupling wire diameter = 5 mm", {"coupling": "0.2 m"}),
+        ({"insulation": "2 m"}, "make the wire thinner", {"insulation": "none"}),
+        ({"layer": "1 m", "height": "-3 m"}, "set the top layer to none", {"layer": "none"}),
+    ],
+)
+def test_advice_on_an_impossible_loop_names_the_controls(fault, advice, remedy):
+    explorer = widgets.explorer(preset="coupled small loop", view="current", **fault)
+    assert advice in message(explorer) and not re.search(r"\[|_|Ground", message(explorer))
+    enter(explorer, **remedy)
+    assert "Not drawn" not in message(explorer)
+
+
 def test_the_pulse_widget_has_a_control_for_its_warning():
     panel = widgets.pulse()
     enter(panel, theta="89")
-    assert "k·wire radius" in message(panel)
+    assert "k·wire radius" in message(panel) and "needs a thinner wire" in message(panel)
     enter(panel, wire_radius="0.2 mm")
     assert "Note" not in message(panel)
 

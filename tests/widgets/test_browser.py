@@ -419,6 +419,69 @@ def test_a_small_loop_made_from_the_opening_screen_can_be_matched(explorer):
     assert explorer.box("feed gap").input_value() == "auto"
 
 
+def downloaded_rows(lab):
+    lab.pick("save", "view as CSV")
+    with lab.page.expect_download() as download:
+        lab.click("Download")
+    return list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
+
+
+def test_line_loss_and_detuning_are_stated_wherever_they_matter(explorer):
+    explorer.pick("start from", "80 m band loop")
+    explorer.type("frequency", "5 MHz")
+    (alone,) = numbers(explorer.item("peak gain")[0])
+    explorer.tab("line")
+    explorer.type("feed line", "30 m")
+    gain, remark = explorer.item("peak gain")
+    (loss,) = numbers(explorer.item("line loss")[0])
+    assert loss > 9 and numbers(gain) == pytest.approx([alone - loss], abs=0.11)
+    assert "after line loss" in remark
+    explorer.click("pin")
+    explorer.type("SWR reference", 200)
+    pin = explorer.panel.locator(".loopcore-pin").inner_text()
+    assert f"SWR {explorer.item('SWR')[0]} on 200 Ω" in pin and f"{gain} after" in pin
+    explorer.tab("power")
+    assert "before line loss" in explorer.picture.inner_text()
+    explorer.click("clear pins")
+
+    explorer.pick("start from", "small loop")
+    explorer.tab("power")
+    explorer.click("pin")
+    explorer.type("frequency", "14.2 MHz")
+    explorer.click("by capacitor")
+    assert "200.8 pF (detuned)" in explorer.picture.inner_text()
+    explorer.click("clear pins")
+    explorer.tab("bands")
+    tuned = [row for row in downloaded_rows(explorer) if row["detuned (1 = yes)"] == "0"]
+    assert [(row["band (m)"], row["line loss (dB)"]) for row in tuned] == [("20", "0")]
+
+
+def test_a_buried_cable_a_narrow_delta_and_a_bare_table_lead_to_no_dead_end(explorer):
+    explorer.pick("start from", "buried cable")
+    explorer.type("wire length", "300 m")
+    explorer.tab("near field")
+    z = np.unique([float(row["z (m)"]) for row in downloaded_rows(explorer)])
+    assert np.sum((z > -0.5) & (z < 0)) >= 8 and np.mean(z > 0) < 0.35
+    names = {}
+    exec(explorer.panel.locator("details pre").text_content(), names)
+    assert 1 / names["solution"].admittance == pytest.approx(shown_impedance(explorer), rel=1e-3)
+
+    explorer.pick("start from", "40 m band delta")
+    explorer.type("width over height", "8:22")
+    explorer.type("width", "8 ft")
+    perimeter = 0.3048 * (8 + 2 * np.hypot(4, 22))
+    assert metres(explorer, "wire length") == pytest.approx(perimeter, rel=1e-5)
+
+    explorer.pick("start from", "Fig. 4")
+    explorer.tab("measured")
+    for heading, answer in [("freq", "add Hz, kHz, MHz or GHz"), ("freq (MHz)", "2 points")]:
+        content = f"{heading},R,X\n9,50,1\n10,60,2\n".encode()
+        with explorer.answered():
+            file = {"name": "table.csv", "mimeType": "text/csv", "buffer": content}
+            explorer.panel.get_by_label("measured file").set_input_files(file)
+        assert answer in explorer.panel.locator(".loopcore-file").inner_text()
+
+
 @pytest.mark.skipif(os.name == "nt", reason="a process cannot be paused there")
 def test_a_kernel_that_does_not_answer_is_marked_until_it_does(explorer):
     notice = explorer.notebook.locator(".loopcore-notice")
