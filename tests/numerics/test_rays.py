@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special as sp
 from support.compare import close
+from support.filaments import as_filaments
 from support.paper_loop import EARTH, frequency_for
 
 import loopcore as lc
@@ -64,6 +65,7 @@ def test_fine_modes_see_the_soil_as_an_electrostatic_image():
     close(lc.z_n(loop, EARTH, f, n), image, 1e-8)
 
 
+@as_filaments()  # as β_n and z_n are
 def test_fractional_modes_sum_as_whole_ones_do():
     loop, f, gap, n = lc.Loop(1, 1e-4, 1e-3), frequency_for(3, 1), 0.2, np.arange(12_000)
     y = 2 / (4 * np.pi**2 * (lc.beta_n(loop, f, n) - lc.z_n(loop, EARTH, f, n)))
@@ -72,6 +74,7 @@ def test_fractional_modes_sum_as_whole_ones_do():
     close(lc.admittance(loop, EARTH, f, gap), brute, 1e-8)
 
 
+@as_filaments()  # as the reference value is
 def test_a_cable_loop_five_millimetres_up():
     z = 1 / lc.admittance(lc.Loop(500, 0.001, 0.005), lc.Ground(0.01, 15), 1e5, gap=10)
     close(z, 225.2284 + 314.9422j, 0, 1e-4)
