@@ -48,6 +48,7 @@ from ._model.pulses import BELL_LABS_PULSE, IEC_PULSE, DoubleExponential, Sample
 from ._model.wire import METALS, Insulation, Load
 from .feed import admittance
 from .kernel import beta_n
+from .natural import natural_frequencies
 from .reflected import z_n
 
 __version__ = "1.3.0"
@@ -89,6 +90,7 @@ __all__ = [
     "fresnel",
     "kernel",
     "measured",
+    "natural_frequencies",
     "network",
     "paper",
     "reflected",

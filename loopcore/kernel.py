@@ -8,13 +8,14 @@ from __future__ import annotations
 import numpy as np
 
 from . import paper
-from ._model.arguments import checked
+from ._model.arguments import checked, checked_with_complex_frequency
 from ._model.checks import positive, require, whole
 from ._model.loop import Loop
 from ._model.media import FREE_SPACE, Medium
 from ._model.points import Points
-from ._model.types import Array, ComplexResult, IntegerLike, RealLike
+from ._model.types import Array, ComplexLike, ComplexResult, IntegerLike, RealLike
 from ._numerics.batching import by_mode, by_point
+from ._numerics.continuation import require_slow_growth
 from ._numerics.ring import RingIntegrals, cosine_coefficients, ring_modes, rule_round_wire
 
 __all__ = ["G", "K_n", "M_n", "beta_n"]
@@ -108,9 +109,9 @@ def beta(p: Points, n: Array, ring: RingIntegrals) -> Array:
     return paper.series_circuit(n, ring.K_n, ring.neighbour_mean, inductive, capacitive)
 
 
-@checked
+@checked_with_complex_frequency
 def beta_n(
-    loop: Loop, frequency: RealLike, n: IntegerLike, *, medium: Medium = FREE_SPACE
+    loop: Loop, frequency: ComplexLike, n: IntegerLike, *, medium: Medium = FREE_SPACE
 ) -> ComplexResult:
     """β_n of (79): with no ground, mode I_n needs an applied field E_φ = 2π I_n β_n.
 
@@ -123,8 +124,8 @@ def beta_n(
     loop : Loop
         Only its radius and its wire's radius are used, but its height must not be negative. As in
         the paper, the wire is taken as perfect and bare, with no loads.
-    frequency : float or array_like
-        In hertz.
+    frequency : float, complex or array_like
+        In hertz. A complex frequency needs |Im f| ≤ Re f/2 and Im kb ≤ 5; Im f > 0 means decay.
     n : int or array_like
         The mode number, up to ±1e6. β_n is even in n.
     medium : Ground or DispersiveGround, default FREE_SPACE
@@ -162,4 +163,6 @@ def beta_n(
     def equation_79(p: Points, n: Array) -> Array:
         return beta(p, n, ring_modes(p, n))
 
+    if np.iscomplexobj(np.asarray(frequency)):
+        require_slow_growth(loop, medium, frequency)
     return by_mode(equation_79, loop, medium, frequency, n, medium)

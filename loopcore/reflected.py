@@ -12,13 +12,13 @@ import numpy as np
 from scipy.special import jv
 
 from . import fresnel, paper, spectrum
-from ._model.arguments import checked
+from ._model.arguments import checked, checked_with_complex_frequency
 from ._model.checks import at_least, require
 from ._model.loop import Loop
 from ._model.media import FREE_SPACE, AnyGround, Medium, wavenumber
 from ._model.points import Earth, Points
 from ._model.types import Array, ComplexLike, ComplexResult, IntegerLike, RealLike
-from ._numerics import batching
+from ._numerics import batching, continuation
 from ._numerics.sommerfeld import BesselFactors, over_all_waves
 from ._numerics.surface import Polarised
 
@@ -144,11 +144,11 @@ def z_n_at(
     return batching.by_mode_and_place(equation_52, loop, ground, frequency, n, rho, z)
 
 
-@checked
+@checked_with_complex_frequency
 def z_n(
     loop: Loop,
     ground: AnyGround,
-    frequency: RealLike,
+    frequency: ComplexLike,
     n: IntegerLike,
     *,
     medium: Medium = FREE_SPACE,
@@ -165,8 +165,9 @@ def z_n(
         A horizontal circle above the ground. Only its radius and its height are used.
     ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
-    frequency : float or array_like
-        In hertz.
+    frequency : float, complex or array_like
+        In hertz. A complex frequency gives the analytic continuation, with Im f > 0 for decay. It
+        needs |Im f| ≤ Re f/2, and is subject to the further limits in docs/method.md.
     n : int or array_like
         The mode number, up to ±1e6. z_n is even in n.
     medium : Ground or DispersiveGround, default FREE_SPACE
@@ -202,6 +203,10 @@ def z_n(
     def equation_53(p: Points, n: Array) -> Array:
         return over_all_waves(p, n, one_wave)
 
+    if np.iscomplexobj(np.asarray(frequency)):
+        return continuation.by_continuation(
+            one_wave, loop, ground, np.asarray(frequency), n, medium
+        )
     return batching.by_mode(equation_53, loop, ground, frequency, n, medium)
 
 

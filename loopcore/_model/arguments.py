@@ -13,6 +13,7 @@ from .checks import (
     complex_number,
     number,
     positive,
+    real_or_complex_frequency,
     require,
     require_type,
     require_unmasked,
@@ -104,14 +105,23 @@ def checked(function: Function) -> Function:
 
     l, m and phi are broadcast to the full shape, as is each component of the vectors e and h.
     """
+    return _checked_by(_CHECKS, function)
+
+
+def checked_with_complex_frequency(function: Function) -> Function:
+    """`checked`, for a function that is continued analytically to complex frequencies."""
+    return _checked_by(_CHECKS | {"frequency": real_or_complex_frequency}, function)
+
+
+def _checked_by(checks: Mapping[str, Callable[[str, Any], Any]], function: Function) -> Function:
     signature = inspect.signature(function)
 
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
         given = signature.bind(*arguments, **keywords).arguments
         named: dict[str, Numbers] = {}
-        for name in filter(_CHECKS.__contains__, given):
-            value = _CHECKS[name](name, given[name])
+        for name in filter(checks.__contains__, given):
+            value = checks[name](name, given[name])
             given[name] = value
             prefix = "" if name in ("loop", "ground") else f"{name}."
             named |= numeric_fields(value[0] if name in ("e", "h") else value, prefix)

@@ -15,6 +15,7 @@ from .types import Array, ComplexLike, IntegerLike, Numbers, RealLike, Reals
 MAX_MODE = 10**6
 MAX_POINTS = 4 * 10**6
 ROUNDING = 1e-6  # rad by which an angle may exceed its range, through float32 or arange rounding
+MAX_DECAY_SLOPE = 0.5  # |Im f|/Re f, well below the 45° at which the Sommerfeld contour rises
 FINITE = "give a finite number"
 
 
@@ -79,6 +80,18 @@ def positive(name: str, value: RealLike, unit: str = "") -> Reals:
     """Finite values above zero."""
     hint = "give a finite value above zero" + _in(unit)
     return number(name, value, hint, lambda v: np.isfinite(v) & (v > 0))
+
+
+def real_or_complex_frequency(name: str, value: ComplexLike) -> Numbers:
+    """Frequencies in the sector |Im f| ≤ Re f/2. They are returned as real if they all are."""
+    hint = "give a finite value above zero, in hertz"
+    frequency = complex_number(name, value, hint)
+    if not np.count_nonzero(frequency.imag):
+        return positive(name, frequency.real, "hertz")
+    real = np.asarray(frequency.real)
+    in_sector = (real > 0) & (np.abs(frequency.imag) <= MAX_DECAY_SLOPE * real)
+    require(in_sector, name, frequency, "a complex frequency needs Re f > 0 and |Im f| ≤ Re f/2")
+    return frequency
 
 
 def at_least(name: str, value: RealLike, low: float, unit: str = "") -> Reals:

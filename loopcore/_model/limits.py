@@ -27,6 +27,10 @@ THIN_WIRE = 0.05  # a/b
 FAILING_KA = 1.0  # above this, the theory fails
 
 SLACK = 1 + 1e-9  # a value on a limit is within it
+LAYERS_RESONATE = (
+    "this decays too fast compared with the layers' own resonances; give a smaller imaginary part, "
+    "or make the layers thinner or more lossy"
+)
 ROUGH = "thin-wire theory is only a rough guide here"
 
 

@@ -56,7 +56,7 @@ def by_mode(
     formula: Callable[..., Array],
     loop: Loop,
     ground: AnyGround,
-    frequency: RealLike,
+    frequency: ComplexLike,
     n: IntegerLike,
     medium: Medium = FREE_SPACE,
     **shared: Reals,
@@ -65,7 +65,8 @@ def by_mode(
 
     Each of the `shared` values reaches the formula as one number, the same for the whole batch.
     """
-    sweep = LevelSweep(loop, ground, medium, angular(frequency), shared)
+    omega = 2 * np.pi * np.asarray(frequency)[()]  # the caller has checked it
+    sweep = LevelSweep(loop, ground, medium, omega, shared)
     orders = abs(np.asarray(n))
     mode_count = np.unique(orders).size
 

@@ -27,7 +27,7 @@ def ring_integral(inputs: ExactInputs, weight: Callable[[Mp], Mp]) -> PanelInteg
 
     def integrand(theta: Mp) -> Mp:
         chord = 2 * mp.sin(theta)
-        far = inputs.kb * chord > SERIES_REACH and chord > SERIES_REACH * inputs.a
+        far = abs(inputs.kb) * chord > SERIES_REACH and chord > SERIES_REACH * inputs.a
         mean = _mean_by_quadrature if far else _mean_by_series
         return 2 / mp.pi * mean(inputs.kb, chord, inputs.a) * weight(theta)
 
@@ -37,7 +37,7 @@ def ring_integral(inputs: ExactInputs, weight: Callable[[Mp], Mp]) -> PanelInteg
 
 def ring_edges(inputs: ExactInputs, peak_width: Mp) -> list[Mp]:
     """Panel edges in θ from 0 to π/2, graded towards the kernel's peak at 0."""
-    longest = EXACT_PANEL_PHASE / (inputs.n + inputs.kb + 1)
+    longest = EXACT_PANEL_PHASE / (inputs.n + abs(inputs.kb) + 1)
     return exact_edges(0, mp.pi / 2, longest, Grading(0, peak_width))
 
 
@@ -57,7 +57,7 @@ def _mean_by_series(kb: Mp, chord: Mp, a: Mp) -> Mp:
     low = chord**2  # the least and the greatest R²
     high = chord**2 + 4 * a**2
     R_max = mp.sqrt(high)
-    with mp.extradps(5 + int(kb * R_max / 2)):  # the terms rise to exp(kR) before they cancel
+    with mp.extradps(5 + int(abs(kb) * R_max / 2)):  # the terms rise to exp(kR) before they cancel
         E = mp.ellipe(1 - low / high) if low > mp.eps * high else 1
         means = [1 / mp.agm(R_max, chord), 1, 2 / mp.pi * R_max * E, (low + high) / 2]
         total = 0
@@ -70,7 +70,7 @@ def _mean_by_series(kb: Mp, chord: Mp, a: Mp) -> Mp:
             term = coefficient * means[m]
             total += term * (-1j) ** (m % 4)
             coefficient *= kb / (m + 1)
-            if m > kb * R_max and term < mp.eps * abs(total):
+            if m > abs(kb) * R_max and abs(term) < mp.eps * abs(total):
                 return total
 
 
@@ -119,9 +119,12 @@ class _TailWindow(NamedTuple):
 
 
 def sommerfeld_integrals(
-    inputs: ExactInputs, factor: SpectralFactor, strata: list[Stratum]
+    inputs: ExactInputs, factor: SpectralFactor, strata: list[Stratum], height: Mp | None
 ) -> list[PanelIntegral]:
-    """The integral of F = `factor` over these `strata`, top first. A perfect ground has none."""
+    """The integral of F = `factor` over these `strata`, top first. A perfect ground has none.
+
+    At a complex frequency, the contour rises to Im k₀bτ = `height`.
+    """
     kb = inputs.kb
     kd = kb * inputs.d
     window = _tail_window(inputs, strata)
@@ -133,7 +136,9 @@ def sommerfeld_integrals(
     # exp(−2kdτ) must fall by 2.3 nepers for each digit, plus a margin, and then by as much as J_n²
     # has grown. J_n² grows as τ^(2n), but only up to x = n.
     growth = 2 * inputs.n * min(inputs.d, 1 + mp.sqrt(mp.dps / (inputs.n + 1)))
-    end = (1.2 * mp.dps + 8 + growth) / kd
+    end = (1.2 * mp.dps + 8 + growth) / abs(kd)
+    if height is not None:
+        return _continued(inputs, wave, height, (1 + end) * abs(kb) + height / inputs.d, window)
     smooth_from = min(end, window.stop / kb)
     tail_edges = []
     if smooth_from < end:
@@ -152,7 +157,7 @@ def _tail_window(inputs: ExactInputs, strata: list[Stratum]) -> _TailWindow:
     near_axis = [abs(k) for k in branch_points if abs(k.imag) < max(2 * mp.dps, k.real / 2)]
     # The window starts well beyond the other branch points and the turning point, and where
     # Hankel's asymptotic series, whose smallest term is about exp(−2x), gives every digit.
-    start = 2 * max(mp.dps + 20, inputs.n, inputs.kb, *near_axis)
+    start = 2 * max(mp.dps + 20, inputs.n, abs(inputs.kb), *near_axis)
     # At the oscillation's frequency of 2, the window's spectrum is exp(−scale²), or 4 nepers for
     # each digit. At its two ends erfc has fallen by 2.4 nepers for each digit.
     return _TailWindow(start, stop=start + 6.2 * mp.dps, scale=2 * mp.sqrt(mp.dps))
@@ -244,4 +249,34 @@ def _above_real_axis(
     longest = EXACT_PANEL_PHASE / inputs.kb
     real_parts = exact_edges(0, mp.hypot(1, smooth_from), longest, at_origin) + tail_edges
     edges = [mp.mpc(real, min(real / 2, 3 / inputs.kb)) for real in real_parts]
+    return [PanelIntegral(integrand, edges)]
+
+
+def continued_cosine(medium: Stratum, kb: Mp, tau: Mp) -> Mp:
+    """t = √(k²/k₀² − τ²) at a complex frequency, on a contour above the branch point."""
+    x = kb * tau
+    branch_point = kb * mp.sqrt(medium.epsilon * medium.mu)
+    # The first root has its cut vertically below the branch point, and t = k/k₀ at τ = 0.
+    return mp.sqrt(1j * (branch_point - x)) * mp.sqrt(branch_point + x) / (mp.sqrt(1j) * kb)
+
+
+def _continued(
+    inputs: ExactInputs, wave: _ExactWave, height: Mp, length: Mp, window: _TailWindow
+) -> list[PanelIntegral]:
+    """The contour in x = k₀bτ rises at 45° to Im x = `height`, and continues for `length`."""
+    kb = inputs.kb
+
+    def integrand(x: Mp) -> Mp:
+        tau = x / kb
+        s = continued_cosine(AIR_STRATUM, kb, tau)
+        return wave(tau, s) * tau / (s * kb)
+
+    at_origin = Grading(0, min(abs(kb), 1 / inputs.d) / 100)
+    rising = exact_edges(0, height, 1, at_origin)
+    smooth_from = min(height + length, window.stop)
+    # A singularity may lie only one unit below the contour, so these panels are short.
+    horizontal = exact_edges(height, smooth_from, EXACT_PANEL_PHASE / 3)[1:]
+    if smooth_from < height + length:
+        horizontal += exact_edges(smooth_from, height + length, mp.inf, Grading(0, smooth_from))[1:]
+    edges = [mp.mpc(real, min(real, height)) for real in rising + horizontal]
     return [PanelIntegral(integrand, edges)]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import mpmath
 
-from .._model.checks import positive, require, single, whole
+from .._model.checks import real_or_complex_frequency, require, single, whole
 from .._model.loop import Loop, require_loops
 from .._model.media import C_0, MU_0
 from .._model.progress import steps, task
@@ -65,7 +65,7 @@ class Grading(NamedTuple):
 def sum_to_digits(
     integrals: Callable[[ExactInputs], list[PanelIntegral]],
     loop: Loop,
-    frequency: float,
+    frequency: complex,
     n: int,
     digits: int,
 ) -> Mp:
@@ -74,7 +74,7 @@ def sum_to_digits(
     for name, value in numeric_fields(loop).items():
         single(name, value)
     require(loop.height >= 0, "height", loop.height, "exact does not cover a buried loop")
-    frequency = single("frequency", positive("frequency", frequency, "hertz"))
+    frequency = single("frequency", real_or_complex_frequency("frequency", frequency))
     n = abs(single("n", whole("n", n)))
     digits = single("digits", whole("digits", digits, 1, 10**4))
 
@@ -93,7 +93,7 @@ def sum_to_digits(
     raise ArithmeticError(f"the integral did not reach digits = {digits}; request fewer digits")
 
 
-def _exact_inputs(loop: Loop, frequency: float, n: int) -> ExactInputs:
+def _exact_inputs(loop: Loop, frequency: complex, n: int) -> ExactInputs:
     b = mp.mpf(loop.radius)
     omega = 2 * mp.pi * frequency
     return ExactInputs(

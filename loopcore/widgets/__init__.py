@@ -9,7 +9,7 @@ from anywidget import AnyWidget
 
 from ..export import PathLike
 from .app import Explorer
-from .course_circuit import gap_width, mode_resonances, pulse
+from .course_circuit import gap_width, mode_resonances, poles, pulse
 from .course_figures import admittance_curves
 from .course_ground import bounces, image_loop, integrand, reflected_field
 from .course_waves import evanescent_reflection, plane_waves, reflection, wave_sum
@@ -24,6 +24,7 @@ __all__ = [
     "integrand",
     "mode_resonances",
     "plane_waves",
+    "poles",
     "pulse",
     "reflected_field",
     "reflection",

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from anywidget import AnyWidget
 
-from .. import C_0, beta_n, solve, transient
+from .. import C_0, admittance, beta_n, natural_frequencies, solve, transient
 from .._model.drives import Gap, PlaneWave
 from .._model.loop import Loop
-from .._model.media import Ground
+from .._model.media import FREE_SPACE, PERFECT_CONDUCTOR, Ground
 from .._model.pulses import BELL_LABS_PULSE, IEC_PULSE
 from ..figures import PAPER_GROUNDS, PAPER_RADIUS, paper_loop
 from .canvas import Canvas
-from .charts import Axis, plot
+from .charts import Axis, Chart, plot
 from .controls import Choice, Control, Number
 from .course_controls import MOIST, SOIL, megahertz
 from .panel import Panel
@@ -79,6 +79,41 @@ def gap_width() -> AnyWidget:
 
     controls = {"width": Number("gap width", "m", 0.001, 3), "frequency": megahertz(3, 13)}
     return Panel(controls, {"width": 0.4, "frequency": 5e6}, draw)
+
+
+def poles() -> AnyWidget:
+    """Beyond the paper: the natural frequencies of the paper's loop, and its conductance."""
+    modes = [1, 2, 3]
+    axis = Axis("Re f (MHz)", 5, 35)
+    megahertz_grid = axis.grid(301)
+
+    def draw(canvas: Canvas, height: float, sigma: float, epsilon: float) -> str:
+        loop = paper_loop(height)
+        soil = Ground(sigma, epsilon)
+        grounds = {"your soil": soil, "free space": FREE_SPACE, "conductor": PERFECT_CONDUCTOR}
+        found = {name: natural_frequencies(loop, g, modes) / 1e6 for name, g in grounds.items()}
+
+        left, right = canvas.box.columns()
+        top = max(2, 1.1 * found["your soil"].imag.max())
+        plane = Chart(canvas, left, axis, Axis("Im f (MHz)", -0.1, top))
+        plane.curves({name: (f.real, f.imag) for name, f in found.items()}, dots=found)
+
+        conductance = 1e3 * admittance(loop, soil, 1e6 * megahertz_grid).real
+        lines = {"your soil": (megahertz_grid, conductance)}
+        chart = plot(canvas, right, axis._replace(label="frequency (MHz)"), "G (mS)", lines)
+        for f in found["your soil"]:
+            chart.guide(x=f.real)
+
+        first = found["your soil"][0]
+        return (
+            f"Over your soil, mode 1 has f = {first.real:.2f} + {first.imag:.3f}j MHz and "
+            f"Q = {first.real / (2 * first.imag):.1f}. The dashed lines mark Re f."
+        )
+
+    controls: dict[str, Control] = {
+        "height": Number("height d/b", "", 0.03, 5, least=0.01, most=20)
+    }
+    return Panel(controls | SOIL, MOIST | {"height": 0.25}, draw)
 
 
 def pulse() -> AnyWidget:
