@@ -257,6 +257,13 @@ def test_advice_on_an_impossible_loop_names_the_controls(fault, advice, remedy):
     assert "Not drawn" not in message(explorer)
 
 
+def test_the_poles_widget_follows_its_soil():
+    panel = widgets.poles()
+    assert "9.80 + 0.558j MHz and Q = 8.8" in words(panel.report)
+    enter(panel, sigma="0", epsilon="1")
+    assert "10.35 + 0.670j MHz" in words(panel.report)  # k₀b = 1.03585 + 0.06707j in free space
+
+
 def test_the_pulse_widget_has_a_control_for_its_warning():
     panel = widgets.pulse()
     enter(panel, theta="89")
