@@ -24,6 +24,7 @@ from . import (
     tuning,
 )
 from ._engine.dispatch import admittance_matrix
+from ._engine.modal.natural import natural_frequencies
 from ._engine.solution import PowerBudget, Solution, solve
 from ._engine.transient.transient import transient
 from ._model.drives import Gap, PlaneWave, SliceGenerator
@@ -48,7 +49,6 @@ from ._model.pulses import BELL_LABS_PULSE, IEC_PULSE, DoubleExponential, Sample
 from ._model.wire import METALS, Insulation, Load
 from .feed import admittance
 from .kernel import beta_n
-from .natural import natural_frequencies
 from .reflected import z_n
 
 __version__ = "1.3.0"

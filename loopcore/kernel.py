@@ -15,7 +15,7 @@ from ._model.media import FREE_SPACE, Medium
 from ._model.points import Points
 from ._model.types import Array, ComplexLike, ComplexResult, IntegerLike, RealLike
 from ._numerics.batching import by_mode, by_point
-from ._numerics.continuation import require_slow_growth
+from ._numerics.continuation import require_region
 from ._numerics.ring import RingIntegrals, cosine_coefficients, ring_modes, rule_round_wire
 
 __all__ = ["G", "K_n", "M_n", "beta_n"]
@@ -164,5 +164,5 @@ def beta_n(
         return beta(p, n, ring_modes(p, n))
 
     if np.iscomplexobj(np.asarray(frequency)):
-        require_slow_growth(loop, medium, frequency)
+        require_region(loop, medium, medium, np.asarray(frequency))
     return by_mode(equation_79, loop, medium, frequency, n, medium)

@@ -67,16 +67,7 @@ def require_causal(permittivity: Callable[[Array], Numbers]) -> None:
     """Raise a ValueError if a permittivity, as a function of Hz, is plainly not causal."""
     permittivity(TEST_FREQUENCIES)  # gain is recognised at real frequencies
 
-    # By Cauchy's theorem, the integral of an analytic function around each circle is zero.
-    circles = TEST_FREQUENCIES[:, None] * np.exp(TEST_CIRCLE - 1j * np.pi / 4)
-    epsilon = np.asarray(permittivity(circles))
-    integral = np.mean(epsilon * TEST_CIRCLE, axis=1)
-    is_analytic = abs(integral) <= CAUSAL_TOLERANCE * abs(epsilon).mean(axis=1)
-    hint = (
-        f"the function is not analytic near this frequency, and a transient needs it to be; "
-        f"{FORMULA_HINT}, without abs, real, imag, conj, comparisons or tables"
-    )
-    _require(is_analytic, circles[:, 0], epsilon[:, 0], hint)
+    _require_analytic(permittivity, TEST_FREQUENCIES * np.exp(-1j * np.pi / 4), "a transient")
 
     real_s = -1j * TEST_FREQUENCIES
     epsilon = np.asarray(permittivity(real_s))
@@ -85,6 +76,29 @@ def require_causal(permittivity: Callable[[Array], Numbers]) -> None:
         f"{FORMULA_HINT}, with real coefficients (a constant loss angle is not causal)"
     )
     _require(abs(epsilon.imag) <= CAUSAL_TOLERANCE * abs(epsilon), real_s, epsilon, hint)
+
+
+def require_continuable_soil(permittivity: Callable[[Array], Numbers], frequency: Numbers) -> None:
+    """Raise a ValueError if a permittivity is plainly not analytic from Re f to each f, in Hz."""
+    distinct = np.unique(frequency)
+    permittivity(distinct.real)  # gain is recognised at real frequencies
+    _require_analytic(permittivity, distinct.real + 0.5j * distinct.imag, "a complex frequency")
+
+
+def _require_analytic(
+    permittivity: Callable[[Array], Numbers], centres: Array, purpose: str
+) -> None:
+    """Raise a ValueError unless the permittivity is analytic in a circle around each centre."""
+    # By Cauchy's theorem, the integral of an analytic function around each circle is zero.
+    circles = centres[:, None] * np.exp(TEST_CIRCLE)
+    epsilon = np.asarray(permittivity(circles))
+    integral = np.mean(epsilon * TEST_CIRCLE, axis=1)
+    is_analytic = abs(integral) <= CAUSAL_TOLERANCE * abs(epsilon).mean(axis=1)
+    hint = (
+        f"the function is not analytic near this frequency, and {purpose} needs it to be; "
+        f"{FORMULA_HINT}, without abs, real, imag, conj, comparisons or tables"
+    )
+    _require(is_analytic, circles[:, 0], epsilon[:, 0], hint)
 
 
 def _require(holds: Array, frequency: Array, epsilon: Array, hint: str) -> None:

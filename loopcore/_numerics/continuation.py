@@ -18,13 +18,14 @@ from scipy.special import jv
 
 from .. import paper
 from .._model.checks import require
+from .._model.dispersion import require_continuable_soil
 from .._model.limits import LAYERS_RESONATE
 from .._model.loop import Loop
-from .._model.media import AnyGround, Medium
+from .._model.media import AnyGround, Medium, user_soils
 from .._model.points import Points
 from .._model.progress import steps
 from .._model.sweep import LevelSweep
-from .._model.types import Array, ComplexLike, ComplexResult, IntegerLike, Numbers
+from .._model.types import Array, ComplexResult, IntegerLike, Numbers
 from .contour import DECAY_NEPERS, MAX_LAYER_PANELS
 from .quadrature import ORDER, graded_edges, legendre_tail, unit_rule
 from .sommerfeld import BesselFactors
@@ -38,26 +39,23 @@ FIRST_PANEL_LENGTH = 4.0  # over which J_n² turns by 8 radians, so that few pan
 PANEL_TOLERANCE = 1e-10  # of ∫ |integrand|; the Gauss rule's own error is far smaller
 
 
+def require_region(loop: Loop, ground: AnyGround, medium: Medium, frequency: Numbers) -> None:
+    """Raise a ValueError unless every point of a sweep is within the limits of the continuation."""
+    sweep = LevelSweep(loop, ground, medium, 2 * np.pi * frequency)
+    for soil in user_soils(ground, medium):
+        require_continuable_soil(soil.complex_permittivity, frequency)
+    rows = np.arange(sweep.size)
+    require_continuable(sweep.points(rows), sweep.at(rows, frequency))
+
+
 def sweep_at_complex_frequency(
     loop: Loop, ground: AnyGround, medium: Medium, frequency: Numbers, n: IntegerLike = 0
 ) -> LevelSweep:
-    """The sweep, once every point has been checked against the limits of the continuation."""
+    """The sweep, after `require_region` and the limits and warnings that apply to every sweep."""
+    require_region(loop, ground, medium, frequency)
     sweep = LevelSweep(loop, ground, medium, 2 * np.pi * frequency, {"n": np.asarray(n)})
-
-    def classify(rows: Array, p: Points) -> tuple[list[Array], int]:
-        require_continuable(p, sweep.at(rows, frequency))
-        return [], 1
-
-    sweep.plan_batches(classify)
+    sweep.plan_batches(lambda *_: ([], 1))
     return sweep
-
-
-def require_slow_growth(loop: Loop, medium: Medium, frequency: ComplexLike) -> None:
-    """`require_continuable` for a loop with no ground."""
-    frequencies = np.asarray(frequency)
-    sweep = LevelSweep(loop, medium, medium, 2 * np.pi * frequencies)
-    rows = np.arange(sweep.size)
-    require_continuable(sweep.points(rows), sweep.at(rows, frequencies))
 
 
 def require_continuable(p: Points, frequency: Numbers) -> None:

@@ -23,16 +23,19 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from .._model.checks import positive, single
+from .._model.dispersion import require_continuable_soil
 from .._model.limits import LAYERS_RESONATE, require_clear_of_ground
 from .._model.loop import Loop
 from .._model.media import (
     C_0,
+    FREE_SPACE,
     PERFECT_CONDUCTOR,
     AnyGround,
     Ground,
     complex_permittivity,
     require_grounds,
     strata,
+    user_soils,
 )
 from .._model.records import numeric_fields
 from .integrals import (
@@ -135,6 +138,9 @@ def _contour_height(inputs: ExactInputs, ground: AnyGround) -> Mp | None:
     """At a complex frequency, an Im k₀bτ that no singularity reaches on the way from Re f."""
     if not inputs.kb.imag:
         return None
+    frequency = complex(inputs.omega / (2 * mp.pi))
+    for soil in user_soils(ground, FREE_SPACE):
+        require_continuable_soil(soil.complex_permittivity, frequency)
     on_the_way = []
     for fraction in mp.linspace(0, 1, 5):
         omega = mp.mpc(inputs.omega.real, fraction * inputs.omega.imag)
@@ -160,7 +166,7 @@ def _contour_height(inputs: ExactInputs, ground: AnyGround) -> Mp | None:
     for clearance in (1.5, 3, 6):
         if not strata(ground)[0] or inputs.kb.imag < 0 or is_clear(highest + clearance):
             return highest + clearance
-    raise ValueError(f"frequency = {complex(inputs.omega / (2 * mp.pi)):.6g}: {LAYERS_RESONATE}")
+    raise ValueError(f"frequency = {frequency:.6g}: {LAYERS_RESONATE}")
 
 
 def _exact_strata(inputs: ExactInputs, ground: AnyGround) -> tuple[list[Stratum], bool]:

@@ -19,6 +19,7 @@ GROUNDS = {
     "magnetic": lc.Ground(0.01, 5, 3),
     "sea": lc.GROUNDS["sea water"],
     "dispersive": lc.LongmireSmith(2e-3),
+    "Messier": lc.DispersiveGround(lambda f: (8**0.5 + np.sqrt(1.8e7 / (1j * f))) ** 2),
     "guiding": lc.Layers([(0.3, lc.Ground(0, 6))], lc.PERFECT_CONDUCTOR),
     "two layers": lc.Layers([(0.1, lc.Ground(1e-3, 3)), (0.2, lc.Ground(0.02, 12))], MOIST),
 }
@@ -57,6 +58,15 @@ def test_mpmath_confirms_the_zero(ground):
 def test_z_n_is_the_continuation_of_its_real_values(ground, kb):
     expected = extrapolated(lambda f: lc.z_n(LOOP, ground, f, 2), kb * HERTZ, 0.15 * HERTZ)
     assert lc.z_n(LOOP, ground, kb * HERTZ, 2) == pytest.approx(expected, 1e-7)
+
+
+def test_the_continuation_passes_smoothly_between_the_resonances_of_a_thick_layer():
+    slab = lc.Layers([(5, lc.Ground(0, 9))], lc.PERFECT_CONDUCTOR)
+    upwards = Chebyshev.interpolate(
+        lambda decay: lc.z_n(LOOP, slab, (1.05 + 1j * decay) * HERTZ, 1), 23, [0, 0.1]
+    )
+    assert abs(upwards.coef[-1]) < 1e-8 * abs(upwards.coef[0])
+    assert upwards(0) == pytest.approx(lc.z_n(LOOP, slab, 1.05 * HERTZ, 1), 1e-7)
 
 
 def test_the_continuation_holds_in_a_lossy_medium():
@@ -123,6 +133,21 @@ def test_what_has_no_main_zero_is_refused(loop, n, message):
         lc.natural_frequencies(loop, MOIST, n)
 
 
+def test_a_soil_that_is_not_analytic_is_refused():
+    soil = lc.DispersiveGround(lambda f: 10 - 1e8j / abs(f))
+    with pytest.raises(ValueError, match="not analytic"):
+        lc.natural_frequencies(LOOP, soil, 1)
+    for z_n in (lc.z_n, exact.z_n):
+        with pytest.raises(ValueError, match="not analytic"):
+            z_n(LOOP, soil, 5e7 + 1e6j, 1)
+
+
+def test_a_thick_wire_is_warned_of_once():
+    with pytest.warns(lc.ThinWireWarning) as caught:
+        lc.beta_n(lc.Loop(1, 0.04, 1), (4 + 0.1j) * HERTZ, 1)
+    assert len(caught) == 1
+
+
 def test_another_shape_is_refused():
     with pytest.raises(TypeError, match="horizontal circle"):
         lc.natural_frequencies(lc.TiltedLoop(1, 0.001, 2, 0.5), MOIST, 1)
@@ -134,7 +159,7 @@ def test_another_shape_is_refused():
     [
         (MOIST, 1 + 0.6j, "Re f/2"),
         (MOIST, -1 + 0.1j, "Re f > 0"),
-        (lc.Layers([(5, lc.Ground(0, 9))], lc.PERFECT_CONDUCTOR), 1.1 + 0.1j, "own resonances"),
+        (lc.Layers([(5, lc.Ground(0, 9))], lc.PERFECT_CONDUCTOR), 1.15 + 0.1j, "own resonances"),
     ],
 )
 def test_a_frequency_outside_the_region_is_refused(z_n, ground, kb, message):

@@ -13,7 +13,7 @@ LAYERS = [
     {"_model", "_numerics", "exact"},
     {"spectrum", "fresnel", "reflected", "kernel", "sources", "series", "special"},
     {"_engine"},
-    {"feed", "natural", "sweeps", "tuning", "network", "export", "measured", "__init__"},
+    {"feed", "sweeps", "tuning", "network", "export", "measured", "__init__"},
     {"course", "plots", "figures", "widgets", "__main__"},
 ]
 FILES = {path.relative_to(PACKAGE): ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")}

@@ -7,19 +7,18 @@ from functools import cache
 
 import numpy as np
 
-from . import kernel, reflected
-from ._engine.impedances import skin_impedance
-from ._model.arguments import checked
-from ._model.checks import MAX_DECAY_SLOPE, require, whole
-from ._model.loop import Loop
-from ._model.media import C_0, FREE_SPACE, AnyGround
-from ._model.progress import steps
-from ._model.sweep import LevelSweep
-from ._model.types import ComplexResult, IntegerLike
-from ._numerics import continuation
-from ._numerics.ring import ring_modes
-
-__all__ = ["natural_frequencies"]
+from ... import kernel, reflected
+from ..._model.arguments import checked
+from ..._model.checks import MAX_DECAY_SLOPE, require, whole
+from ..._model.dispersion import require_continuable_soil
+from ..._model.loop import Loop
+from ..._model.media import C_0, FREE_SPACE, AnyGround, user_soils
+from ..._model.progress import steps
+from ..._model.sweep import LevelSweep
+from ..._model.types import ComplexResult, IntegerLike
+from ..._numerics import continuation
+from ..._numerics.ring import ring_modes
+from ..impedances import skin_impedance
 
 HIGHEST_NATURAL_MODE = 100
 ZERO_TOLERANCE = 1e-10  # in k₀b, for the zero that is returned
@@ -47,7 +46,7 @@ def natural_frequencies(loop: Loop, ground: AnyGround, n: IntegerLike) -> Comple
         A horizontal circle of bare wire above the ground, with no loads and its feed shorted. The
         internal impedance of a lossy wire is added to β_n. As in the paper, the current is uniform
         around the wire, even close to the ground.
-    ground : Ground, LongmireSmith or Layers
+    ground : Ground, DispersiveGround or Layers
         What lies below z = 0.
     n : int or array_like
         The mode number, from ±1 to ±100. Mode 0 has no main resonance.
@@ -87,6 +86,10 @@ def natural_frequencies(loop: Loop, ground: AnyGround, n: IntegerLike) -> Comple
         raise ValueError(f"insulation = {loop.insulation!r:.80}: give a loop of bare wire")
 
     sweep = LevelSweep(loop, ground, FREE_SPACE, 1.0, {"n": n})
+    for soil in user_soils(ground, FREE_SPACE):
+        require_continuable_soil(
+            soil.complex_permittivity, abs(n) * C_0 / (2 * np.pi * loop.radius)
+        )
     rows = np.arange(sweep.size)
     modes = sweep.at(rows, abs(n))
     zeros = [_main_zero(sweep, row, modes[row]) for row in steps(range(sweep.size))]
