@@ -17,7 +17,7 @@ from ._model.checks import complex_number
 from ._model.media import FREE_SPACE, AnyGround, angular
 from ._model.points import Earth, earth_of
 from ._model.types import Array, ComplexLike, ComplexResult, RealLike
-from ._numerics.surface import Polarised, ground_cosine, layered_reflection
+from ._numerics.ground_reflection import Polarised, ground_cosine, layered_reflection
 
 __all__ = ["cosine", "direction", "local_frame", "reflect", "reflection_coefficients", "split"]
 

@@ -19,8 +19,8 @@ from ._model.media import FREE_SPACE, AnyGround, Medium, wavenumber
 from ._model.points import Earth, Points
 from ._model.types import Array, ComplexLike, ComplexResult, IntegerLike, RealLike
 from ._numerics import batching, continuation
+from ._numerics.ground_reflection import Polarised
 from ._numerics.sommerfeld import BesselFactors, over_all_waves
-from ._numerics.surface import Polarised
 
 __all__ = ["contour", "e_phi", "e_phi_amplitude", "integrand", "z_n", "z_n_at"]
 

@@ -13,8 +13,8 @@ from ._model.messages import AccuracyWarning, warn
 from ._model.points import Points
 from ._model.types import Array, ComplexLike, ComplexResult, IntegerLike, Numbers, Reals
 from ._numerics.bessel import loop_factors
+from ._numerics.ground_reflection import Polarised, ground_cosine, real_if_lossless
 from ._numerics.quadrature import fourier_integral
-from ._numerics.surface import Polarised, ground_cosine, real_if_lossless
 
 __all__ = ["Gap", "PlaneWave", "SliceGenerator", "alpha_n"]
 

@@ -43,7 +43,7 @@ from .._model.records import map_arrays
 from .._model.sweep import blocks, one_row_if_equal
 from .._model.types import Array, Numbers, Reals
 from .._model.wire import Wire, outer_radius
-from .impedances import eddy_response, sheath_permittivity
+from .wire_impedances import eddy_response, sheath_permittivity
 
 # A wire is clear of the ground beyond both of these heights. A bare wire's Δ there is 6e-4.
 CLEAR_WIRE_RADII = 20

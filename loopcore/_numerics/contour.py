@@ -8,9 +8,9 @@ import numpy as np
 from .._model.points import Points
 from .._model.sweep import blocks
 from .._model.types import Array
-from . import surface
+from . import ground_reflection
+from .ground_reflection import layered_reflection, root
 from .quadrature import MAX_PHASE, ORDER, QuadratureRule, gauss, graded_edges, legendre_tail
-from .surface import layered_reflection, root
 
 # --------------------------------------------------------------------------------------------------
 # Graded and adaptive Gauss panels along a Sommerfeld contour, shared by a batch of points.
@@ -207,7 +207,7 @@ def grazing_scale(p: Points) -> Array:
 
     It is the width of their features near grazing incidence, s = 0. Each has its pole at s = −y.
     """
-    y = surface.admittances(0j, p)
+    y = ground_reflection.admittances(0j, p)
     branch_point = np.sqrt(p.epsilon * p.mu - 1)
     distances = np.abs([y.perpendicular, y.parallel, branch_point])
     distances[distances <= 1e-50] = 1  # a ground equal to the air gives zero, and has no feature

@@ -20,8 +20,8 @@ from .._model.progress import steps
 from .._model.sweep import CACHE_BLOCK, blocks, one_row_if_equal
 from .._model.types import Array, Reals
 from .bessel import bessel_table, last_order, one_minus_j0, scaled_bessel_i
+from .ground_reflection import real_if_lossless
 from .quadrature import MAX_PHASE, ORDER, QuadratureRule, gauss, graded_edges, product
-from .surface import real_if_lossless
 
 # In a lossy medium Im K_n is far below Re K_n only if |kb| is small. For a large |kb| the parts
 # even and odd in k both grow exponentially, and their sum would lose precision.

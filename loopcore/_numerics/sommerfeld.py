@@ -29,9 +29,9 @@ from .bessel import (
     last_order,
     quotient_and_derivative,
 )
+from .ground_reflection import real_if_lossless, root
 from .quadrature import QuadratureRule, product
 from .rays import uses_rays
-from .surface import real_if_lossless, root
 
 # Orders beyond `last_order` that are still integrated, so that a z_n far smaller than z_0 keeps
 # some relative accuracy. Higher ones are left as zero.

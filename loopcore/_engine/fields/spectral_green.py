@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.types import Array
-from ..._numerics.surface import admittances, root
+from ..._numerics.ground_reflection import admittances, root
 from .green import DyadicKernels, HalfSpaceGreen, Separation
 
 # 0 where B is J₀(xρ). 1 where the kernel multiplies the vector ρ, so that B is −(x/ρ) J₁(xρ).

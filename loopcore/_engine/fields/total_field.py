@@ -24,7 +24,7 @@ from ..._model.points import Points
 from ..._model.progress import portion, steps
 from ..._model.sweep import BatchQuery, blocks
 from ..._model.types import Array, Numbers, Reals
-from ..._numerics.surface import Polarised
+from ..._numerics.ground_reflection import Polarised
 from ...sources import WaveField, standing_wave, transmitted_wave
 from ..interface import Currents, Problem
 from .green import HalfSpaceGreen, Separation

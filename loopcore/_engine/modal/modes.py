@@ -17,12 +17,12 @@ from ..._model.loop import Loop
 from ..._model.points import Points
 from ..._model.sweep import LevelSweep
 from ..._model.types import Array
-from ..._numerics import rays, ring, sommerfeld, surface
+from ..._numerics import ground_reflection, rays, ring, sommerfeld
 from ..._numerics.interpolation import along_frequency, soils_are_smooth
 from ..._numerics.modesum import ModeSum
 from ..._numerics.ring import LEAST_EWALD_MODE
 from ..cross_section import CircleCorrection, ElectricField
-from ..impedances import sheath_impedance, skin_impedance
+from ..wire_impedances import sheath_impedance, skin_impedance
 
 SMALL_KB = 0.4  # below this, the radiation resistance is summed separately from the reactance
 LAST_MODE = 1e5  # divided by a gap's width (rad); terms fall as 1/n³, so 1e-10 is omitted
@@ -45,7 +45,9 @@ class Modes:
 
 def nearly_cancels(p: Points) -> Array:
     """Whether the loop is so close to a good conductor that Re β_n and Re z_n nearly cancel."""
-    surface_admittance = abs(surface.admittances(1.0, p).perpendicular)  # at normal incidence
+    surface_admittance = abs(
+        ground_reflection.admittances(1.0, p).perpendicular
+    )  # at normal incidence
     good_conductor = surface_admittance > 100
     # The near field must be reflected too, so the skin depth must be very small compared with the
     # height and the radius.
@@ -73,7 +75,7 @@ def field_impedance(p: Points, n: Array, cancels: bool) -> Array:
     if cancels and p.perfect.all():
         z.real = 0
     elif cancels:
-        less_image = partial(reflected.one_wave, R=surface.less_image)
+        less_image = partial(reflected.one_wave, R=ground_reflection.less_image)
         z.real = sommerfeld.over_all_waves(p, n[felt], less_image).real
     impedance[:, felt] -= z
     return impedance

@@ -18,7 +18,7 @@ from ..._model.sweep import LevelSweep
 from ..._model.types import ComplexResult, IntegerLike
 from ..._numerics import continuation
 from ..._numerics.ring import ring_modes
-from ..impedances import skin_impedance
+from ..wire_impedances import skin_impedance
 
 HIGHEST_NATURAL_MODE = 100
 ZERO_TOLERANCE = 1e-10  # in k₀b, for the zero that is returned

@@ -11,14 +11,14 @@ from ..._model.points import Points
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array, Numbers, Reals
-from ..._numerics import contour, surface
+from ..._numerics import contour, ground_reflection
 from ..._numerics.bessel import last_order, loop_factors, one_minus_j0
 from ..._numerics.contour import bisect_for_layers
+from ..._numerics.ground_reflection import ground_cosine
 from ..._numerics.quadrature import ORDER, filon, gauss, graded_edges
 from ..._numerics.sommerfeld import over_evanescent_waves
-from ..._numerics.surface import ground_cosine
 from ..cross_section import Losses
-from ..impedances import sheath_impedance, skin_impedance
+from ..wire_impedances import sheath_impedance, skin_impedance
 from .modes import field_impedance, has_reflection, nearly_cancels
 
 # --------------------------------------------------------------------------------------------------
@@ -102,7 +102,7 @@ def budget(
 
 def evanescent_resistance(p: Points, n: Array) -> Array:
     """The resistance (ohm/m) that evanescent waves add to each mode, as [point, mode]."""
-    R = surface.less_image if nearly_cancels(p).all() else fresnel.R
+    R = ground_reflection.less_image if nearly_cancels(p).all() else fresnel.R
     felt = has_reflection(p, n)
     z = over_evanescent_waves(p, n[felt], partial(reflected.one_wave, R=R))
     resistance = np.zeros((p.kb.size, n.size))
@@ -170,7 +170,7 @@ def _poynting_flux(p: Points, strength: Array) -> _Flux:
         fringes = filon(edges[:-1] + half, half, -2 * kb * p.d[0], ORDER).ravel()
         sky = np.sum(waves * ((1 + abs(signed_R) ** 2) * weights + 2 * (signed_R * fringes).real))
 
-    y = np.array(surface.admittances(s, p))
+    y = np.array(ground_reflection.admittances(s, p))
     absorbed = 4 * s * y.real / abs(s + y) ** 2 * ~p.perfect  # 1 − |R|², with no subtraction
     ground = np.sum(waves * absorbed, axis=0) @ weights
     share_lost = 2 * one_minus_j0(2 * kb * p.c * s)  # 2 for the waves up and down

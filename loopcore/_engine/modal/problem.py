@@ -29,8 +29,8 @@ from ..._numerics.modesum import ModeSum
 from ..._numerics.rays import MAX_WHOLE_MODES, refuse_too_many_modes, whole_modes
 from ...sources import field_modes
 from ..circuit import Multiport, close_circuit, same_place
-from ..impedances import load_impedances
 from ..interface import Plan, Problem, gap_places
+from ..wire_impedances import load_impedances
 from . import power
 from .currents import LevelCurrents, mean_currents, mutual_admittances
 from .modes import (

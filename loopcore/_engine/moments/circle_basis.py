@@ -29,10 +29,10 @@ from ..._numerics.modesum import ModeSum, sinc
 from ..circuit import Circuit
 from ..cross_section import CircleCorrection, Losses
 from ..fields.wire_current import Current
-from ..impedances import SheathImpedance, sheath_impedance, skin_impedance
 from ..modal.currents import LevelCurrents, mean_currents, mutual_admittances
 from ..modal.modes import field_impedance, mode_rule, nearly_cancels
 from ..modal.power import evanescent_resistance
+from ..wire_impedances import SheathImpedance, sheath_impedance, skin_impedance
 from .basis import Basis, Gaps, HighModeTail
 from .scene import Repeats, Scene
 

@@ -23,8 +23,8 @@ from scipy.special import factorial
 
 from ..._model.geometry import dot, norm
 from ..._model.types import Array
+from ..._numerics.ground_reflection import real_if_lossless
 from ..._numerics.quadrature import product
-from ..._numerics.surface import real_if_lossless
 from .scene import MIRROR_IN_GROUND, diameter_bound
 from .sommerfeld_integrals import CROSS, HORIZONTAL, VERTICAL
 from .sommerfeld_table import Bounds, SommerfeldTable, TableSpan

@@ -11,7 +11,7 @@ import numpy as np
 from ... import fresnel
 from ..._model.points import Points
 from ..._model.types import Array, Numbers, Reals
-from ..._numerics.surface import Polarised
+from ..._numerics.ground_reflection import Polarised
 from ...sources import WaveField, standing_wave, transmitted_wave
 from .basis import Basis
 

@@ -24,7 +24,7 @@ from ..._model.wire import outer_radius
 from ..._numerics.quadrature import filon, product
 from ..circuit import Circuit
 from ..fields.wire_current import Current, fit_current
-from ..impedances import sheath_permittivity, skin_impedance
+from ..wire_impedances import sheath_permittivity, skin_impedance
 from .basis import Basis, HighModeTail, NodeTable
 from .charge_condensation import StaticIntegrals, condense, quadratic_form
 from .polygon_mesh import (

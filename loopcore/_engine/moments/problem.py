@@ -25,8 +25,8 @@ from ..._model.sweep import Grid, groups, ratio_bins
 from ..._model.types import Array, Numbers
 from ..._model.wire import outer_radius
 from ...sources import field_modes
-from ..impedances import load_impedances
 from ..interface import GapPlace, Plan, Problem, gap_places
+from ..wire_impedances import load_impedances
 from . import validity
 from .basis import Gaps
 from .circle_basis import FourierModes

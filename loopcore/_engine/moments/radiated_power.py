@@ -21,7 +21,7 @@ from ..._model.points import Points
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
-from ..._numerics import surface
+from ..._numerics import ground_reflection
 from ..._numerics.bessel import last_order, one_minus_j0
 from ..._numerics.quadrature import gauss, product, unit_rule
 from ..modal.power import elevation_panels
@@ -277,7 +277,7 @@ def _mean_square(values: Array) -> Array:
 
 def _transmittance(cos_theta: Array, p: Points) -> Array:
     """1 − |R|² with no subtraction, for E_θ and then E_φ, as [θ, polarisation]."""
-    admittances = surface.admittances(cos_theta, p)
+    admittances = ground_reflection.admittances(cos_theta, p)
     y = np.array([admittances.parallel, admittances.perpendicular])
     return np.transpose(4 * cos_theta * y.real / abs(cos_theta + y) ** 2)
 

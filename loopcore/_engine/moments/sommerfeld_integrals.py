@@ -30,11 +30,11 @@ from ..._model.points import Points
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
-from ..._numerics import contour, rays, surface
+from ..._numerics import contour, ground_reflection, rays
 from ..._numerics.bessel import one_minus_j0
 from ..._numerics.contour import DECAY_NEPERS
+from ..._numerics.ground_reflection import real_if_lossless, root
 from ..._numerics.quadrature import product
-from ..._numerics.surface import real_if_lossless, root
 from .scene import Scene
 
 # Where each integral lies on its axis.
@@ -165,7 +165,7 @@ def _add_along(
 def _spectral_factors(x: Array, u: Array, kb: Array, p: Points) -> Array:
     """The four F(x) with the image left out, as [x, integral, frequency]."""
     cosine = u * (-1j / kb)  # of the angle of incidence: the paper's √(1 − τ²)
-    perpendicular, parallel = surface.less_image(cosine, p)
+    perpendicular, parallel = ground_reflection.less_image(cosine, p)
     S = (perpendicular + parallel) / x**2
     horizontal = perpendicular
     vertical = kb**2 * S - perpendicular
