@@ -45,9 +45,8 @@ class Modes:
 
 def nearly_cancels(p: Points) -> Array:
     """Whether the loop is so close to a good conductor that Re β_n and Re z_n nearly cancel."""
-    surface_admittance = abs(
-        ground_reflection.admittances(1.0, p).perpendicular
-    )  # at normal incidence
+    at_normal_incidence = ground_reflection.admittances(1.0, p)
+    surface_admittance = abs(at_normal_incidence.perpendicular)
     good_conductor = surface_admittance > 100
     # The near field must be reflected too, so the skin depth must be very small compared with the
     # height and the radius.
