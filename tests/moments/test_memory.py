@@ -7,7 +7,12 @@ import pytest
 from support.compare import close
 
 import loopcore as lc
-from loopcore._engine.moments import near_ground_quadrature, problem, sommerfeld_table
+from loopcore._engine.moments import (
+    charge_condensation,
+    near_ground_quadrature,
+    problem,
+    sommerfeld_table,
+)
 
 SOIL = lc.GROUNDS["average"]
 
@@ -42,8 +47,9 @@ def test_a_flat_coil_does_not_hold_the_rules_of_all_its_pairs():
     [
         (near_ground_quadrature, "STRIP_VALUES", 5000),
         (sommerfeld_table, "TYPICAL_FRACTION", 2),
+        (charge_condensation, "LEAST_ROWS_IN_PLACE", 0),
     ],
-    ids=["many strips", "no spline for the typical height"],
+    ids=["many strips", "no spline for the typical height", "solved in place"],
 )
 def test_the_ground_is_the_same_however_its_pairs_are_divided(module, name, value, monkeypatch):
     loops = [

@@ -27,6 +27,10 @@ from ..._numerics.quadrature import unit_rule
 from .polygon_mesh import PanelPlaces, Panels, sample_polynomials
 from .wire_kernel import exact_less_reduced, reduced_kernel, straight_kernel
 
+# Only scipy can solve in place. But it has its own BLAS, whose idle threads then compete with
+# numpy's for about 0.1 s, which would double the time of a small problem.
+LEAST_ROWS_IN_PLACE = 2000
+
 
 class SheathIntegrals(NamedTuple):
     """∮∮ of the kernel at the wire's radius minus that at the sheath's: [function, function]."""
@@ -147,9 +151,11 @@ def _legendre_moments(coarse: Panels, degree: int, nodes: PanelPlaces) -> sparse
 
 
 def _solve_in_place(symmetric: Array, right_sides: sparse.sparray) -> Array:
-    """symmetric⁻¹ · right_sides. The matrix is overwritten, and nothing is copied."""
-    factors = lu_factor(symmetric.T, overwrite_a=True, check_finite=False)  # in LAPACK's order
+    """symmetric⁻¹ · right_sides. A large matrix is overwritten, so that nothing is copied."""
     columns = right_sides.toarray(order="F")
+    if len(symmetric) < LEAST_ROWS_IN_PLACE:
+        return np.linalg.solve(symmetric, columns)
+    factors = lu_factor(symmetric.T, overwrite_a=True, check_finite=False)  # in LAPACK's order
     return lu_solve(factors, columns, trans=1, overwrite_b=True, check_finite=False)
 
 
