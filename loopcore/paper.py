@@ -393,7 +393,7 @@ def _in_range(name: str, value: ArrayLike, low: float, high: float, reason: str 
     values = np.asarray(value)
     if values.dtype.kind not in "iuf" or values.size == 0 or np.ma.is_masked(value):
         raise ValueError(f"{name} = {value!r}: give one or more real numbers")
-    rounding = 1e-9 * np.abs(values).clip(max=1)
+    rounding = 1e-9 * np.abs(values).clip(max=1)  # so that a computed limit is itself accepted
     inside = (values + rounding >= low) & (values - rounding <= high)
     if not inside.all():
         advice = f"keep it between {low:g} and {high:g}{reason}"
@@ -403,7 +403,7 @@ def _in_range(name: str, value: ArrayLike, low: float, high: float, reason: str 
 
 def _check_coefficients(surface: Callable[[Array, float], Pair], kb: float, height: float) -> None:
     """Refuse reflection coefficients for which the integral along the `contour` would be wrong."""
-    tau = np.array([0.5, 2.0], complex)
+    tau = np.array([0.5, 2.0], complex)  # one propagating wave, and one evanescent
     pair = surface(tau.copy(), kb)
     if surface is reflection or not isinstance(pair, tuple | list) or len(pair) != 2:
         raise ValueError(f"epsilon = {surface!r}: take (tau, kb), and return the pair (R⊥, R∥)")
@@ -413,9 +413,11 @@ def _check_coefficients(surface: Callable[[Array, float], Pair], kb: float, heig
             raise ValueError(f"epsilon gives R = {R} at τ = {tau}: use exp(+jωt), with no gain")
 
     # By Cauchy's theorem, a path much closer to the real axis must give the same integral.
+    # It is 16 times as close to the singularities, so it needs 16 times as many nodes.
     vertices = contour(kb, height)
+    lowered = vertices.real + 1j * vertices.imag / 16
     integrals = []
-    for xi, d_xi in path_rule(vertices), path_rule(vertices.real + 1j * vertices.imag / 16, 256):
+    for xi, d_xi in path_rule(vertices), path_rule(lowered, order=256):
         waves = round_trip(cosine(xi / kb), kb * height, *surface(xi / kb, kb), xi * d_xi)
         integrals.append(np.sum(waves, axis=1))
     if not np.allclose(integrals[0], integrals[1], rtol=1e-6, atol=1e-9 * kb):
