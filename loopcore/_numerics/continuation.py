@@ -1,22 +1,22 @@
 """The Sommerfeld integral (53) at a complex frequency, by analytic continuation.
 
 A decaying oscillation has Im ω > 0. Its branch points x = kb and its poles then rise above the real
-axis, and the contour must stay above them. The contour here rises at 45° and continues horizontally
-to the end. Each u = √(x² − (kb)²) has its branch cut vertically below kb, so that it is continuous
-along the contour. Re u is then negative in places: a decaying source has a field that grows with
-distance, because the more distant field left it earlier.
+axis, and the contour must stay above them. The arch of `contour.py` is therefore replaced by a
+higher one, which lands at the same point; the tail and the rays beyond it are unchanged. Each
+u = √(x² − (kb)²) has its branch cut vertically below kb, so that it is continuous along the
+contour. Re u is then negative in places: a decaying source has a field that grows with distance,
+because the more distant field left it earlier.
 
 The poles of a layered ground are not located. They can rise faster than the branch points, so the
 contour is accepted only if none can have crossed it on the way from the real frequency.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import jv
 
-from .. import paper
 from .._model.checks import require
 from .._model.dispersion import require_continuable_soil
 from .._model.limits import LAYERS_RESONATE
@@ -24,42 +24,42 @@ from .._model.loop import Loop
 from .._model.media import AnyGround, Medium, user_soils
 from .._model.points import Points
 from .._model.progress import steps
-from .._model.sweep import LevelSweep
+from .._model.sweep import CACHE_BLOCK, LevelSweep, blocks
 from .._model.types import Array, ComplexResult, IntegerLike, Numbers
-from .contour import DECAY_NEPERS, MAX_LAYER_PANELS
-from .quadrature import ORDER, graded_edges, legendre_tail, unit_rule
-from .sommerfeld import BesselFactors
+from .batching import by_mode
+from .contour import DECAY_NEPERS, MAX_LAYER_PANELS, REFLECTION_NOISE, landing_point
+from .quadrature import ORDER, QuadratureRule, graded_edges, legendre_tail, unit_rule
+from .sommerfeld import BesselFactors, to_infinity
 
 MAX_GROWTH = 5.0  # Im kb in any medium. J_n² grows as exp(2 Im x), and its sum loses those digits
 MAX_ROUND_TRIP_GROWTH = 100.0  # Im kd, far short of overflow
-LOWEST_CONTINUED = 1e-4  # d/b. The cost grows as b/d, and is about a second here
-CLEARANCES = (1.0, 2.0, 4.0)  # heights of the contour above the branch points, tried in turn
+CLEARANCES = np.array([1, 2, 4])  # heights of the contour above the branch points, tried in turn
 HIGHEST_CONTOUR = 7.0  # Im x, at which rounding error is magnified a million times
-FIRST_PANEL_LENGTH = 4.0  # over which J_n² turns by 8 radians, so that few panels are bisected
-PANEL_TOLERANCE = 1e-10  # of ∫ |integrand|; the Gauss rule's own error is far smaller
+FIRST_PANEL_LENGTH = 4.0  # over which J_n² turns by 8 radians, which its Gauss rule resolves
+PANEL_TOLERANCE = 1e-10  # of the reflected wave on a panel; the Gauss rule's error is far smaller
 
 
-def require_region(loop: Loop, ground: AnyGround, medium: Medium, frequency: Numbers) -> None:
-    """Raise a ValueError unless every point of a sweep is within the limits of the continuation."""
+def require_region(loop: Loop, ground: AnyGround, medium: Medium, frequency: Numbers) -> LevelSweep:
+    """The sweep, or a ValueError if any point of it is beyond the limits of the continuation."""
     sweep = LevelSweep(loop, ground, medium, 2 * np.pi * frequency)
     for soil in user_soils(ground, medium):
         require_continuable_soil(soil.complex_permittivity, frequency)
     rows = np.arange(sweep.size)
     require_continuable(sweep.points(rows), sweep.at(rows, frequency))
+    return sweep
 
 
 def sweep_at_complex_frequency(
-    loop: Loop, ground: AnyGround, medium: Medium, frequency: Numbers, n: IntegerLike = 0
+    loop: Loop, ground: AnyGround, medium: Medium, frequency: Numbers
 ) -> LevelSweep:
     """The sweep, after `require_region` and the limits and warnings that apply to every sweep."""
-    require_region(loop, ground, medium, frequency)
-    sweep = LevelSweep(loop, ground, medium, 2 * np.pi * frequency, {"n": np.asarray(n)})
+    sweep = require_region(loop, ground, medium, frequency)
     sweep.plan_batches(lambda *_: ([], 1))
     return sweep
 
 
 def require_continuable(p: Points, frequency: Numbers) -> None:
-    """Raise a ValueError for a point whose fields grow too fast, or whose loop is too low."""
+    """Raise a ValueError for a point whose fields grow too fast."""
     hint = (
         f"Im k·radius must not exceed {MAX_GROWTH:g} in any medium, nor Im k·height "
         f"{MAX_ROUND_TRIP_GROWTH:g}; give a smaller imaginary part"
@@ -67,8 +67,6 @@ def require_continuable(p: Points, frequency: Numbers) -> None:
     round_trip = p.kb.imag * p.d * p.reflects
     holds = (_highest_branch_point(p) <= MAX_GROWTH) & (round_trip <= MAX_ROUND_TRIP_GROWTH)
     require(holds, "frequency", frequency, hint)
-    hint = f"at a complex frequency, keep height/radius above {LOWEST_CONTINUED:g}"
-    require((p.d >= LOWEST_CONTINUED) | ~p.reflects, "height", p.height * p.b, hint)
 
 
 def _highest_branch_point(p: Points) -> Array:
@@ -76,16 +74,24 @@ def _highest_branch_point(p: Points) -> Array:
     return np.vstack([p.kb, p.ground_kb]).imag.max(axis=0, initial=0)
 
 
-def contour_height(sweep: LevelSweep, row: int, omega: complex) -> float:
-    """The Im x of a contour that no singularity crosses between Re ω and ω."""
-    on_the_way = omega.real + 1j * omega.imag * np.linspace(0, 1, 5)
-    p = sweep.points(np.full(on_the_way.size, row), on_the_way)
-    highest = float(_highest_branch_point(p).max())
-    for clearance in CLEARANCES:
-        height = min(highest + clearance, HIGHEST_CONTOUR)
-        if not p.layers or omega.imag <= 0 or _is_clear_of_guided_waves(p, height):
-            return height
-    raise ValueError(f"frequency = {omega / (2 * np.pi):.6g}: {LAYERS_RESONATE}")
+def contour_heights(sweep: LevelSweep, rows: Array, omega: Array) -> Array:
+    """For each row, the Im x of a contour that no singularity crosses between Re ω and ω."""
+    on_the_way = omega.real[:, None] + 1j * np.outer(omega.imag, np.linspace(0, 1, 5))
+    p = sweep.points(np.repeat(rows, 5), on_the_way.ravel())
+    highest = _highest_branch_point(p).reshape(-1, 5).max(axis=1)
+    heights = np.ceil(highest + CLEARANCES[0])  # whole numbers, so that points share a contour
+    if not p.layers:
+        return heights
+
+    for i in steps(np.flatnonzero(omega.imag > 0), share=0.5):
+        candidates = np.minimum([heights[i], *(highest[i] + CLEARANCES)], HIGHEST_CONTOUR)
+        for height in candidates:
+            if _is_clear_of_guided_waves(p[5 * i : 5 * i + 5], height):
+                heights[i] = height
+                break
+        else:
+            raise ValueError(f"frequency = {omega[i] / (2 * np.pi):.6g}: {LAYERS_RESONATE}")
+    return heights
 
 
 def _is_clear_of_guided_waves(p: Points, height: float) -> bool:
@@ -129,46 +135,59 @@ def _reflections(x: Array, p: Points) -> Iterator[tuple[Array, Array]]:
         yield R, denominator
 
 
-def continued_integral(
-    sweep: LevelSweep, row: int, omega: complex, n: int, one_wave: Callable[..., Array]
-) -> complex:
-    """∫ one_wave τ dτ for one point and mode, by bisecting Gauss panels until each is resolved.
-
-    `one_wave` takes the points, s, the Bessel factors and a function that gives R⊥ and R∥.
-    """
-    p = sweep.points(np.array([row]), np.array([omega]))
-    if not p.reflects[0]:
-        return 0j
-    kb = p.kb[0]
-
-    def integrand(x: Array) -> Array:
-        *_, (R, _) = _reflections(x, p)
-        s = -1j * _continued_root(x, kb) / kb
-        factors = paper.bessel_factors(jv(n - 1, x), jv(n + 1, x))
-        bessel = BesselFactors(np.zeros(()), *factors)  # (53) has no term in J_n² alone
-        return one_wave(p, s, bessel, lambda *_: R) * x / kb**2
-
-    height = contour_height(sweep, row, omega)
-    corners = [0j, height * (1 + 1j), _contour_end(p, height) + 1j * height]
-    singular = [kb, *p.ground_kb[:, 0], -1 / p.d[0]]  # the last sets the scale under a high loop
+def _high_arch(p: Points, height: float) -> QuadratureRule:
+    """The rule in x from 0 to the tail, on panels that are bisected until each is resolved."""
+    landing = landing_point(p)
+    corners = [0j, height * (1 + 1j), max(height, landing) + 1j * height, landing + 0j]
+    # The last of these sets the scale under a high loop.
+    singular = np.concatenate([p.kb, *p.ground_kb, [-1 / p.d.max()]])
     edges = graded_edges(corners, singular, lambda *_: FIRST_PANEL_LENGTH)
 
     unit = unit_rule(ORDER)
     middles = (edges[1:] + edges[:-1]) / 2
     halves = np.diff(edges) / 2
-    total = 0j
-    magnitude = 0.0
+    nodes = []
+    weights = []
     while middles.size:
-        values = integrand(middles[:, None] + halves[:, None] * unit.nodes) * halves[:, None]
-        magnitude = max(magnitude, np.sum(abs(values) @ unit.weights))
-        resolved = legendre_tail(values) <= PANEL_TOLERANCE * magnitude
-        total += np.sum(values[resolved] @ unit.weights)
+        hint = "the integral (53) does not converge there; give a smaller imaginary part"
+        require(middles.size <= MAX_LAYER_PANELS, "k·radius", p.kb[0], hint)
+        x = middles[:, None] + halves[:, None] * unit.nodes
+        parts = blocks(len(x), ORDER * p.kb.size, CACHE_BLOCK)
+        resolved = np.concatenate([_is_resolved(x[part], p) for part in parts])
+        nodes.append(x[resolved])
+        weights.append(halves[resolved, None] * unit.weights)
         quarters = halves[~resolved] / 2
         middles = np.append(middles[~resolved] - quarters, middles[~resolved] + quarters)
         halves = np.tile(quarters, 2)
-        hint = "the integral (53) does not converge there; give a smaller imaginary part"
-        require(middles.size <= MAX_LAYER_PANELS, "frequency", omega / (2 * np.pi), hint)
-    return total
+    return QuadratureRule(np.vstack(nodes).ravel(), np.vstack(weights).ravel())
+
+
+def _is_resolved(x: Array, p: Points) -> Array:
+    """Whether a polynomial fits R exp(−2ud/b) on each panel of x[panel, node], at every point."""
+    x = x[..., None]
+    *_, (R, _) = _reflections(x, p)
+    waves = R * np.exp(-2 * p.d * _continued_root(x, p.kb))  # [polarisation, panel, node, point]
+    allowed = PANEL_TOLERANCE * abs(waves).max(axis=2) + REFLECTION_NOISE
+    return np.all(legendre_tail(waves.swapaxes(2, 3)) <= allowed, axis=(0, 2))
+
+
+def continued_integral(
+    one_wave: Callable[..., Array], p: Points, n: Array, arch_height: float
+) -> Array:
+    """∫ one_wave τ dτ as [point, mode], for modes n ≥ 0 in increasing order.
+
+    `one_wave` takes the points, s, the Bessel factors and a function that gives R⊥ and R∥.
+    """
+    if not p.reflects.any():
+        return np.zeros((p.kb.size, n.size), complex)
+
+    def on_continued_sheet(p: Points, s: Array, bessel: BesselFactors) -> Array:
+        x = np.sqrt(p.kb**2 * (1 - s**2))  # whichever sign s has
+        *_, (R, _) = _reflections(x, p)
+        continued_s = -1j * _continued_root(x, p.kb) / p.kb
+        return one_wave(p, continued_s, bessel, lambda *_: R)
+
+    return to_infinity(p, n, on_continued_sheet, [_high_arch(p, arch_height)]).T
 
 
 def by_continuation(
@@ -180,12 +199,8 @@ def by_continuation(
     medium: Medium,
 ) -> ComplexResult:
     """`continued_integral` at every point of a sweep."""
-    sweep = sweep_at_complex_frequency(loop, ground, medium, frequency, n)
+    sweep = require_region(loop, ground, medium, frequency)
     rows = np.arange(sweep.size)
-    omega = sweep.at(rows, sweep.omega)
-    modes = sweep.at(rows, abs(np.asarray(n)))
-    values = [
-        continued_integral(sweep, row, omega[row], modes[row], one_wave)
-        for row in steps(range(sweep.size))
-    ]
-    return sweep.collect([rows], [np.array(values)])
+    heights = contour_heights(sweep, rows, sweep.at(rows, sweep.omega)).reshape(sweep.shape)
+    formula = partial(continued_integral, one_wave)
+    return by_mode(formula, loop, ground, frequency, n, medium, arch_height=heights)

@@ -70,7 +70,7 @@ def over_all_waves(p: Points, n: Array, integrand: SpectralIntegrand, rho: float
     """
     if not (p.reflects.any() and n.size):
         return np.zeros((p.kb.size, n.size), complex)
-    return _to_infinity(p, n, integrand, [contour.arch(p, rho)], rho).T
+    return to_infinity(p, n, integrand, [contour.arch(p, rho)], rho).T
 
 
 def over_evanescent_waves(p: Points, n: Array, integrand: SpectralIntegrand) -> Array:
@@ -78,7 +78,7 @@ def over_evanescent_waves(p: Points, n: Array, integrand: SpectralIntegrand) -> 
 
     `n` must start 0, 1, 2, … and remain integers up to the last mode to which the arch contributes.
     """
-    total = _to_infinity(p, n, integrand, head=[])
+    total = to_infinity(p, n, integrand, head=[])
     is_whole = n == np.arange(n.size)
     for i, (u, du) in steps(enumerate(contour.evanescent_arches(p))):
         x = np.sqrt(u**2 + p.kb.real[i] ** 2)
@@ -94,7 +94,7 @@ def over_evanescent_waves(p: Points, n: Array, integrand: SpectralIntegrand) -> 
 # The paths. Each of these gives an integral as [mode, point].
 
 
-def _to_infinity(
+def to_infinity(
     p: Points,
     n: Array,
     integrand: SpectralIntegrand,

@@ -1,6 +1,7 @@
 """Complex frequencies and natural frequencies, against mpmath and against the real axis."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from numpy.polynomial import Chebyshev
 
 import loopcore as lc
 from loopcore import exact
+from loopcore._numerics import rays
 
 HERTZ = lc.C_0 / (2 * np.pi)  # for k₀b = 1 in a loop of radius 1 m
 RADIUS = 30 / (2 * np.pi)
@@ -58,6 +60,32 @@ def test_mpmath_confirms_the_zero(ground):
 def test_z_n_is_the_continuation_of_its_real_values(ground, kb):
     expected = extrapolated(lambda f: lc.z_n(LOOP, ground, f, 2), kb * HERTZ, 0.15 * HERTZ)
     assert lc.z_n(LOOP, ground, kb * HERTZ, 2) == pytest.approx(expected, 1e-7)
+
+
+@every_ground
+@pytest.mark.parametrize("height", [2e-3, 3e-6])
+def test_a_low_loop_is_continued_in_its_low_and_high_modes(ground, height):
+    loop = lc.Loop(1, 1e-6, height)
+    frequency = (2.1 + 0.06j) * HERTZ
+    for n in 2, 300:
+        expected = extrapolated(partial(lc.z_n, loop, ground, n=n), frequency, 0.15 * HERTZ)
+        assert lc.z_n(loop, ground, frequency, n) == pytest.approx(expected, 1e-7)
+
+
+@pytest.mark.parametrize("conductivity", [5, 300, 6e7, np.inf])
+def test_the_rays_clear_a_conductors_branch_point_at_the_fastest_decay(conductivity, monkeypatch):
+    arguments = lc.Loop(1, 1e-4, 4e-3), lc.Ground(conductivity), (1 + 0.5j) * HERTZ, [1, 40, 200]
+    by_rays = lc.z_n(*arguments)
+    monkeypatch.setattr(rays, "MAX_RAY_HEIGHT", 0)
+    assert by_rays == pytest.approx(lc.z_n(*arguments), 1e-10)
+
+
+@every_ground
+def test_points_that_share_a_contour_agree_with_separate_calls(ground):
+    frequencies = np.array([0.3 + 0.1j, 0.9 - 0.4j, 1 + 0.02j, 2.7 + 0.3j, 3.1]) * HERTZ
+    separate = [[lc.z_n(LOOP, ground, f, n) for n in (0, 3)] for f in frequencies]
+    together = lc.z_n(LOOP, ground, frequencies[:, None], [0, 3])
+    assert together == pytest.approx(np.array(separate), 1e-10)
 
 
 def test_the_continuation_passes_smoothly_between_the_resonances_of_a_thick_layer():
@@ -114,7 +142,7 @@ def test_it_broadcasts():
 
     z = lc.z_n(LOOP, MOIST, [[5e7], [5e7 + 4e6j]], [0, -2])
     assert z[0] == pytest.approx(lc.z_n(LOOP, MOIST, 5e7, [0, 2]), 1e-9)
-    assert z[1, 1] == lc.z_n(LOOP, MOIST, 5e7 + 4e6j, 2)
+    assert z[1, 1] == pytest.approx(lc.z_n(LOOP, MOIST, 5e7 + 4e6j, 2), 1e-13)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +153,6 @@ def test_it_broadcasts():
         (replace(LOOP, height=-1), 1, "buried"),
         (replace(LOOP, loads=[lc.Load(1, 50)]), 1, "loads couple"),
         (replace(LOOP, insulation=lc.Insulation(0.002, 2.3)), 1, "bare wire"),
-        (lc.Loop(1, 1e-6, 1e-5), 1, "height/radius above"),
     ],
 )
 def test_what_has_no_main_zero_is_refused(loop, n, message):

@@ -111,8 +111,9 @@ def _main_zero(sweep: LevelSweep, row: int, n: int) -> complex:
         omega = np.array([2 * np.pi * hertz * kb])
         p = sweep.points(np.array([row]), omega)
         continuation.require_continuable(p, hertz * kb)
-        z = continuation.continued_integral(sweep, row, omega[0], n, reflected.one_wave)
-        return own_term(kb), z
+        (height,) = continuation.contour_heights(sweep, np.array([row]), omega)
+        z = continuation.continued_integral(reflected.one_wave, p, np.array([n]), height)
+        return own_term(kb), z[0, 0]
 
     def own_term(kb: complex) -> complex:
         omega = np.array([2 * np.pi * hertz * kb])
