@@ -41,6 +41,7 @@ class Explorer(Panel):
         self._history = History()
         self._tools: dict[str, Any] = dict(TOOLS_AT_FIRST)  # controls outside the work
         self._shown: saving.Drawn | None = None
+        self._numbers: readout.Numbers | None = None
         self._offers = storage.Offers(Work(opening))
         self._last_stored: str | None = None  # None until the browser has reported its copies
         self._dragged = ""  # the slider, if the last event was a step of a drag
@@ -313,5 +314,6 @@ class Explorer(Panel):
         self._show(canvas, sketch=sketch, call=call, code=tag("pre", escape(saving.python(study))))
         self._shown = saving.Drawn(study, table, canvas)
         self._worker.give_way(SENDING)
-        self._readout, caption = readout.summary(study)
+        self._numbers = readout.numbers(study, self._numbers)
+        self._readout, caption = readout.summary(study, self._numbers)
         self._caption = re.sub("<button.*?</button>", "", caption)

@@ -1,7 +1,7 @@
 """The summary under every view: the advice, the numerical readout and a sketch of the loop.
 
-`summary` gives the numbers that a builder needs, with advice on anything that could make them
-misleading, such as detuning or ideal parts. `sketch` draws the loop to scale.
+`numbers` finds the values that a builder needs, with advice on anything that could make them
+misleading, such as detuning or ideal parts. `summary` shows them, and `sketch` draws the loop.
 """
 
 from collections.abc import Callable
@@ -12,19 +12,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import sweeps, tuning
-from .._model.messages import AccuracyWarning, collected_warnings, warn
+from .._model.messages import AccuracyWarning, Caught, collected_warnings, warn
 from .._model.types import Array, ComplexResult
 from ..tuning.antenna import accepted_share, is_past_half_power, lowest_swr
 from .canvas import INK, STYLES, Canvas
 from .controls import button, tag
 from .design import AT_RESONANCE, PLACES, Design
 from .units import FOOT, decibels, figures, ohms, prefixed, swr_figures, write_quantity
-from .view_data import DesignStudy
-from .work import Work
+from .view_data import DesignStudy, warn_again
+from .work import Settings, Work
 
 WIDE_GAP = 0.02  # of the wire; the paper's is 1/72
 DETUNED_COLUMN = "detuned (1 = yes)"  # the heading of the mark in a CSV file
 SECOND_RESONANCE = 1.5  # wavelengths of wire, past which a resonance is not the first
+PICTURE_ONLY = {"view", "sweep", "second", "elevation", "plane", "unknowns"}  # among the settings
 
 
 class _Remark(NamedTuple):
@@ -312,12 +313,37 @@ def _in_brief(settings: tuple[tuple[str, Any], ...], reference: float) -> str:
     return f"{' '.join(_impedance(study))}, SWR {ratio} on {figures(reference)} Ω, {performance}"
 
 
-def summary(study: DesignStudy) -> tuple[str, str]:
+class Numbers(NamedTuple):
+    """The present loop's readout and advice, and the warnings that arose in computing them."""
+
+    inputs: tuple[Settings, bool]
+    items: dict[str, Reading]
+    advice: tuple[str, str]
+    notes: Caught
+
+
+def numbers(study: DesignStudy, shown: Numbers | None) -> Numbers:
+    """The numbers for a study. Those already `shown` remain if only the picture has changed.
+
+    They take several calls of the solver, and so usually longer than the picture itself.
+    """
+    settings = {name: value for name, value in study.settings.items() if name not in PICTURE_ONLY}
+    inputs = settings, "length" in study.swept  # a sweep of length lowers the highest frequency
+    if shown and shown.inputs == inputs:
+        return shown
+    with collected_warnings() as notes:
+        items = _readings(study)
+        advice = _advice(study)
+    # The view may have solved the loop first, and a later view may not solve it at all.
+    return Numbers(inputs, items, advice, study.solution_notes + notes)
+
+
+def summary(study: DesignStudy, found: Numbers) -> tuple[str, str]:
     """The markup of the advice, readout and pins: for the page, and for the snapshot."""
-    items = _readings(study)
-    above, below = _advice(study)
+    warn_again(found.notes)
+    above, below = found.advice
     below += _pin_lines(study)
-    return above + _tiles(items) + below, above + _in_words(items) + below
+    return above + _tiles(found.items) + below, above + _in_words(found.items) + below
 
 
 # --------------------------------------------------------------------------------------------------

@@ -27,6 +27,12 @@ from .work import Settings, Work
 Cached = TypeVar("Cached")
 
 
+def warn_again(caught: Caught) -> None:
+    """Issue warnings that were collected earlier."""
+    for message, category in caught:
+        warn(message, category)
+
+
 def cached_with_warnings(function: Callable[..., Cached]) -> Callable[..., Cached]:
     """Cache results and their warnings, since pins and reference curves seldom change."""
 
@@ -38,8 +44,7 @@ def cached_with_warnings(function: Callable[..., Cached]) -> Callable[..., Cache
     @wraps(function)
     def replay(*arguments: Hashable) -> Cached:
         result, caught = compute(*arguments)
-        for message, category in caught:
-            warn(message, category)
+        warn_again(caught)
         return result
 
     return replay
@@ -178,6 +183,7 @@ class DesignStudy:
         self.swept = swept
         self.sweep = settings["sweep"]
         self.draft = False  # whether coarser curves are acceptable, as during a drag
+        self.solution_notes: Caught = []  # the warnings of `solution`, once it has been computed
         if settings["lying"] and not settings["insulation"] and not self.design.in_free_space:
             raise ValueError(
                 "bare wire on the ground would make contact with it; give it insulation, under "
@@ -263,7 +269,14 @@ class DesignStudy:
 
     @cached_property
     def solution(self) -> Solution:
-        return self.design.solution()
+        with collected_warnings() as self.solution_notes:
+            solution = self.design.solution()
+        warn_again(self.solution_notes)
+        return solution
+
+    def solution_of(self, design: Design) -> Solution:
+        """The solution for the design or a pin. The design's own is shared with the readout."""
+        return self.solution if design is self.design else design.solution()
 
     @cached_property
     def nearest_resonances(self) -> dict[str, float]:
@@ -320,8 +333,7 @@ class DesignStudy:
             for message, category in caught:
                 if (message, category) not in own_notes:
                     notes.append((f"for pin {number}, {message}", category))
-        for message, category in notes:
-            warn(message, category)
+        warn_again(notes)
         return results
 
     def picked(self, read: Mapping[str, float]) -> dict[str, float]:

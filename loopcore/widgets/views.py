@@ -304,7 +304,7 @@ def current_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     degrees = axis.grid(181)
     curves = {}
     for label, amperes in study.each(
-        lambda d: d.solution().current(np.radians(degrees), d.main)
+        lambda d: study.solution_of(d).current(np.radians(degrees), d.main)
     ).items():
         phase = np.unwrap(np.angle(amperes))
         feed = degrees.size // 2
@@ -326,7 +326,7 @@ def pattern_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     cone = study.settings["elevation"]
     elevation = np.array([rise, rise, 0 * turn + cone])
     azimuth = np.array([np.pi * behind, np.pi * behind + np.pi / 2, turn])
-    gains = study.each(lambda design: design.solution().gain(np.pi / 2 - elevation, azimuth))
+    gains = study.each(lambda d: study.solution_of(d).gain(np.pi / 2 - elevation, azimuth))
     dbi = {label: 10 * np.log10(np.maximum(gain, 1e-30)) for label, gain in gains.items()}
     # One scale serves all three cuts. A pin may raise it, but not so far as to hide the loop's own.
     best = min(max(values.max() for values in dbi.values()), dbi[OWN].max() + 10)

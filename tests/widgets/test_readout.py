@@ -20,9 +20,13 @@ from support.explorer_by_hand import (
     listed_in_refusal,
     readings,
 )
+from support.widget_events import enter, message, send
 
 import loopcore as lc
 from loopcore import widgets
+from loopcore._model.messages import warn
+from loopcore.widgets import readout
+from loopcore.widgets.design import Design
 
 FEED = {"line": 75.0, "power": 40.0, "frequency_from": 5e6, "frequency_to": 13e6}
 LOOPS = {
@@ -232,3 +236,32 @@ def test_the_resonance_is_also_given_in_the_papers_variable():
     root = brentq(lambda f: impedance(given, f).imag, 8e6, 10e6, xtol=1)
     assert_shows(value, root, "Hz", 5)
     assert_shows(remark, root * given["length"] / lc.C_0, digits=0)
+
+
+def test_the_readout_is_computed_again_only_when_its_inputs_change(monkeypatch):
+    panel = widgets.explorer(preset="80 m band loop")
+    before = readings(panel)
+    with monkeypatch.context() as patch:
+        patch.setattr(readout, "_readings", None)  # so that a call fails
+        enter(panel, view="pattern", elevation="20")
+        send(panel, action="pin")
+        assert "Not drawn" not in message(panel)
+        assert readings(panel) == before
+
+    for change in {"line": "100"}, {"frequency_to": "3.5 MHz"}, {"height": "4 m"}:
+        enter(panel, **change)
+        assert readings(panel) != before
+        before = readings(panel)
+
+
+def test_a_warning_about_the_readout_outlasts_a_change_of_view(monkeypatch):
+    solution = Design.solution
+
+    def doubtful(design):
+        warn("this solution is in doubt", lc.AccuracyWarning)
+        return solution(design)
+
+    monkeypatch.setattr(Design, "solution", doubtful)
+    panel = widgets.explorer(view="pattern")
+    enter(panel, view="G and B")
+    assert "this solution is in doubt" in message(panel)
