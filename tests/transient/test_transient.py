@@ -9,6 +9,7 @@ from support.compare import close
 from support.paper_loop import EARTH, LOOP
 
 import loopcore as lc
+from loopcore._engine.modal.modes import beta_minus_z
 from loopcore._engine.transient import band_refinement, bromwich, transient
 from loopcore._model.progress import watched
 
@@ -182,6 +183,42 @@ def test_each_case_of_a_sweep_gets_its_own_band_and_arrival(monkeypatch):
     swept = response(*(x[:, None] for x in (heights, azimuths, ohms, phi)))
     for row, case in zip(swept, zip(heights, azimuths, ohms, phi, strict=True), strict=True):
         within_promise(row, response(*case))
+
+
+@pytest.mark.parametrize("height", [0.3, -0.4])
+@pytest.mark.parametrize("load", [None, 0, -1])
+def test_each_of_many_waves_gives_the_response_that_it_gives_alone(height, load):
+    loads = [lc.Load(1, 70, width=0.8), lc.Load(4, np.inf)]
+    theta, azimuth = np.array([[1.3], [0.0], [0.6]]), np.array([0.4, 2.0, 5.0])
+    e_theta, phi = np.array([1.0, -0.5, 0.2]), np.array([[0.3], [2.5], [0.3]])
+
+    def response(radius, theta, azimuth, e_theta, phi):
+        loop = lc.Loop(radius, 1e-3, height, loads=loads if load else loads[:1])
+        wave = lc.PlaneWave(theta, azimuth, e_theta, 0.7)
+        return run(loop, EARTH, wave, gaussian(4e-9), TIME[:120], phi, load=load)
+
+    cases = np.array([[[1.0]], [[2.0]]]), theta, azimuth, e_theta, phi
+    # The radius is swept along the middle axis, between those of the waves.
+    cases = [np.moveaxis(np.array(x, ndmin=3), 0, 1) for x in cases]
+    swept = response(*(x[..., None] for x in cases))
+    for index in [(0, 0, 0), (1, 1, 2), (2, 0, 1), (0, 1, 1)]:
+        alone = response(*(x[index] for x in np.broadcast_arrays(*cases)))
+        close(swept[index], alone, 0, 1e-3 * abs(alone).max())
+
+
+def test_many_waves_share_the_impedances_of_the_modes(monkeypatch):
+    solved = []
+
+    def counted(sweep, rows, *others):
+        solved.append(rows.size)
+        return beta_minus_z(sweep, rows, *others)
+
+    monkeypatch.setattr("loopcore._engine.modal.problem.beta_minus_z", counted)
+    run(LOOP, EARTH, WAVE, lc.BELL_LABS_PULSE, TIME)
+    for_one = sum(solved)
+    theta, azimuth = np.random.default_rng(1).uniform(0.2, 1, (2, 49, 1))
+    run(LOOP, EARTH, lc.PlaneWave(theta, azimuth), lc.BELL_LABS_PULSE, TIME)
+    assert sum(solved) - for_one < 2 * for_one
 
 
 def test_times_may_come_in_any_order():

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,6 +59,20 @@ def mean_currents(modes: Array, angles: Array, widths: Array) -> Array:
     for gap in range(angles.shape[1]):
         currents[:, gap] = np.sum(modes * gap_mean(n, angles[:, gap], widths[:, gap]), axis=1)
     return currents
+
+
+class UndrivenCircle(NamedTuple):
+    """A horizontal circle at each point of a batch, before a source or a load is connected."""
+
+    loop: Loop  # with an element of each array for each point
+    omega: Array
+    points: Points
+    rule: ModeSum
+    admittances: Array  # [point, mode], siemens; zero for mode 0
+    z_0: Array  # [point, 1, 1], the impedance of mode 0 in ohms
+    angles: Array  # [point or 1, gap], rad: the loads, then the feed if there is one
+    widths: Array
+    mutual: Array  # [point, gap, gap], siemens
 
 
 # --------------------------------------------------------------------------------------------------

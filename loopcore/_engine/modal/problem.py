@@ -32,7 +32,7 @@ from ..circuit import Multiport, close_circuit, same_place
 from ..interface import Plan, Problem, gap_places
 from ..wire_impedances import load_impedances
 from . import power
-from .currents import LevelCurrents, mean_currents, mutual_admittances
+from .currents import LevelCurrents, UndrivenCircle, mean_currents, mutual_admittances
 from .modes import (
     Modes,
     beta_minus_z,
@@ -155,35 +155,39 @@ class LevelProblem(Problem):
             return (source.e_theta * parallel.T + source.e_phi * perpendicular.T).T
         return self._alphas[None]
 
-    def solve(self, batch: int) -> LevelCurrents:
+    def undriven(self, batch: int) -> UndrivenCircle:
+        """The part of a batch's solution that does not depend on the source's field."""
         rows = self.batches[batch]
-        loop, source = self.sweep.take(rows, (self.loop, self.source))
+        loop = self.sweep.take(rows, self.loop)
         omega = self.sweep.at(rows, self.omega)
         p = self.sweep.points(rows)
-        b = p.b[:, None]
         angles, widths = self._gap_places(rows)
         rule, modes = self._rule(rows, p, widths)
+
+        # (74), for one volt in a delta gap. The circuit keeps mode 0 separate.
         denominators = beta_minus_z(self.sweep, rows, p.from_wire(), modes)
-
-        # (74), for the field along the wire and for one volt in a delta gap.
-        alpha = self._distributed_alpha(p, source)
-        last: int = alpha.shape[1] // 2
-        n = np.arange(-last, last + 1)
-        distributed = paper.mode_current(alpha, denominators[:, abs(n)])
-        admittances = paper.mode_current(sources.slice_alpha(1, b), denominators)
-
-        # The circuit keeps mode 0 separate.
+        admittances = paper.mode_current(sources.slice_alpha(1, p.b[:, None]), denominators)
         z_0 = 1 / admittances[:, :1, None]
-        volts_0 = 2 * np.pi * b * alpha[:, [last]]
         admittances[:, 0] = 0
-        distributed[:, last] = 0
+        mutual = mutual_admittances(rule, admittances, angles, widths)
+        return UndrivenCircle(loop, omega, p, rule, admittances, z_0, angles, widths, mutual)
+
+    def solve(self, batch: int) -> LevelCurrents:
+        rows = self.batches[batch]
+        source = self.sweep.take(rows, self.source)
+        loop, omega, p, rule, admittances, z_0, angles, widths, mutual = self.undriven(batch)
+
+        # A field along the wire drives each mode as a delta gap of 2πb α_n volts would.
+        volts = 2 * np.pi * p.b[:, None] * self._distributed_alpha(p, source)
+        last: int = volts.shape[1] // 2
+        distributed = volts * admittances[:, abs(np.arange(-last, last + 1))]
 
         ports = Multiport(
-            mutual=mutual_admittances(rule, admittances, angles, widths),
+            mutual=mutual,
             current_gains=np.ones((1, len(self._gaps), 1)),
             driven=mean_currents(distributed, angles, widths),
             z_0=z_0,
-            volts_0=volts_0,
+            volts_0=volts[:, [last]],
         )
         loads = load_impedances(loop.loads, omega)
         generator = np.full(rows.size, source.voltage) if isinstance(source, Gap) else None

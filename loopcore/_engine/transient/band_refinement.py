@@ -180,8 +180,10 @@ class BandRefinement:
             verdict = self._judge_in_band(series, outputs, peak)
 
             # Estimating the error above the band costs solves, so it waits until an output might
-            # finish.
-            if verdict.widening.min() <= 1 or count > self._cheap_samples or verdict.finished.any():
+            # finish. The outputs of a single case share each solve, and so wait for one another.
+            converged = verdict.widening <= 1
+            might_finish = converged.any() if system.case_count > 1 else converged.all()
+            if might_finish or count > self._cheap_samples or verdict.finished.any():
                 if estimator is None:
                     pulse = self.transform.pulse
                     cutoff = self._cutoff(count)
@@ -328,6 +330,6 @@ class BandRefinement:
         # While the work is small, another pass would cost more than overshooting. So the error is
         # then assumed to fall only as 1/band.
         generous = count * np.clip(widening**2, 1.5, 3)
-        slight_work = self._cheap_samples / 4 / output_count
+        slight_work = self._cheap_samples / 4 / min(output_count, self.transform.system.case_count)
         wanted = max(cautious, min(generous, slight_work))
         return int(min(wanted, self._max_samples))

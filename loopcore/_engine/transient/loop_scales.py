@@ -45,7 +45,10 @@ TABULATED_KB = np.geomspace(1e-6, MAX_KB, 600)
 
 @dataclass(frozen=True)
 class Configuration:
-    """Loops, their surroundings and a source, none of which holds an array."""
+    """Loops, their surroundings and a source, none of which holds an array.
+
+    No scale depends on which plane wave is the source, so a sweep of waves shares one of these.
+    """
 
     loops: list[AnyLoop]
     ground: AnyGround
@@ -98,10 +101,14 @@ class Configuration:
         return True
 
     @property
+    def is_lone_circle(self) -> bool:
+        """Whether there is just one horizontal circle, which the modal solver takes."""
+        return len(self.loops) == 1 and isinstance(self.loops[0], Loop)
+
+    @property
     def decay_floor(self) -> float:
         """The fraction of the peak down to which a decay keeps its relative accuracy."""
-        is_lone_circle = len(self.loops) == 1 and isinstance(self.loops[0], Loop)
-        return MODAL_DECAY_FLOOR if is_lone_circle else MOMENT_DECAY_FLOOR
+        return MODAL_DECAY_FLOOR if self.is_lone_circle else MOMENT_DECAY_FLOOR
 
     # Times of flight.
 
@@ -279,18 +286,19 @@ def refuse_noncausal_soil(case: Configuration) -> None:
         require_causal(soil.complex_permittivity)
 
 
-def refuse_past_critical_angle(case: Configuration) -> None:
+def refuse_past_critical_angle(case: Configuration, wave: PulsedSource) -> None:
     """Raise a ValueError for a plane wave that is totally reflected, and so has no wavefront."""
-    if isinstance(case.source, PlaneWave):
-        theta = case.source.theta
+    if isinstance(wave, PlaneWave):
+        theta = wave.theta
         index_squared = np.min([abs(epsilon * mu) for epsilon, mu in case.wavefront_earth.media])
         hint = "beyond the critical angle a plane pulse has no first arrival; use a smaller theta"
         require(np.sin(theta) ** 2 <= index_squared, "theta", theta, hint)
 
 
-def first_arrival(case: Configuration, phi: Array, on: int, load: int | None) -> Array:
+def first_arrival(
+    case: Configuration, wave: PulsedSource, phi: Array, on: int, load: int | None
+) -> Array:
     """The time (s) before which nothing reaches loop `on` at each `phi`, or else its `load`."""
-    wave = case.source
     if not isinstance(wave, PlaneWave):  # a gap or an applied field starts everywhere at t = 0
         return np.zeros(phi.size)
 

@@ -6,13 +6,14 @@ is a current or a load's voltage in one case of the sweep. It is advanced by its
     H(s) = (the solver's answer at ω = −js) · exp(s t₀).
 
 Cases with similar scales are inverted together, so that they share frequencies and the solver's
-tables.
+tables. Cases that differ only in their plane wave share the whole solution of the loop.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -20,11 +21,14 @@ from ..._model.drives import PlaneWave, PulsedSource
 from ..._model.limits import TRANSIENT, ThinWireRatios, worst_ratios
 from ..._model.media import ETA_0, AnyGround, Medium
 from ..._model.progress import steps
+from ..._model.records import numeric_fields
 from ..._model.shapes import Loops, listed
 from ..._model.sweep import Grid
 from ..._model.types import Array, Numbers
 from ..dispatch import make_problem
 from ..interface import Problem
+from ..modal.problem import LevelProblem
+from ..modal.reception import receive
 from .bromwich import LinearSystem
 from .inversion import Inversion
 from .loop_scales import (
@@ -58,13 +62,25 @@ class TransientSweep:
     on: int
     load: int | None
 
+    @cached_property
+    def rows_by_loop(self) -> Array:
+        """The rows as [loop, wave]. Along the second axis they differ only in their plane wave."""
+        rows = np.arange(self.grid.size).reshape(self.grid.shape)
+        if not isinstance(self.source, PlaneWave):
+            return rows.reshape(-1, 1)
+        others = numeric_fields([self.loops, self.ground, self.medium]).values()
+        shape = np.broadcast_shapes((1,) * rows.ndim, *map(np.shape, others))
+        wave_axes = np.flatnonzero(np.equal(shape, 1))
+        waves_last = np.moveaxis(rows, wave_axes, range(-wave_axes.size, 0))
+        return waves_last.reshape(math.prod(shape), -1)
+
     def configuration(self, row: int) -> Configuration:
         """One case. Raises a ValueError for a noncausal soil, or a wave with no first arrival."""
         given = (self.loops, self.ground, self.medium, self.source)
         loops, ground, medium, source = self.grid.take_one(row, given)
         case = Configuration(listed(loops), ground, medium, source)
         refuse_noncausal_soil(case)
-        refuse_past_critical_angle(case)
+        refuse_past_critical_angle(case, source)
         return case
 
     def problem(self, rows: Array, omega: Numbers) -> Problem:
@@ -82,7 +98,11 @@ class CaseGroup(NamedTuple):
     """Cases that are inverted together."""
 
     rows: Array  # in the sweep, increasing
-    cases: Sequence[Configuration]
+    cases: Sequence[Configuration]  # one for each row, or one for all if only their waves differ
+
+    def case(self, index: int) -> Configuration:
+        """The configuration of the row with this index in the group."""
+        return self.cases[index if len(self.cases) > 1 else 0]
 
 
 @dataclass(frozen=True)
@@ -95,12 +115,17 @@ class LoopOutputs:
     phi: Array  # of each output, in radians
 
     @cached_property
+    def _sources(self) -> list[PulsedSource]:
+        return [self.sweep.grid.take_one(row, self.sweep.source) for row in self.group.rows]
+
+    @cached_property
     def arrival(self) -> Array:
         """t₀ of each output, in seconds."""
         times = []
-        for index, case in enumerate(self.group.cases):
+        for index, source in enumerate(self._sources):
+            case = self.group.case(index)
             phi = self.phi[self.case_index == index]
-            times.append(first_arrival(case, phi, self.sweep.on, self.sweep.load))
+            times.append(first_arrival(case, source, phi, self.sweep.on, self.sweep.load))
         return np.hstack(times)
 
     @cached_property
@@ -109,21 +134,43 @@ class LoopOutputs:
 
         A response that vanishes by symmetry is left as rounding error, which would never converge.
         """
-        floors = np.zeros(len(self.group.cases))
-        for index, case in enumerate(self.group.cases):
-            if isinstance(case.source, PlaneWave):
-                field = np.abs(case.source.e_theta) + np.abs(case.source.e_phi)
-            elif callable(case.source):
-                field = abs(np.asarray(case.source(OUTLINE_ANGLES))).max()
+        floors = np.zeros(self.group.rows.size)
+        for index, source in enumerate(self._sources):
+            if isinstance(source, PlaneWave):
+                field = np.abs(source.e_theta) + np.abs(source.e_phi)
+            elif callable(source):
+                field = abs(np.asarray(source(OUTLINE_ANGLES))).max()
             else:
                 continue
-            floors[index] = ROUNDING_SHARE * field * max(case.radii)
+            floors[index] = ROUNDING_SHARE * field * max(self.group.case(index).radii)
         if self.sweep.load is None:
             floors /= ETA_0
         return floors[self.case_index]
 
     def transfer(self, s: Array, outputs: Array) -> Array:
         """H(s) in amperes or volts, as [s, output]."""
+        shares_loop = len(self.group.cases) < self.group.rows.size
+        if shares_loop and self.group.cases[0].is_lone_circle:
+            values = self._for_all_waves(s, outputs)
+        else:
+            values = self._case_by_case(s, outputs)
+
+        # Zeroing only some of an output's samples would put a step into its spectrum.
+        values[:, abs(values).max(axis=0) < self._rounding_floor[outputs]] = 0
+        return values * np.exp(np.outer(s, self.arrival[outputs]))
+
+    def _for_all_waves(self, s: Array, outputs: Array) -> Array:
+        """The response as [s, output], from one solution of a horizontal circle at each s."""
+        problem = cast(LevelProblem, self.sweep.problem(self.group.rows[:1], -1j * s))
+        waves = self.sweep.grid.take(self.group.rows[self.case_index[outputs]], self.sweep.source)
+        values = np.empty((s.size, outputs.size), complex)
+        for batch, points in steps(enumerate(problem.batches), self._progress_share(s, 1)):
+            current, drops = receive(problem.undriven(batch), waves, self.phi[outputs])
+            values[points] = current if self.sweep.load is None else drops[..., self.sweep.load]
+        return values
+
+    def _case_by_case(self, s: Array, outputs: Array) -> Array:
+        """The response as [s, output], from a sweep over the frequencies and the cases."""
         cases, case_of_output = np.unique(self.case_index[outputs], return_inverse=True)
         omega = np.repeat(-1j * s[:, None], cases.size, axis=1)
         problem = self.sweep.problem(self.group.rows[cases], omega)
@@ -139,10 +186,7 @@ class LoopOutputs:
             column = np.concatenate([columns_of_case[index] for index in case])
             phi = self.phi[outputs[column]]
             values[frequency[point], column] = self._measure(problem, batch, point, phi)
-
-        # Zeroing only some of an output's samples would put a step into its spectrum.
-        values[:, abs(values).max(axis=0) < self._rounding_floor[outputs]] = 0
-        return values * np.exp(np.outer(s, self.arrival[outputs]))
+        return values
 
     def _measure(self, problem: Problem, batch: int, point: Array, phi: Array) -> Array:
         """Solve a batch, and read the current or the voltage at pairs of a point and an angle."""
@@ -174,6 +218,7 @@ class LoopOutputs:
         return LinearSystem(
             transfer=self.transfer,
             output_count=self.phi.size,
+            case_count=len(cases),
             causal=all(case.causal for case in cases),
             shortest_window=max(crossing_time, abs(self.arrival).max() / MAX_ARRIVAL_WINDOWS),
             reflection_time=max(case.reflection_time for case in cases),
@@ -192,7 +237,7 @@ class LoopOutputs:
         ratios = [case.thin_wire_ratios() for case in self.group.cases]
         affected = inversion.thick_wire_part > THICK_WIRE_SHARE * inversion.peak
         for output in np.flatnonzero(affected):
-            case = self.group.cases[self.case_index[output]]
+            case = self.group.case(self.case_index[output])
             ratios.append(ThinWireRatios(ka=float(case.ka(inversion.band[output]))))
         return worst_ratios(ratios)
 

@@ -6,6 +6,7 @@ similar cases. It then inverts each group's transfer function, and warns of the 
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -29,7 +30,7 @@ from ..dispatch import make_problem
 from .band_refinement import BAND_TOLERANCE, MIN_SAMPLES
 from .bromwich import TimeWindow
 from .inversion import invert_laplace
-from .loop_scales import MAX_SECONDS, Configuration
+from .loop_scales import MAX_SECONDS, Configuration, refuse_past_critical_angle
 from .pulse_transform import PulseTransform, transform_of
 from .transfer_function import CHECK_OMEGA, CaseGroup, TransientSweep, distinct_outputs
 
@@ -39,6 +40,8 @@ SAMPLED_CASES = 5  # from which the work of a whole sweep is estimated
 RISE_BAND = 15  # the band (rad/s) that a rise needs, times its length: 3β for a double exponential
 # By trial. A larger group shares more of the solver's tables, and holds more spectra in memory.
 GROUP_SIZE = 32
+WAVE_GROUP_SIZE = 128  # the same for plane waves on one loop, which share all its tables
+FEW_WAVES = 4  # by trial: on many loops, up to this many waves are grouped as any other cases are
 # The ratios within which a group's cases agree. All get the longest first window of any, which only
 # costs work, and the lowest ceiling on the band, which can cost accuracy.
 GROUP_TIME_RATIO = 2
@@ -160,7 +163,7 @@ def transient(
     reports = []
     with task("transient", progress):
         _refuse_before_work(sweep, transform, elapsed.max())
-        for group in _like_cases(sweep):
+        for group in _waves_on_each_loop(sweep) if _has_many_waves(sweep) else _like_cases(sweep):
             own = np.isin(row, group.rows)
             values, report = group_response(
                 sweep, group, transform, row[own], angle[own], elapsed[own]
@@ -244,12 +247,22 @@ def _refuse_before_work(sweep: TransientSweep, pulse: PulseTransform, last_time:
     require(last_time <= longest, "time", last_time + pulse.start, hint)
 
     seconds = [_least_seconds(case, pulse.rise_time, last_time) for case in sample]
-    hours = size * np.mean(seconds) / 3600
+    loop_count, wave_count = sweep.rows_by_loop.shape
+    solutions = size
+    if _has_many_waves(sweep):
+        solutions = loop_count * math.ceil(wave_count / WAVE_GROUP_SIZE)
+    hours = solutions * np.mean(seconds) / 3600
     hint = f"that is about {hours:.2g} hours of work, and the limit is {MAX_HOURS:g}; split it"
     require(hours <= MAX_HOURS, "cases in the sweep", size, hint)
 
     if size > rows.size:  # last, since to check every case takes a while
         sweep.check(np.arange(size))
+
+
+def _has_many_waves(sweep: TransientSweep) -> bool:
+    """Whether more work is saved by grouping the waves on each loop than by grouping the loops."""
+    loop_count, wave_count = sweep.rows_by_loop.shape
+    return wave_count > min(loop_count, FEW_WAVES)
 
 
 def _least_seconds(case: Configuration, rise_time: float, last_time: float) -> float:
@@ -259,6 +272,15 @@ def _least_seconds(case: Configuration, rise_time: float, last_time: float) -> f
     for_the_rise = RISE_BAND / max(rise_time, 1 / case.cost.highest_omega)
     band = max(for_the_rise, MIN_SAMPLES * step)
     return min(case.cost.seconds(band, step), MAX_SECONDS)
+
+
+def _waves_on_each_loop(sweep: TransientSweep) -> Iterator[CaseGroup]:
+    """The cases of the sweep, in groups that differ only in their plane wave."""
+    for rows in steps(sweep.rows_by_loop):
+        case = sweep.configuration(rows[0])
+        refuse_past_critical_angle(case, sweep.grid.take(rows, sweep.source))
+        for part in steps(blocks(rows.size, 1, WAVE_GROUP_SIZE)):
+            yield CaseGroup(rows[part], [case])
 
 
 def _like_cases(sweep: TransientSweep) -> Iterator[CaseGroup]:
