@@ -68,8 +68,8 @@ class Currents(ABC):
         """The path of each wire at one point; a buried wire is mirrored in the surface."""
 
     @abstractmethod
-    def filaments(self) -> list[list[Current]]:
-        """The currents as `field` needs them, as [loop][point]."""
+    def filaments(self, last: float) -> list[list[Current]]:
+        """The currents for `field`, as [loop][point]. A circle's may stop at the mode `last`."""
 
     @abstractmethod
     def powers(self) -> Array:

@@ -14,9 +14,11 @@ used here, and then read `total_field.py`, which is the entry point.
     wire_current.py         the wire's axis, and quadrature weights that include its current
     radiation_integral.py   the integral along the wire, on adaptive panels
     maps.py                 interpolation along the rows of a map, which saves most of that work
+    cases.py                which points of a sweep share the panels, the table and its contours
     total_field.py          the sum over the wires and any plane wave, and the limits on the input
 
 In the code, `places` are the field points in metres, and `points` are the same in units of the
 loop's radius b, as are all other lengths. Wavenumbers are multiplied by b. Vectors have x, y and z
-on their first axis. `p` holds the media at one frequency. The time dependence is exp(jωt).
+on their first axis. A case is one point of a sweep, and `p` holds the media of several cases. The
+time dependence is exp(jωt).
 """

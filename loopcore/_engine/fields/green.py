@@ -14,7 +14,8 @@ Above the surface each kernel is a closed form, given here, plus a Sommerfeld in
 (`spectral_green.py`). Below it there is only the integral. Lengths are in units of b.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
@@ -69,15 +70,49 @@ class Separation(NamedTuple):
         return cls(rho, upper, lower)
 
 
+class Spectrum(NamedTuple):
+    """The frequency of each case, and the means to move a case to another frequency."""
+
+    omega: Array  # rad/s
+    family: Array  # equal for cases whose Green's functions differ only in frequency
+    media_at: Callable[[Array, Array], Points]  # `p` for these families, at these ω
+    is_smooth: bool  # whether the media can be interpolated between frequencies
+
+
+def as_column(p: Points) -> Points:
+    """The cases with each array as [case, 1], to broadcast against a last axis."""
+    return p[np.arange(p.kb.size)[:, None]]
+
+
 @dataclass(frozen=True)
 class HalfSpaceGreen:
-    """A Green's function, defined by the media and the side of the surface that is observed."""
+    """The Green's function of each case, for one side of the surface.
 
-    # One point of a sweep, in the wire's frame, where the wire is always above the surface.
-    p: Points
+    The cases must agree in which of their media reflect, and in which are perfect conductors.
+    """
+
+    p: Points  # in the wire's frame, where the wire is always above the surface
+    lifts: Array  # the height of each case's wire above the `Path` that they share
+    spectrum: Spectrum
     transmitted: bool  # whether the field is wanted below the surface
     level: bool  # whether the wire is horizontal everywhere
     only: Literal["closed form", "Sommerfeld"] | None = None  # one of its two parts, or both
+
+    def select(self, cases: Array | slice, omega: Array | None = None) -> Self:
+        """Some of the cases, at their own frequencies or at others."""
+        family = self.spectrum.family[cases]
+        if omega is None:
+            omega = self.spectrum.omega[cases]
+            p = self.p[cases]
+        else:
+            p = self.spectrum.media_at(family, omega)
+        spectrum = self.spectrum._replace(omega=omega, family=family)
+        return replace(self, p=p, lifts=self.lifts[cases], spectrum=spectrum)
+
+    @property
+    def case_count(self) -> int:
+        """How many cases there are."""
+        return self.lifts.size
 
     @property
     def kernel_count(self) -> int:
@@ -87,7 +122,7 @@ class HalfSpaceGreen:
     @cached_property
     def has_sommerfeld_part(self) -> bool:
         """False in a uniform medium and over a perfect conductor, which need no integral."""
-        return bool(self.p.reflects and not self.p.perfect) and self.only != "closed form"
+        return bool(self.p.reflects[0] and not self.p.perfect[0]) and self.only != "closed form"
 
     @property
     def has_closed_form(self) -> bool:
@@ -96,32 +131,32 @@ class HalfSpaceGreen:
 
     @cached_property
     def wavenumbers(self) -> Array:
-        """kb of the wire's medium, and then of each stratum that is not a perfect conductor."""
-        penetrable = [not is_perfect(epsilon) for epsilon, _ in self.p.media]
-        k = np.append(self.p.kb, self.p.ground_kb[penetrable])
+        """kb as [medium, case]: the wire's, and then each stratum's but a perfect conductor's."""
+        penetrable = [not is_perfect(epsilon[0]) for epsilon, _ in self.p.media]
+        k = np.vstack([self.p.kb, self.p.ground_kb[penetrable]])
         # Over a buried loop, rounding may leave the air's k with a small gain.
         return k.real - 1j * abs(k.imag)
 
     @property
-    def k_upper(self) -> complex:
+    def k_upper(self) -> Array:
         """kb over the height `Separation.upper`."""
         return self.wavenumbers[0]
 
     @property
-    def k_lower(self) -> complex:
+    def k_lower(self) -> Array:
         """kb over the depth `Separation.lower`; zero if the wave does not enter the ground."""
-        return self.wavenumbers[1] if self.transmitted else 0j
+        return self.wavenumbers[1] if self.transmitted else np.zeros_like(self.k_upper)
 
     @property
     def direct_wavenumber(self) -> float:
-        """|kb| of the closed-form part; zero if there is none."""
-        return abs(self.k_upper) if self.has_closed_form else 0
+        """The largest |kb| of the closed-form part; zero if there is none."""
+        return abs(self.k_upper).max() if self.has_closed_form else 0
 
     @cached_property
     def excess_attenuation(self) -> Array:
         """For each of the `wavenumbers`, the nepers per b beyond those of the least lossy one."""
         k = self.wavenumbers
-        excess = k.imag.max() - k.imag
+        excess = k.imag.max(axis=0) - k.imag
         if self.p.layers:
             # A wave that a dielectric guides may lose far less than the dielectric itself does.
             is_conductor = np.angle(k) < -CONDUCTOR_ANGLE
@@ -172,11 +207,17 @@ class _ScalarGreen(NamedTuple):
 def closed_form_kernels(
     green: HalfSpaceGreen, rho: Array, z: Array, source_z: Array
 ) -> DyadicKernels:
-    """The kernels at height `z` of an element at `source_z`, and of its image if any."""
+    """The kernels at height `z` of an element at `source_z`, and of its image if any.
+
+    The lengths are [row, node], or broadcast to that, and each kernel is [case, row, node].
+    """
     if not green.has_closed_form:
         return DyadicKernels()
-    p = green.p
-    jk = 1j * green.k_upper
+    jk = 1j * green.k_upper[:, None, None]
+    inductive = green.p.inductive[:, None, None]
+    capacitive = green.p.capacitive[:, None, None]
+    if green.lifts.any():
+        source_z = source_z + green.lifts[:, None, None]
     rise = z - source_z
     distance = np.sqrt(rho**2 + rise**2)
     inverse = 1 / distance
@@ -185,7 +226,7 @@ def closed_form_kernels(
     direct_radial = wave * (jk + inverse) * -(inverse**2)
 
     # The potential of charge and of horizontal current: with an image, it is odd in z.
-    if p.reflects:
+    if green.p.reflects[0]:
         image_distance = np.sqrt(rho**2 + (z + source_z) ** 2)
         detour = 4 * z * source_z / (distance + image_distance)  # image_distance − distance
         value, radial = _direct_less_image(jk, wave, inverse, 1 / image_distance, detour)
@@ -195,21 +236,21 @@ def closed_form_kernels(
         odd = _ScalarGreen(direct, direct_radial, vertical=direct_radial * rise)
 
     kernels = DyadicKernels(
-        et_from_jt=-p.inductive * odd.value,
+        et_from_jt=-inductive * odd.value,
         ht_from_jt=odd.vertical,
-        ez_from_div=p.capacitive * odd.vertical,
+        ez_from_div=capacitive * odd.vertical,
         hz_from_jt=odd.radial,
-        et_from_div=p.capacitive * odd.radial,
+        et_from_div=capacitive * odd.radial,
     )
     if green.level:
         return kernels
     even = 2 * direct - odd.value  # g + g_image
     even_radial = 2 * direct_radial - odd.radial
-    return kernels._replace(ez_from_jz=-p.inductive * even, ht_from_jz=-even_radial)
+    return kernels._replace(ez_from_jz=-inductive * even, ht_from_jz=-even_radial)
 
 
 def _direct_less_image(
-    jk: complex, wave: Array, inverse: Array, image_inverse: Array, detour: Array
+    jk: Array, wave: Array, inverse: Array, image_inverse: Array, detour: Array
 ) -> tuple[Array, Array]:
     """g − g_image and its (1/ρ) ∂/∂ρ, from exp(−jkR), 1/R, 1/R_image and R_image − R."""
     phase_change = phasor_less_one(jk.imag * detour)

@@ -12,6 +12,7 @@ The last two terms of the series estimate its error. Any point whose own field i
 estimate, as in a null, is recomputed directly. Lengths are in units of b.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -69,26 +70,30 @@ class _LineSpans(NamedTuple):
 class _Estimate(NamedTuple):
     """A field that is partly interpolated."""
 
-    field: Array  # [6, point]
-    error: Array  # [E or H, point], of the largest component
+    field: Array  # [6, case, point]
+    error: Array  # [E or H, case, point], of the largest component
 
 
-def field_of_wire(path: Path, current: Current, green: HalfSpaceGreen, points: Array) -> Array:
-    """E and 4πb H as [6, point], at any points[xyz, point], whether or not they lie on lines."""
+def field_of_wire(
+    path: Path, currents: Sequence[Current], green: HalfSpaceGreen, points: Array
+) -> Array:
+    """E and 4πb H as [6, case, point], at any points[xyz, point], whether on lines or not."""
+    if points.shape[1] <= SPAN_ORDER:
+        return integrate_along_wire(path, currents, green, points)
     parts = _spans_of_each_part(path, green, points)
-    field = np.zeros((6, points.shape[1]), complex)
-    error = np.zeros((2, points.shape[1]))
+    field = np.zeros((6, green.case_count, points.shape[1]), complex)
+    error = np.zeros((2, green.case_count, points.shape[1]))
     with portion(0.95):
         for spans in steps(parts):
-            estimate = _estimate_by_spans(path, current, points, spans)
+            estimate = _estimate_by_spans(path, currents, points, spans)
             field += estimate.field
             error += estimate.error
             if len(parts) > 1:
                 error += PART_ERROR * _largest_components(estimate.field)
 
-    failed = np.flatnonzero((error > SPAN_TOLERANCE * _largest_components(field)).any(axis=0))
+    failed = np.flatnonzero((error > SPAN_TOLERANCE * _largest_components(field)).any(axis=(0, 1)))
     if failed.size:
-        field[:, failed] = integrate_along_wire(path, current, green, points[:, failed])
+        field[..., failed] = integrate_along_wire(path, currents, green, points[:, failed])
     return field
 
 
@@ -109,8 +114,11 @@ def _spans_of_each_part(path: Path, green: HalfSpaceGreen, points: Array) -> lis
     return [whole]
 
 
-def _estimate_by_spans(path: Path, current: Current, points: Array, spans: _LineSpans) -> _Estimate:
+def _estimate_by_spans(
+    path: Path, currents: Sequence[Current], points: Array, spans: _LineSpans
+) -> _Estimate:
     """The field by interpolation in the spans, and by the radiation integral elsewhere."""
+    green = spans.green
     positions, span = spans.members()
     members = spans.order[positions]
     others = np.setdiff1d(spans.order, members)
@@ -122,29 +130,29 @@ def _estimate_by_spans(path: Path, current: Current, points: Array, spans: _Line
 
     # One call for both kinds of point, so that they share the table.
     wanted = np.hstack([points[:, others], nodes])
-    computed = integrate_along_wire(path, current, spans.green, wanted)
-    field = np.empty((6, points.shape[1]), complex)
-    error = np.zeros((2, points.shape[1]))
-    field[:, others] = computed[:, : others.size]
-    samples = computed[:, others.size :].reshape(6, -1, SPAN_ORDER)
+    computed = integrate_along_wire(path, currents, green, wanted)
+    field = np.empty((6, green.case_count, points.shape[1]), complex)
+    error = np.zeros((2, green.case_count, points.shape[1]))
+    field[..., others] = computed[..., : others.size]
+    samples = computed[..., others.size :].reshape(6, green.case_count, -1, SPAN_ORDER)
 
     t = (points[spans.axis, members] - middle[spans.axis, span]) / half[spans.axis, span]
-    field[:, members], error[:, members] = _interpolate_spans(samples, span, t)
+    field[..., members], error[..., members] = _interpolate_spans(samples, span, t)
     return _Estimate(field, error)
 
 
 def _interpolate_spans(samples: Array, span: Array, t: Array) -> _Estimate:
-    """Interpolate samples[6, span, node] at the coordinates `t` (−1 to 1) along each `span`."""
+    """Interpolate samples[6, case, span, node] at `t` (−1 to 1) along each `span`."""
     series = samples @ _SPAN_FIT.to_series.T
     chebyshev = chebvander(t, SPAN_ORDER - 1)
-    field = np.array([np.einsum("pk,pk->p", component[span], chebyshev) for component in series])
+    field = np.array([np.einsum("cpk,pk->cp", own[:, span], chebyshev) for own in series])
     last_terms = abs(series[..., -2:]).max(axis=-1)
-    return _Estimate(field, _largest_components(last_terms)[:, span])
+    return _Estimate(field, _largest_components(last_terms)[..., span])
 
 
 def _largest_components(field: Array) -> Array:
-    """The magnitude of the largest component of E and of H, as [E or H, point]."""
-    return abs(field).reshape(2, 3, -1).max(axis=1)
+    """The magnitude of the largest component of E and of H, as [E or H, case, point]."""
+    return abs(field).reshape(2, 3, *field.shape[1:]).max(axis=1)
 
 
 def _find_spans(path: Path, green: HalfSpaceGreen, points: Array, axis: int) -> _LineSpans:
@@ -178,7 +186,8 @@ def _is_smooth(path: Path, green: HalfSpaceGreen, start: Array, stop: Array, axi
     # A point is as far from the wire's image as its own image is from the wire.
     sees_only_image = green.only == "Sommerfeld"
     mirror = np.array([[1], [1], [-1 if sees_only_image else 1]])
-    distances = np.array([path.distance(mirror * point) for point in (start, middle, stop)])
+    ends_and_middle = mirror * np.hstack([start, middle, stop])
+    distances = path.distance(ends_and_middle, green.lifts).min(axis=0).reshape(3, -1)
     ellipse = CLOSED_FORM_ELLIPSE if green.only == "closed form" else SPAN_ELLIPSE
     clear = ellipse_is_clear(distances**2, ellipse)
     separation = Separation.between(middle, path.start)._replace(rho=distances[1])

@@ -13,9 +13,10 @@ bisected, for each point, until the ellipse that the tolerance requires is free 
 The panels then become shorter towards the point.
 
 A row is one point with one of its panels, and points share the panels that they have in common.
-Lengths are in units of b.
+All the cases use the same panels. Lengths are in units of b.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,11 +25,17 @@ import numpy as np
 from ..._model.progress import steps
 from ..._model.sweep import CACHE_BLOCK, blocks
 from ..._model.types import Array, Reals
+from ..._numerics.bessel import negligible_order
 from ..._numerics.quadrature import legendre_projection, unit_rule
 from .green import DyadicKernels, HalfSpaceGreen, Separation, closed_form_kernels
 from .sommerfeld_table import CELL_PHASE, tabulated_kernels
-from .spectral_green import effective_depth, effective_wavenumber, total_wavenumber
-from .wire_current import WIRE_ORDER, Current, Path
+from .spectral_green import (
+    effective_depth,
+    effective_wavenumber,
+    surviving_wavenumbers,
+    total_wavenumber,
+)
+from .wire_current import WIRE_ORDER, Current, CurrentStack, Path
 
 # This is relative to a panel's contribution to the field. It is far below the stated accuracy of
 # 1e-6, since the contributions cancel.
@@ -40,6 +47,10 @@ WIRE_PANEL_TOLERANCE = 1e-11
 WIRE_PANEL_PHASE = 36.0
 # This is used to estimate the work. β is 2.2 for a smooth current, and 4.9 for a rough one.
 TYPICAL_ELLIPSE = 10 / np.pi
+# A mode is neglected once its field has decayed by this much, which is 1e-13.
+MODE_NEPERS = 30.0
+# In nepers per mode. Far from a large loop, J_n(kb) sets the decay, and it is no faster than this.
+MAX_MODE_DECAY = 2.0
 
 
 class WireQuadrature(NamedTuple):
@@ -48,7 +59,7 @@ class WireQuadrature(NamedTuple):
     point_of_row: Array  # in increasing order
     panel_of_row: Array
     angles: Array  # φ (rad) as [panel, node]
-    weights: Array  # of I and of dI/dφ as [which, panel, node], from `Current.weights`
+    weights: Array  # of I and of dI/dφ as [which, case, panel, node]
 
 
 def estimate_panel_count(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
@@ -61,8 +72,30 @@ def estimate_panel_count(path: Path, green: HalfSpaceGreen, points: Array) -> Ar
     return path.edges.size + path.length * wavenumber * TYPICAL_ELLIPSE / WIRE_PANEL_PHASE
 
 
+def last_significant_mode(path: Path, green: HalfSpaceGreen, points: Array) -> int:
+    """The highest mode of a circle's current whose field reaches any of points[xyz, point].
+
+    Mode n excites the n-th Fourier coefficient of G along the wire. Beyond n = kb that falls as
+    exp(−n·Im φ), where φ is the complex angle at which the distance to the point vanishes.
+    """
+    radius = path.length_per_radian
+    rho, upper, lower = Separation.between(points, path.centre)
+    wavenumber = green.direct_wavenumber
+    if green.has_sommerfeld_part:
+        nearest_rho = max(rho.min() - radius, 0)
+        surviving = surviving_wavenumbers(green, nearest_rho, upper.max() + radius, lower.max())
+        wavenumber = abs(surviving).max()
+
+    x, y, z = points
+    seen_at = np.array([x, y, z + lower - effective_depth(green, lower)])
+    distance = path.distance(seen_at, green.lifts).min() / radius
+    imaginary_angle = 2 * np.arcsinh(distance / (2 * np.sqrt(1 + distance)))  # a lower bound
+    nepers_per_mode = min(imaginary_angle, MAX_MODE_DECAY)
+    return int(negligible_order(wavenumber * radius) + MODE_NEPERS / nepers_per_mode)
+
+
 def adaptive_panels(
-    path: Path, current: Current, green: HalfSpaceGreen, points: Array
+    path: Path, current: CurrentStack, green: HalfSpaceGreen, points: Array
 ) -> WireQuadrature:
     """A quadrature rule along the wire for each of points[xyz, point]."""
     nodes, _ = unit_rule(WIRE_ORDER)
@@ -100,22 +133,23 @@ def _merge_levels(levels: list[WireQuadrature]) -> WireQuadrature:
     point = np.concatenate([level.point_of_row for level in levels])
     panel = np.concatenate([level.panel_of_row for level in levels])
     angles = np.concatenate([level.angles for level in levels])
-    weights = np.concatenate([level.weights for level in levels], axis=1)
+    weights = np.concatenate([level.weights for level in levels], axis=2)
     by_point = np.argsort(point, kind="stable")
     return WireQuadrature(point[by_point], panel[by_point], angles, weights)
 
 
 def _ellipse_needed(weights: Array) -> Array:
-    """The β that each panel needs, given the current's weights[which, panel, node] on it.
+    """The β that each panel needs, given the current's weights[which, case, panel, node].
 
     The error is the greater of roughness·β^−n and β^−2n. The roughness is the fraction of the
     current's Legendre series that lies in its last two terms.
     """
     _, gauss_weights = unit_rule(WIRE_ORDER)
-    series = abs(weights / gauss_weights @ legendre_projection(WIRE_ORDER).T)
-    tail = series[..., -2:].max(axis=-1)
-    largest = series.max(axis=-1) + 1e-300  # a uniform current has no dI/dφ at all
-    roughness = (tail / largest).max(axis=0)
+    to_series = legendre_projection(WIRE_ORDER) / gauss_weights
+    series = abs(np.tensordot(to_series, weights, (1, 3)))  # [degree, which, case, panel]
+    tail = series[-2:].max(axis=0)
+    largest = series.max(axis=0) + 1e-300  # a uniform current has no dI/dφ at all
+    roughness = (tail / largest).max(axis=(0, 1))
     roughness = np.maximum(roughness, WIRE_PANEL_TOLERANCE**0.5)
     return (roughness / WIRE_PANEL_TOLERANCE) ** (1 / WIRE_ORDER)
 
@@ -130,6 +164,8 @@ def _panel_resolves(
     rho, upper, lower = Separation.between(points, ends_and_middle)
     if green.has_closed_form:
         rise = points[2] - ends_and_middle[2]
+        if green.lifts.any():  # the wire is then horizontal, and the nearest case decides
+            rise = abs(rise[..., None] - green.lifts).min(axis=-1)
     else:
         rise = upper + effective_depth(green, lower)
     clear = ellipse_is_clear(rho**2 + rise**2, ellipse)
@@ -160,7 +196,8 @@ def ellipse_is_clear(squared_distances: Array, ellipse: Reals) -> Array:
 
 # These bound the memory. Each group of pairs builds a table of its own, so larger ones are faster.
 ROWS_AT_ONCE = 2**21
-PAIRS_AT_ONCE = 2**20  # of a point and a node; their tabulated kernels take up to 150 MB
+PAIRS_AT_ONCE = 2**20  # of a point and a node, in each case; their kernels take up to 150 MB
+CASE_ROWS_AT_ONCE = 2**15  # the rows of a single point, in each case
 CLOSING_PANELS = 32  # an allowance for the panels graded towards a point
 
 # Beyond this many loop radii, a double-precision distance would locate each element only to 1e-10
@@ -174,23 +211,32 @@ class _WireElements(NamedTuple):
     """The current elements at the nodes of the panels."""
 
     positions: Array  # [xyz, panel, node]
-    sources: Array  # J_x, J_y, J_z and ∇·J, times the weights, as [which, panel, node]
+    sources: Array  # J_x, J_y, J_z and ∇·J, times the weights, as [which, case, panel, node]
 
 
 def integrate_along_wire(
-    path: Path, current: Current, green: HalfSpaceGreen, points: Array
+    path: Path, currents: Sequence[Current], green: HalfSpaceGreen, points: Array
 ) -> Array:
-    """E and 4πb H as [6, point], at points[xyz, point]."""
+    """E and 4πb H as [6, case, point], at points[xyz, point], for the current of each case."""
     by_height = np.argsort(points[2], kind="stable")  # points at similar heights share cells
     rows_per_point = int(estimate_panel_count(path, green, points).max()) + CLOSING_PANELS
-    result = np.empty((6, by_height.size), complex)
-    for part in steps(blocks(by_height.size, rows_per_point, ROWS_AT_ONCE)):
-        chosen = by_height[part]
-        result[:, chosen] = _sum_over_panels(path, current, green, points[:, chosen])
+    result = np.empty((6, green.case_count, by_height.size), complex)
+    for cases in steps(blocks(green.case_count, rows_per_point, CASE_ROWS_AT_ONCE)):
+        current = CurrentStack(currents[cases])
+        own_green = green.select(cases)
+        # The points of a large map share nearly all their panels. Those of a long sweep are few and
+        # may share none, and a panel's weights take eight times the memory of a row.
+        count = own_green.case_count
+        width = rows_per_point * count * min(count, 8)
+        for part in steps(blocks(by_height.size, width, ROWS_AT_ONCE)):
+            chosen = by_height[part]
+            result[:, cases, chosen] = _sum_over_panels(path, current, own_green, points[:, chosen])
     return result
 
 
-def _sum_over_panels(path: Path, current: Current, green: HalfSpaceGreen, points: Array) -> Array:
+def _sum_over_panels(
+    path: Path, current: CurrentStack, green: HalfSpaceGreen, points: Array
+) -> Array:
     """`integrate_along_wire`, for as many points as can have their panels found at once."""
     rule = adaptive_panels(path, current, green, points)
     elements = _elements_of(path, rule)
@@ -198,29 +244,31 @@ def _sum_over_panels(path: Path, current: Current, green: HalfSpaceGreen, points
     # The rows of point i run from first_row[i] to first_row[i + 1]. Take whole points at a time.
     count = points.shape[1]
     first_row = np.searchsorted(rule.point_of_row, np.arange(count + 1))
-    group_of_point = first_row[:-1] * WIRE_ORDER // PAIRS_AT_ONCE
+    group_of_point = first_row[:-1] * WIRE_ORDER * green.case_count // PAIRS_AT_ONCE
     group_starts = 1 + np.flatnonzero(np.diff(group_of_point))
 
-    result = np.empty((6, count), complex)
+    result = np.empty((6, green.case_count, count), complex)
     for start, stop in steps(pairwise([0, *group_starts, count])):
         rows = slice(first_row[start], first_row[stop])
         row_points = points[:, rule.point_of_row[rows]]
         fields = _panel_fields(path, green, row_points, rule.panel_of_row[rows], elements)
-        result[:, start:stop] = np.add.reduceat(fields, first_row[start:stop] - rows.start, axis=1)
+        own_first_rows = first_row[start:stop] - rows.start
+        result[..., start:stop] = np.add.reduceat(fields, own_first_rows, axis=2)
     return result
 
 
 def _elements_of(path: Path, rule: WireQuadrature) -> _WireElements:
     """J ds = I t (ds/dφ) dφ and ∇·J ds = (dI/dφ) dφ at each node."""
     current_weights, divergence = rule.weights
-    jx, jy, jz = path.loop.tangents(rule.angles) * path.length_per_radian * current_weights
+    tangents = path.loop.tangents(rule.angles)[:, None]
+    jx, jy, jz = tangents * path.length_per_radian * current_weights
     return _WireElements(path.loop.points(rule.angles), np.array([jx, jy, jz, divergence]))
 
 
 def _panel_fields(
     path: Path, green: HalfSpaceGreen, points: Array, panels: Array, elements: _WireElements
 ) -> Array:
-    """E and 4πb H as [6, row], produced by each row's panel at points[xyz, row]."""
+    """E and 4πb H as [6, case, row], produced by each row's panel at points[xyz, row]."""
     if abs(points - path.start).max() > LONG_DOUBLE_DISTANCE * path.length_per_radian:
         points = points.astype(np.longdouble)
     dx, dy = points[:2, :, None] - elements.positions[:2, panels]
@@ -231,18 +279,19 @@ def _panel_fields(
     separation = Separation.from_offsets(dx, dy, z, source_z)
     if green.has_sommerfeld_part:
         anchor = _cell_anchors(path, green, points, separation)
-        table = tabulated_kernels(green, separation, anchor)
+        table, entry_of_case = tabulated_kernels(green, separation, anchor)
 
-    result = np.empty((6, panels.size), complex)
+    result = np.empty((6, green.case_count, panels.size), complex)
     ones = np.ones(WIRE_ORDER)  # a product with it sums a short axis faster than `sum` does
-    for part in blocks(panels.size, WIRE_ORDER, CACHE_BLOCK):
+    for part in blocks(panels.size, WIRE_ORDER * green.case_count, CACHE_BLOCK):
         kernels = closed_form_kernels(green, separation.rho[part], z[part], source_z[part])
         if green.has_sommerfeld_part:
-            totals = [kernels[i] + table[part, :, i] for i in range(green.kernel_count)]
+            tabulated = table[entry_of_case, part]
+            totals = [kernels[i] + tabulated[..., i] for i in range(green.kernel_count)]
             kernels = DyadicKernels(*totals)
-        sources = elements.sources[:, panels[part]]
+        sources = elements.sources[:, :, panels[part]]
         components = green.element_field(kernels, dx[part], dy[part], sources)
-        result[:, part] = [component @ ones for component in components]
+        result[..., part] = [np.tensordot(component, ones, 1) for component in components]
     return result
 
 

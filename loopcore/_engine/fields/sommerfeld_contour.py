@@ -13,6 +13,9 @@ a ray along which it decays exponentially, so the cost does not grow as the wire
 approach the surface. Close to ρ = 0, J is not split, and the height makes the integrand decay
 instead.
 
+Far from the loop, H⁽²⁾ goes through many cycles along the detour. Over uniform ground the rest of
+the integrand is smooth there, so Filon's rule integrates those cycles on a few long panels.
+
 One path serves a column of the table: the ρ from `number` to `number` + 1 widths. Here ρ is in
 units of the width, and x in units of its inverse. The path's vertices are rounded to a few values,
 so that many columns share panels, whose Bessel functions can then be cached.
@@ -26,9 +29,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import hankel1e, hankel2e, jv
 
-from ..._model.types import Array
+from ..._model.types import Array, Numbers
 from ..._numerics.interpolation import chebyshev_fit
-from ..._numerics.quadrature import MAX_PHASE, ORDER, unit_rule
+from ..._numerics.quadrature import MAX_PHASE, ORDER, filon, unit_rule
 from ..._numerics.rays import J0_RAY_DIRECTION
 from .green import HalfSpaceGreen
 from .spectral_green import CELL_DEGREE, EXTINCTION_NEPERS, surviving_wavenumbers, vertical_decay
@@ -44,6 +47,10 @@ GUIDED_POLE_MARGIN = 1.3
 # Bernstein ellipse (see `radiation_integral.py`) of 2.4 or more, so Gauss's rule is accurate to
 # rounding error.
 LENGTH_OVER_CLEARANCE = 1.4
+# Filon's rule interpolates the smooth factor, and so has half the degree of Gauss's. For the same
+# accuracy it needs an ellipse of 4.8, and a quarter of the phase.
+FILON_LENGTH_OVER_CLEARANCE = 0.7
+FILON_PHASE = MAX_PHASE / 4
 
 CELL_FIT = chebyshev_fit(CELL_DEGREE + 1, with_ends=False)
 NODE_FRACTIONS = (1 + CELL_FIT.nodes) / 2  # fractions of a column's width, or of a cell's side
@@ -96,11 +103,11 @@ class HankelContour:
     max_lower: float
 
     def panels(self) -> ContourPanels:
-        """The path, bisected until Gauss's rule integrates each panel to rounding error."""
+        """The path, bisected until each panel is integrated to rounding error."""
         accepted = []
         pending = self._legs()
         while True:
-            too_long = self._near_singularity(pending) | self._oscillates(pending)
+            too_long = ~self._is_resolved(pending)
             accepted.append(pending.select(~too_long))
             if not too_long.any():
                 break
@@ -166,8 +173,22 @@ class HankelContour:
         kinds, starts, stops = zip(*legs, strict=True)
         return ContourPanels(np.array(kinds), np.array(starts), np.array(stops))
 
-    def _near_singularity(self, panels: ContourPanels) -> Array:
-        """Which panels are too long for their distance from a branch point, a pole or x = 0."""
+    def _is_resolved(self, panels: ContourPanels) -> Array:
+        """Which panels are short enough for their rule."""
+        number = self.column.number
+        length = abs(panels.stop - panels.start)
+        clearance = self._clearance(panels)
+        smooth_phase = length + self._vertical_phase(panels)  # all but that of exp(±jx·number)
+        # Far along a ray the integrand is small, so fewer of its digits are needed.
+        nepers_lost = abs(panels.start.imag) * number
+        by_gauss = smooth_phase + length * number <= MAX_PHASE + nepers_lost
+        by_gauss &= length <= LENGTH_OVER_CLEARANCE * clearance
+        by_filon = smooth_phase <= FILON_PHASE
+        by_filon &= length <= FILON_LENGTH_OVER_CLEARANCE * clearance
+        return np.where(_takes_filon(panels.start, panels.stop, number), by_filon, by_gauss)
+
+    def _clearance(self, panels: ContourPanels) -> Array:
+        """The distance from the middle of each panel to a branch point, a pole or x = 0."""
         middle = (panels.start + panels.stop) / 2
         to_branch_point = abs(middle[:, None] - self._branch_points).min(axis=1, initial=np.inf)
         # The Hankel functions are singular at x = 0, but J is not, on the panel that starts there.
@@ -180,24 +201,30 @@ class HankelContour:
             highest_pole = max(self._last_singularity, self._first_singularity)
             pole = np.clip(middle.real, lowest_pole, highest_pole)
             clearance = np.minimum(clearance, 1.5 * abs(middle - pole))
-        return abs(panels.stop - panels.start) > LENGTH_OVER_CLEARANCE * clearance
+        return clearance
 
-    def _oscillates(self, panels: ContourPanels) -> Array:
-        """Across which panels the exponent of the integrand changes too much."""
-        width, number = self.column
-        phase = abs(panels.stop - panels.start) * (number + 1)  # of the Bessel function
-        crossings = [(self.green.k_upper, self.max_upper), (self.green.k_lower, self.max_lower)]
+    def _vertical_phase(self, panels: ContourPanels) -> Array:
+        """How much the exponent of exp(−u·upper − v·lower) changes across each panel."""
+        width = self.column.width
+        crossings = [(self.green.k_upper, self.max_upper + self.green.lifts)]
+        if self.green.transmitted:
+            crossings.append((self.green.k_lower, np.array(self.max_lower)))
+        by_case = np.zeros((panels.kind.size, self.green.case_count))
         for k, height in crossings:
-            u_start = vertical_decay(panels.start / width, k)
-            u_stop = vertical_decay(panels.stop / width, k)
+            u_start = vertical_decay(panels.start[:, None] / width, k)
+            u_stop = vertical_decay(panels.stop[:, None] / width, k)
             # u changes sign where a ray crosses the cut of a branch point that is not significant.
             change = np.minimum(abs(u_stop - u_start), abs(u_stop + u_start))
             # Heights beyond that at which the wave is extinct need not be resolved.
             decay = np.minimum(u_start.real, u_stop.real) + k.imag
-            phase += change * height / np.maximum(1, decay * height / EXTINCTION_NEPERS)
-        # Far along a ray the integrand is small, so fewer of its digits are needed.
-        nepers_lost = abs(panels.start.imag) * number
-        return phase > MAX_PHASE + nepers_lost
+            by_case += change * height / np.maximum(1, decay * height / EXTINCTION_NEPERS)
+        return by_case.max(axis=1)
+
+
+def _takes_filon(start: Numbers, stop: Numbers, number: int) -> Array:
+    """Whether a panel lies along the detour, and holds too many cycles for Gauss's rule."""
+    step = np.subtract(stop, start)
+    return (step.imag == 0) & (step.real * number > MAX_PHASE + 2 * DETOUR_NEPERS)
 
 
 # --------------------------------------------------------------------------------------------------
@@ -211,20 +238,29 @@ CACHED_PANELS = 2048  # of 11 kB each
 
 @lru_cache(maxsize=CACHED_PANELS)
 def cached_bessel(kind: BesselKind, start: complex, stop: complex, number: int) -> Array:
-    """Both orders on one panel, as [Gauss node, order, ρ], at the nodes of column `number`.
+    """Both orders times the weights of one panel, as [node, order, i], across column `number`.
 
-    The cache outlives a call of `field`, so that the frequencies of a sweep share it too.
+    The last axis holds the coefficients of a Chebyshev series in ρ. They depend on neither the
+    loop nor the media, so the cache outlives a call of `field`.
     """
-    step = (stop - start) / 2 * (1 + unit_rule(ORDER).nodes[:, None, None])
+    nodes, unit_weights = unit_rule(ORDER)
+    half = (stop - start) / 2
+    weights = half * unit_weights
+    step = half * (1 + nodes[:, None, None])
     x = start + step
     rho = number + NODE_FRACTIONS
     orders = np.array([[0], [1]])
-    derivative_factor = (-x / rho) ** orders
     if kind == BesselKind.J:
-        return derivative_factor * jv(orders, x * rho)
-
-    # The scaled Hankel functions omit the factor exp(±jxρ), whose phase may be millions of radians.
-    # Its large part, start·number, is a product of short binary numbers, with no rounding error.
-    scaled_hankel, j = (hankel1e, 1j) if kind == BesselKind.HALF_H1 else (hankel2e, -1j)
-    wave = np.exp(j * start * number) * np.exp(j * (start * NODE_FRACTIONS + step * rho))
-    return derivative_factor * scaled_hankel(orders, x * rho) * wave / 2
+        values = jv(orders, x * rho)
+    else:
+        # The scaled Hankel functions omit exp(±jxρ), whose phase may be millions of radians. Its
+        # large part, start·number, is a product of short binary numbers, with no rounding error.
+        scaled_hankel, j = (hankel1e, 1j) if kind == BesselKind.HALF_H1 else (hankel2e, -1j)
+        if _takes_filon(start, stop, number):
+            weights = filon(half.real, half.real, -number, ORDER)
+        else:
+            weights = weights * np.exp(j * step.ravel() * number)
+        wave = np.exp(j * start * number) * np.exp(j * x * NODE_FRACTIONS)
+        values = scaled_hankel(orders, x * rho) * wave / 2
+    weighted = weights[:, None, None] * (-x / rho) ** orders * values
+    return weighted @ CELL_FIT.to_series.T

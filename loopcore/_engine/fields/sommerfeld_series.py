@@ -36,7 +36,7 @@ class CellPolynomial(NamedTuple):
     """A polynomial for each kernel. Its complex coefficients are pairs of reals, for speed."""
 
     degree: int
-    coefficients: Array  # [monomial, real and imaginary part of each kernel in turn]
+    coefficients: Array  # [monomial, real and imaginary part of each kernel of each case]
 
     def evaluate(self, variables: Array) -> Array:
         """The kernels as [pair, kernel's real or imaginary part], at variables[variable, pair]."""
@@ -107,7 +107,9 @@ def _monomials(variables: Array, degree: int) -> Array:
 # Only the terms up to CELL_DEGREE are summed, a fifth of all. The cells of a column share B_i.
 
 
-CONTOUR_PANELS_AT_ONCE = 48  # which keeps each factor of the matrix product to a few megabytes
+# These count a panel once for each case, and keep each factor of the product to a few megabytes.
+CONTOUR_PANELS_AT_ONCE = 48
+PANELS_AT_FIXED_HEIGHTS = 256
 
 
 class CellHeights(NamedTuple):
@@ -131,61 +133,64 @@ class _TermBlock(NamedTuple):
 def sommerfeld_series(
     green: HalfSpaceGreen, column: TableColumn, cells: CellHeights, axes: tuple[int, ...]
 ) -> Array:
-    """The Chebyshev coefficients of the kernels along these `axes`, as [cell, term, kernel]."""
+    """The kernels' Chebyshev coefficients along these `axes`, as [cell, term, case, kernel]."""
     panels = _contour_for(green, column, cells).panels()
-    nodes, weights = unit_rule(ORDER)
+    nodes, _ = unit_rule(ORDER)
     orders = BESSEL_ORDERS[: green.kernel_count]
     # From the contour's units to those of b: 1/width for dx, and 1/width² for (1/ρ) d/dρ.
     unit_change = column.width ** (1 + 2 * orders[:, None])
     term_count = term_degrees(axes).shape[1]
-    series = np.zeros((len(cells.upper), term_count, orders.size), complex)
+    series = np.zeros((len(cells.upper), term_count, green.case_count, orders.size), complex)
+    fixed_heights = axes == (0,)
+    at_once = PANELS_AT_FIXED_HEIGHTS if fixed_heights else CONTOUR_PANELS_AT_ONCE
 
-    for part in steps(blocks(panels.kind.size, 1, CONTOUR_PANELS_AT_ONCE), share=0.8):
+    for part in steps(blocks(panels.kind.size, 1, at_once), share=0.8):
         some = panels.select(part)
         half = (some.stop - some.start)[:, None] / 2
-        x = (some.start[:, None] + half * (1 + nodes)).ravel()
+        x = (some.start[:, None] + half * (1 + nodes)).ravel() / column.width
+        bessel = [cached_bessel(*panel, column.number) for panel in zip(*some, strict=True)]
+        radial = np.concatenate(bessel).T.take(orders, axis=1) / unit_change  # [i, kernel, x]
 
-        spectral = spectral_kernels(green, x / column.width)
-        weighted = spectral.factors * ((half * weights).ravel() / unit_change)
-        bessel = np.array(
-            [cached_bessel(*panel, column.number) for panel in zip(*some, strict=True)]
-        )
-        bessel = _chebyshev_series(bessel.reshape(x.size, 2, -1).T)  # [i, order, x]
-        radial = bessel.take(orders, axis=1) * weighted
-        above = _decay_series(cells.upper, spectral.upper_decay)
-        below = _decay_series(cells.lower, spectral.lower_decay)
-        _add_products(series, axes, radial, above, below)
+        for cases in blocks(green.case_count, some.kind.size, at_once):
+            factors, u, v = spectral_kernels(green.select(cases), x)
+            if fixed_heights:  # there is one cell, and its terms are those in ρ alone
+                factors *= np.exp(-u * cells.upper - v * cells.lower)
+                series[0, :, cases] += (factors @ radial.transpose(1, 2, 0)).T
+            else:
+                above = _decay_series(cells.upper, u)
+                below = _decay_series(cells.lower, v)
+                integrand = factors.swapaxes(0, 1)[:, None] * radial
+                _add_products(series[:, :, cases], axes, integrand, above, below)
     return series
 
 
-def _chebyshev_series(samples: Array) -> Array:
-    """The coefficients in place of the samples, on the first axis. One sample is a constant."""
-    if len(samples) == 1:
-        return samples
-    columns = samples.reshape(len(samples), -1)
-    return product(CELL_FIT.to_series, columns).reshape(samples.shape)
-
-
 def _decay_series(heights: Array, rate: Array) -> Array:
-    """exp(−rate·height) across each cell, as [degree, cell, x]. Many cells share their heights."""
+    """exp(−rate·height) as [case, degree, cell, x]. Many cells share their heights."""
     # One node identifies a cell's range, since the nodes lie at irrational fractions of dyadic
     # cells.
     _, distinct, of_cell = np.unique(heights[:, 0], return_index=True, return_inverse=True)
-    samples = np.exp(np.multiply.outer(heights[distinct].T, -rate, order="C"))
-    return _chebyshev_series(samples).take(of_cell, axis=1)
+    samples = np.exp(-rate[:, None, None] * heights[distinct].T[..., None], order="C")
+    if heights.shape[1] > 1:  # otherwise the one sample is the constant term
+        columns = samples.reshape(len(rate), CELL_DEGREE + 1, -1)
+        samples = product(CELL_FIT.to_series, columns).reshape(samples.shape)
+    return samples.take(of_cell, axis=2)
 
 
 def _add_products(
     series: Array, axes: tuple[int, ...], radial: Array, above: Array, below: Array
 ) -> None:
-    """Add Σ radial[i, kernel, x] above[j, cell, x] below[k, cell, x] over x to each term."""
-    _, kernel_count, node_count = radial.shape
+    """Add Σ radial[i, kernel, x] above[j, cell, x] below[k, cell, x] over x to each term.
+
+    Each of the three factors has the cases on a further, first axis.
+    """
+    case_count, _, kernel_count, node_count = radial.shape
     for j, k, terms in _term_blocks(axes):
-        vertical = (above[j] * below[k]).reshape(-1, node_count)  # [(j, k)·cell, x]
         i_count = terms.shape[1]
-        sums = vertical @ radial[:i_count].reshape(-1, node_count).T
-        sums = sums.reshape(j.size, -1, i_count, kernel_count)  # [(j, k), cell, i, kernel]
-        series[:, terms] += sums.swapaxes(0, 1)
+        vertical = (above[:, j] * below[:, k]).reshape(case_count, -1, node_count)
+        horizontal = radial[:, :i_count].reshape(case_count, -1, node_count)
+        sums = vertical @ horizontal.swapaxes(1, 2)  # [case, (j, k)·cell, i·kernel]
+        sums = sums.reshape(case_count, j.size, -1, i_count, kernel_count)
+        series[:, terms] += sums.transpose(2, 1, 3, 0, 4)
 
 
 @cache

@@ -9,6 +9,9 @@ wavelength, and shorter than half its distance from the element. A cell gets its
 (`sommerfeld_series.py`) only if a pair lies in it. Cells with the same range of ρ form a column,
 which shares one contour.
 
+The cases share the cells and the contours. In a dense sweep of frequency, the table is built at a
+few frequencies, and its values are interpolated to the rest.
+
 Arrays are [row, node], or [row, 1] if all of a row's nodes agree. A row is one point with one panel
 of the wire, and a pair is identified by its flat index in [row, node].
 """
@@ -20,6 +23,7 @@ import numpy as np
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
+from ..._numerics.interpolation import along_frequency
 from .green import HalfSpaceGreen, Separation
 from .sommerfeld_contour import NODE_FRACTIONS, TableColumn
 from .sommerfeld_series import CellHeights, sommerfeld_series, truncated_polynomial
@@ -29,7 +33,10 @@ CELL_PHASE = 4.0  # the maximum phase across a cell (rad); see `spectral_green.C
 # This is relative to a kernel's largest coefficient. It is far below the stated accuracy of 1e-6,
 # since the sum along the wire cancels, as do a wave and its reflection.
 CELL_TOLERANCE = 1e-10
+# The same for the interpolation in frequency, relative to a kernel's largest value on a panel.
+FREQUENCY_TOLERANCE = 1e-11
 CELLS_AT_ONCE = 64  # their factors take up to 60 MB
+CASES_PER_CELL = 8  # the series of this many take about as much memory as one cell's factors
 MONOMIALS_AT_ONCE = 2**18  # 2 MB, which stay in the processor's cache
 
 
@@ -43,12 +50,50 @@ class _CellAxis(NamedTuple):
     only_value: Array | None  # of a height that all pairs share, which is then not interpolated
 
 
-def tabulated_kernels(green: HalfSpaceGreen, separation: Separation, anchor: Separation) -> Array:
-    """The Sommerfeld part of the kernels at each `separation`, as [row, node, kernel].
+def tabulated_kernels(
+    green: HalfSpaceGreen, separation: Separation, anchor: Separation
+) -> tuple[Array, Array]:
+    """The Sommerfeld part of the kernels as [entry, row, node, kernel], and each case's entry.
+
+    Cases that differ only in their current, as in a sweep of a load, have the same entry.
 
     Each pair takes the cell that holds its `anchor`. That is its own separation, except far from
     a small loop, where all the elements share one anchor, and so one polynomial.
     """
+    if green.case_count == 1:
+        return _table(green, separation, anchor), np.zeros(1, int)
+    omega, family, _, is_smooth = green.spectrum
+    # Complex numbers are sorted by their real parts first.
+    _, distinct, entry_of = np.unique(family + 1j * omega, return_index=True, return_inverse=True)
+    green = green.select(distinct)
+    shape = (-1, *separation.rho.shape, green.kernel_count)
+
+    def evaluate(cases: Array, omega: Array) -> Array:
+        return _table(green.select(cases, omega), separation, anchor).reshape(cases.size, -1)
+
+    def good_enough(samples: Array, _: Array, error: Array) -> bool:
+        scale = abs(samples).reshape(shape).max(axis=2, keepdims=True).min(axis=0)
+        return bool(np.all(abs(error).reshape(shape) <= FREQUENCY_TOLERANCE * scale))
+
+    phase = _longest_phase(green, separation)
+    tolerance = FREQUENCY_TOLERANCE * is_smooth
+    values = along_frequency(
+        evaluate, omega[distinct], family[distinct], phase, tolerance, good_enough
+    )
+    return values.reshape(shape), entry_of
+
+
+def _longest_phase(green: HalfSpaceGreen, separation: Separation) -> Array:
+    """Each case's greatest phase (rad) from an element to a point, to guess the samples needed."""
+    rho, upper, _ = (float(length.max()) for length in separation)
+    # A lateral wave is followed for 10 nepers. The phase of the depth is not in the kernels.
+    lateral_range = rho / np.maximum(1, rho * green.excess_attenuation / 10)
+    lateral = (green.wavenumbers.real * lateral_range).max(axis=0)
+    return lateral + green.k_upper.real * (upper + green.lifts)
+
+
+def _table(green: HalfSpaceGreen, separation: Separation, anchor: Separation) -> Array:
+    """The Sommerfeld part of the kernels as [case, row, node, kernel], with every case computed."""
     rows, nodes = separation.rho.shape
     axes = _locate_cells(green, separation, anchor)
     rho_axis, upper_axis, lower_axis = axes
@@ -65,11 +110,11 @@ def tabulated_kernels(green: HalfSpaceGreen, separation: Separation, anchor: Sep
         first_pairs = np.array([cell[:1] for cell in cells])
         return at(axis.size, first_pairs) * (at(axis.number, first_pairs) + NODE_FRACTIONS)
 
-    result = np.empty((rows * nodes, 2 * green.kernel_count))  # real and imaginary parts
+    result = np.empty((rows * nodes, 2 * green.case_count * green.kernel_count))  # Re and Im
 
     def fill(cell: Array, series: Array, tolerance: float) -> None:
         """Evaluate a cell's series for all its pairs."""
-        polynomial = truncated_polynomial(series, varying, tolerance)
+        polynomial = truncated_polynomial(series.reshape(len(series), -1), varying, tolerance)
         for part in blocks(cell.size, len(polynomial.coefficients), MONOMIALS_AT_ONCE):
             pairs = cell[part]
             variables = np.array([at(axes[index].local, pairs) for index in varying])
@@ -82,13 +127,13 @@ def tabulated_kernels(green: HalfSpaceGreen, separation: Separation, anchor: Sep
         )
         # Columns beyond number 5 are wavelengths away, where the cancellation is more complete.
         tolerance = CELL_TOLERANCE / max(1, column.number - 4)
-        for part in steps(blocks(len(cells), 1, CELLS_AT_ONCE)):
+        for part in steps(blocks(len(cells), green.case_count // CASES_PER_CELL, CELLS_AT_ONCE)):
             some = cells[part]
             sampled = CellHeights(heights(upper_axis, some), heights(lower_axis, some))
             series = sommerfeld_series(green, column, sampled, varying)
             for cell, own_series in zip(some, series, strict=True):
                 fill(cell, own_series, tolerance)
-    return result.view(complex).reshape(rows, nodes, -1)
+    return np.moveaxis(result.view(complex).reshape(rows, nodes, green.case_count, -1), 2, 0)
 
 
 def _locate_cells(
@@ -134,7 +179,7 @@ def _largest_cells(green: HalfSpaceGreen, separation: Separation) -> Separation:
         return 16 ** np.ceil(np.log2(height) / 4 + 0.5)
 
     skin_depth = 1 / abs(green.wavenumbers).max()
-    upper_limit = np.minimum(height_limit(upper), phase / abs(green.k_upper))
+    upper_limit = np.minimum(height_limit(upper), phase / abs(green.k_upper).max())
     lower_limit = height_limit(lower + skin_depth)
     return Separation(size, np.minimum(size, upper_limit), np.minimum(size, lower_limit))
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..._model.types import Array
 from ..._numerics.ground_reflection import admittances, root
-from .green import DyadicKernels, HalfSpaceGreen, Separation
+from .green import DyadicKernels, HalfSpaceGreen, Separation, as_column
 
 # 0 where B is J₀(xρ). 1 where the kernel multiplies the vector ρ, so that B is −(x/ρ) J₁(xρ).
 BESSEL_ORDERS = np.array(
@@ -28,21 +28,20 @@ BESSEL_ORDERS = np.array(
 class SpectralKernels(NamedTuple):
     """The parts of the integrand that do not depend on the separation."""
 
-    factors: Array  # F as [kernel, x]
-    upper_decay: Array  # u
-    lower_decay: Array  # v
+    factors: Array  # F as [kernel, case, x], including the decay across the case's lift
+    upper_decay: Array  # u as [case, x]
+    lower_decay: Array  # v as [case, x]
 
 
-def vertical_decay(x: Array, k: complex) -> Array:
+def vertical_decay(x: Array, k: Array) -> Array:
     """u = √(x² − k²): a plane wave varies as exp(−u·distance) away from its source's plane."""
     return np.asarray(root(x**2 - k**2))
 
 
 def spectral_kernels(green: HalfSpaceGreen, x: Array) -> SpectralKernels:
     """F, u and v at these complex x."""
-    p = green.p
-    u = vertical_decay(x, green.k_upper)
-    u_ground = vertical_decay(x, green.wavenumbers[1])
+    p = as_column(green.p)
+    u = vertical_decay(x, green.k_upper[:, None])
 
     # The surface admittances, times jkb, so that R = (u − y)/(u + y).
     if p.layers:
@@ -50,41 +49,52 @@ def spectral_kernels(green: HalfSpaceGreen, x: Array) -> SpectralKernels:
         y_te: Array = 1j * p.kb * surface.perpendicular
         y_tm: Array = 1j * p.kb * surface.parallel
     else:
+        u_ground = vertical_decay(x, green.wavenumbers[1, :, None])
         y_te = u_ground / p.mu
         y_tm = u_ground / p.epsilon
 
     # `te` and `tm` scale the downgoing wave's H_z and E_z, from which the other components follow.
+    # They include the weight x/u of Sommerfeld's identity,
+    #     exp(−jkR)/R = ∫ (x/u) exp(−u|z|) J₀(xρ) dx.
     # `d_dz` is the factor that ∂/∂z introduces; ε and μ are those at the point, relative to the
     # wire's medium.
+    weight = 2 * x
+    if green.lifts.any():
+        weight = weight * np.exp(-u * green.lifts[:, None])
     if green.transmitted:
         epsilon = p.epsilon
         mu = p.mu
         d_dz = u_ground
-        te = 2 * u / (u + y_te) / mu
-        tm = 2 * u / (u + y_tm) / epsilon
+        te = weight / (mu * (u + y_te))
+        tm = weight / (epsilon * (u + y_tm))
+        lower_decay = x**2 / (u_ground + 1j * green.k_lower[:, None])  # u_ground − jk, rearranged
     else:
         epsilon = np.array(1)
         mu = np.array(1)
         d_dz = -u
-        te = 2 * u / (u + y_te)  # R⊥ + 1
-        tm = -2 * y_tm / (u + y_tm)  # R∥ − 1
+        te = weight / (u + y_te)  # from R⊥ + 1
+        tm = -weight * y_tm / (u * (u + y_tm))  # from R∥ − 1
+        lower_decay = np.zeros_like(u)
 
-    x_squared = x**2
+    inverse_square = 1 / x**2
+    et_from_jt = -p.inductive * mu * te
+    ht_from_jt = d_dz * te
+    ez_from_div = p.capacitive * u * tm
     kernels = DyadicKernels(
-        et_from_jt=-p.inductive * mu * te,
-        ht_from_jt=d_dz * te,
-        ez_from_div=p.capacitive * u * tm,
+        et_from_jt=et_from_jt,
+        ht_from_jt=ht_from_jt,
+        ez_from_div=ez_from_div,
         hz_from_jt=te,
-        et_from_div=(p.capacitive * d_dz * u * tm - p.inductive * mu * te) / x_squared,
-        ht_from_div=(d_dz * te - epsilon * u * tm) / x_squared,
-        ez_from_jz=-p.inductive * tm,
-        et_from_jz=p.inductive * (mu * u * te - d_dz * tm) / x_squared,
-        ht_from_jz=-(d_dz * u * te + epsilon * p.kb**2 * tm) / x_squared,
+        et_from_div=(d_dz * ez_from_div + et_from_jt) * inverse_square,
+        ht_from_div=(ht_from_jt - epsilon * u * tm) * inverse_square,
     )
-    # Sommerfeld's identity: exp(−jkR)/R = ∫ (x/u) exp(−u|z|) J₀(xρ) dx.
-    factors = np.array(kernels[: green.kernel_count]) * (x / u)
-    lower_decay = x_squared / (u_ground + 1j * green.k_lower)  # u_ground − jk, with no subtraction
-    return SpectralKernels(factors, u, lower_decay)
+    if not green.level:
+        kernels = kernels._replace(
+            ez_from_jz=-p.inductive * tm,
+            et_from_jz=p.inductive * (mu * u * te - d_dz * tm) * inverse_square,
+            ht_from_jz=-(u * ht_from_jt + epsilon * p.kb**2 * tm) * inverse_square,
+        )
+    return SpectralKernels(np.array(kernels[: green.kernel_count]), u, lower_decay)
 
 
 # --------------------------------------------------------------------------------------------------
@@ -95,6 +105,8 @@ def spectral_kernels(green: HalfSpaceGreen, x: Array) -> SpectralKernels:
 # Each loses |Im k| nepers per unit length along the surface, and Re √(k² − k_other²) in crossing
 # the other medium. Contours, table cells and panels need to resolve only the waves that survive.
 # That keeps the cost low over a good conductor, whose |k| is very large.
+#
+# The cases share these, so each estimate is that of the most demanding case.
 
 
 # A wave is lost in rounding error after 36 nepers. Six more allow for a sum that cancels to 1/400.
@@ -109,19 +121,21 @@ _NO_HEIGHT = 1e-30  # replaces a height of zero in a divisor
 def spectral_cutoff(green: HalfSpaceGreen, upper: Array, lower: Array) -> Array:
     """The x beyond which plane waves are evanescent enough to vanish across these heights."""
 
-    def cutoff(k: complex, height: Array) -> Array:
+    def cutoff(k: Array, height: Array) -> Array:
         fatal_decay = EXTINCTION_NEPERS / np.maximum(height, _NO_HEIGHT) - k.imag
         return np.hypot(abs(k), fatal_decay)
 
+    cutoffs = cutoff(green.k_upper, upper[..., None] + green.lifts)
     if green.transmitted:
-        return np.minimum(cutoff(green.k_upper, upper), cutoff(green.k_lower, lower))
-    return cutoff(green.k_upper, upper)
+        cutoffs = np.minimum(cutoffs, cutoff(green.k_lower, lower[..., None]))
+    return cutoffs.max(axis=-1)
 
 
 def surviving_wavenumbers(green: HalfSpaceGreen, rho: float, upper: float, lower: float) -> Array:
     """The wavenumbers of the media whose waves are still significant after a distance `rho`."""
     # The field itself is weakened by the heights that it crosses, so that much more is allowed.
-    allowed = EXTINCTION_NEPERS - green.k_upper.imag * upper - green.k_lower.imag * lower
+    crossing = -green.k_upper.imag * (upper + green.lifts) - green.k_lower.imag * lower
+    allowed = EXTINCTION_NEPERS + crossing
     return green.wavenumbers[rho * green.excess_attenuation < allowed]
 
 
@@ -132,7 +146,7 @@ def effective_depth(green: HalfSpaceGreen, lower: Array) -> Array:
     only the first two radians of depth are counted.
     """
     if green.transmitted:
-        return np.minimum(lower, 2 / abs(green.k_lower))
+        return np.minimum(lower, 2 / abs(green.k_lower).max())
     return lower
 
 
@@ -143,15 +157,16 @@ def effective_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array
     CELL_DEGREE. So a wave that has lost N nepers counts as one whose wavenumber is smaller by the
     factor exp(−N/CELL_DEGREE).
     """
-    rho, upper, lower = separation
-    smallest = abs(green.wavenumbers).min()
+    rho, upper, lower = (length[..., None] for length in separation)  # the cases are the last axis
+    upper = upper + green.lifts
+    smallest = abs(green.wavenumbers).min(axis=0)
     # The whole field may be weak too, especially far along the surface, so the first few nepers are
     # not counted. Both numbers are empirical: with no margin, the field over soil is computed a
     # little faster but changes by up to 4e-7. The large loop in tests/fields/test_laws.py detects
     # this.
     margin = 7 + 1.5 * np.log1p(smallest * rho)
 
-    def discounted(medium: int, k_other: complex, crossed: Array, own: Array) -> Array:
+    def discounted(medium: int, k_other: Array, crossed: Array, own: Array) -> Array:
         """For the wave along one medium, which crosses a height in the other and in its `own`."""
         k = green.wavenumbers[medium]
         # Layers may guide waves with any x up to |k|. Beyond this x their decay dominates.
@@ -165,10 +180,10 @@ def effective_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array
 
     space_wave = discounted(0, green.k_lower, crossed=lower, own=upper)
     largest = np.maximum(smallest, space_wave)
-    for medium in range(1, green.wavenumbers.size):
+    for medium in range(1, len(green.wavenumbers)):
         lateral_wave = discounted(medium, green.k_upper, crossed=upper, own=lower)
         largest = np.maximum(largest, lateral_wave)
-    return largest
+    return largest.max(axis=-1)
 
 
 def total_wavenumber(green: HalfSpaceGreen, separation: Separation) -> Array:

@@ -1,11 +1,12 @@
 """`Solution.field`: the total field of the wires, on both sides of the surface, over a sweep.
 
-`field_over_sweep` is the entry point. It assigns the field points to the points of the sweep, and
+`field_over_sweep` is the entry point. It assigns the field points to the cases of the sweep, and
 checks them all against the limits before any field is computed.
 
-A `Site` holds the problem at one frequency. It converts metres to units of b, gives each side of
-the surface its Green's function, and adds up the wires' radiation integrals. A buried loop is
-mirrored in the surface, with the field points, so that the wire is always in the upper medium.
+A `Site` holds the cases that share their wires and their field points, such as a band of
+frequencies. It converts metres to units of b, gives each side of the surface its Green's function,
+and adds up the wires' radiation integrals. A buried loop is mirrored in the surface, with the field
+points, so that the wire is always in the upper medium.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,14 +23,16 @@ from ..._model.media import is_perfect
 from ..._model.messages import AccuracyWarning, warn
 from ..._model.points import Points
 from ..._model.progress import portion, steps
-from ..._model.sweep import BatchQuery, blocks
+from ..._model.records import map_arrays
+from ..._model.sweep import blocks
 from ..._model.types import Array, Numbers, Reals
 from ..._numerics.ground_reflection import Polarised
 from ...sources import WaveField, standing_wave, transmitted_wave
 from ..interface import Currents, Problem
-from .green import HalfSpaceGreen, Separation
+from .cases import Cases, split_sweep
+from .green import HalfSpaceGreen, Separation, Spectrum, as_column
 from .maps import field_of_wire
-from .radiation_integral import estimate_panel_count
+from .radiation_integral import estimate_panel_count, last_significant_mode
 from .spectral_green import effective_wavenumber
 from .wire_current import WIRE_ORDER, Current, Path
 
@@ -46,69 +49,82 @@ class FieldRegion(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
-    """Wires, their surroundings, and the field points."""
+    """Wires, their surroundings in each case, and the field points."""
 
-    p: Points  # one point of a sweep
-    paths: Sequence[Path]  # in units of b, and already mirrored if buried
+    p: Points
+    spectrum: Spectrum
+    paths: Sequence[Path]  # of the lowest case, in units of b, and already mirrored if buried
     places: Array  # [xyz, column], in metres
+
+    @property
+    def b(self) -> float:
+        """The unit of length, in metres."""
+        return self.p.b[0]
 
     @property
     def _mirror(self) -> Array:
         """The signs, as [xyz, 1], that take a vector to the wire's frame or back."""
-        z_sign = -1 if self.p.buried else 1
+        z_sign = -1 if self.p.buried[0] else 1
         return np.array([[1], [1], [z_sign]])
 
-    @cached_property
+    @property
     def points(self) -> Array:
         """The field points in the wire's frame, in units of b."""
-        return self.places * self._mirror / self.p.b
+        return self.places * self._mirror / self.b
+
+    @cached_property
+    def lifts(self) -> Array:
+        """How far each case's wires lie above the `paths`."""
+        height = self.p.from_wire().height
+        return height - height.min()
 
     def regions(self) -> Iterator[FieldRegion]:
         """Each wire with each side of the surface. Points that no field reaches are left out."""
         p = self.p.from_wire()
         in_ground = self.places[2] < 0  # z = 0 counts as air, even for a buried loop
-        far_side = (in_ground != self.p.buried) & p.reflects
-        nepers = p.ground_kb[0].imag * self.points[2]
+        far_side = (in_ground != self.p.buried[0]) & p.reflects[0]
+        nepers = p.ground_kb[0].imag.max() * self.points[2]
         # Under layers, `review` allows only the field points in a perfect conductor.
-        penetrated = ~p.perfect & (nepers < MAX_DEPTH_NEPERS) & (not p.layers)
+        penetrated = ~p.perfect[0] & (nepers < MAX_DEPTH_NEPERS) & (not p.layers)
         sides = {False: np.flatnonzero(~far_side), True: np.flatnonzero(far_side & penetrated)}
         for wire, path in enumerate(self.paths):
             for transmitted, columns in sides.items():
                 if columns.size:
-                    green = HalfSpaceGreen(p, transmitted=transmitted, level=path.is_level)
+                    green = HalfSpaceGreen(p, self.lifts, self.spectrum, transmitted, path.is_level)
                     yield FieldRegion(wire, green, columns)
 
-    def field(self, currents: Sequence[Current]) -> Array:
-        """E (V/m) and H (A/m) as [which, xyz, column], of one current on each wire."""
-        total = np.zeros((6, self.points.shape[1]), complex)
+    def field(self, currents: Sequence[Sequence[Current]]) -> Array:
+        """E (V/m) and H (A/m) as [which, xyz, case, column], of currents[wire][case]."""
+        total = np.zeros((6, self.lifts.size, self.places.shape[1]), complex)
         for wire, green, columns in steps(self.regions()):
             points = self.points[:, columns]
             field = field_of_wire(self.paths[wire], currents[wire], green, points)
-            depth_factor = np.exp(1j * green.k_lower * points[2])  # omitted from the kernels
-            total[:, columns] += field * depth_factor
+            field *= np.exp(1j * np.outer(green.k_lower, points[2]))  # omitted from the kernels
+            total[..., columns] += field
 
-        axial_mirror = self._mirror * self._mirror[2]  # H is an axial vector
-        total[:3] *= self._mirror
-        total[3:] *= axial_mirror / (4 * np.pi * self.p.b)
-        return total.reshape(2, 3, -1)
+        mirror = self._mirror[..., None]
+        total[:3] *= mirror
+        total[3:] *= mirror * mirror[2] / (4 * np.pi * self.b)  # H is an axial vector
+        return total.reshape(2, 3, *total.shape[1:])
 
     def plane_wave(self, source: PlaneWave) -> Array:
-        """E and H of a plane wave in the absence of the wires, in the same form."""
-        p = self.p
+        """E and H of each case's plane wave in the absence of the wires, in the same form."""
+        p = as_column(self.p)
+        source = map_arrays(source, lambda values: values.reshape(-1, 1))
         s = np.cos(source.theta)
         sine = np.sin(source.theta)
-        x, y, z = self.places / p.b
-        above = (z >= 0) | ~p.reflects
-        below = ~above & ~p.perfect & (not p.layers)
+        x, y, z = self.places / self.b
+        above = (z >= 0) | ~self.p.reflects[0]
+        below = ~above & ~self.p.perfect[0] & (not p.layers)
 
         # H follows from the formulas for E by duality.
         R = fresnel.R(abs(s), p)
         dual_R = Polarised(perpendicular=R.parallel, parallel=R.perpendicular)
-        waves = np.zeros((2, 3, z.size), complex)
-        waves[0][:, above] = standing_wave(p.kb, s, sine, z[above], R)
-        waves[1][:, above] = standing_wave(p.kb, s, sine, z[above], dual_R)
-        waves[0][:, below] = transmitted_wave(p.kb, s, sine, -z[below], p.epsilon, p.mu)
-        waves[1][:, below] = transmitted_wave(p.kb, s, sine, -z[below], p.mu, p.epsilon)
+        waves = np.zeros((2, 3, p.kb.size, z.size), complex)
+        waves[0][..., above] = standing_wave(p.kb, s, sine, z[above], R)
+        waves[1][..., above] = standing_wave(p.kb, s, sine, z[above], dual_R)
+        waves[0][..., below] = transmitted_wave(p.kb, s, sine, -z[below], p.epsilon, p.mu)
+        waves[1][..., below] = transmitted_wave(p.kb, s, sine, -z[below], p.mu, p.epsilon)
 
         cos_phi = np.cos(source.phi)
         sin_phi = np.sin(source.phi)
@@ -142,6 +158,9 @@ MAX_FIELD_PHASE_OVER_LAYERS = 1e6
 MAX_WIRE_PANELS = 1e5  # for one point, whose panels must all be in memory at once
 # A fraction of the wire's radius, so that rounding does not reject a point on its surface.
 ON_WIRE_SLACK = 1e-6
+# A few Fourier modes cost far less than a fit to the current at a gap. But the truncated series
+# ripples all along the wire, which then needs more panels for each point. This is the break-even.
+FEW_PLACES = 32
 _TOO_FAR_HINT = "the limit is {}; choose a nearer point, or use far_field"
 
 
@@ -150,6 +169,7 @@ class SiteReview(NamedTuple):
 
     work: float  # in quadrature nodes
     error: float  # the largest rounding error, as a fraction of the local field
+    last_mode: float  # of the current on a circle, beyond which the modes may be left out
 
 
 def review(site: Site) -> SiteReview:
@@ -160,15 +180,18 @@ def review(site: Site) -> SiteReview:
 
     work = 0.0
     error = 0.0
+    last_mode = 0.0 if site.places.shape[1] <= FEW_PLACES else np.inf
     for wire, green, columns in site.regions():
         path = site.paths[wire]
         points = site.points[:, columns]
         places = site.places[:, columns]
-        work += _wire_work(path, green, points, places)
+        work += green.case_count * _wire_work(path, green, points, places)
         if green.has_sommerfeld_part:
-            work += _contour_work(path, green, points, places)
+            work += green.case_count * _contour_work(path, green, points, places)
         error = max(error, _rounding_error(path, green, points).max())
-    return SiteReview(work, error)
+        if path.is_circle and last_mode < np.inf:
+            last_mode = max(last_mode, last_significant_mode(path, green, points))
+    return SiteReview(work, error, last_mode)
 
 
 def _require_of_places(holds: Array, places: Array, hint: str) -> None:
@@ -181,11 +204,11 @@ def _require_of_places(holds: Array, places: Array, hint: str) -> None:
 def _refuse_places_in_layers(site: Site) -> None:
     """Under the surface of layers, only a perfect conductor's field is known: it is zero."""
     p = site.p
-    if not (p.layers and p.reflects):
+    if not (p.layers and p.reflects[0]):
         return
     thicknesses = [layer.thickness * p.b for layer in p.layers]
-    top_depths = np.cumsum([0.0, *thicknesses])
-    perfect = [is_perfect(epsilon) for epsilon, _ in p.media]
+    top_depths = np.cumsum([0 * p.b, *thicknesses], axis=0).max(axis=1)
+    perfect = [is_perfect(epsilon[0]) for epsilon, _ in p.media]
     conductor_depth = top_depths[perfect].min(initial=np.inf)
     z = site.places[2]
     hint = "the field inside or under layers is not computed; give z ≥ 0, or one uniform Ground"
@@ -197,8 +220,9 @@ def _refuse_places_too_far_or_near(site: Site, path: Path) -> None:
     hint = _TOO_FAR_HINT.format(f"{MAX_FIELD_DISTANCE:g} loop radii")
     _require_of_places(offset <= MAX_FIELD_DISTANCE * path.length_per_radian, site.places, hint)
 
-    outside = path.distance(site.points) >= path.outer_radius * (1 - ON_WIRE_SLACK)
-    metres = path.outer_radius * site.p.b
+    distance = path.distance(site.points, site.lifts).min(axis=0)
+    outside = distance >= path.outer_radius * (1 - ON_WIRE_SLACK)
+    metres = path.outer_radius * site.b
     hint = f"inside the wire or its insulation; keep {metres:g} m from its axis"
     _require_of_places(outside, site.places, hint)
 
@@ -215,8 +239,9 @@ def _contour_work(path: Path, green: HalfSpaceGreen, points: Array, places: Arra
     """About how many nodes on contours the points need. Too long a contour is refused."""
     separation = Separation.between(points, path.start)
     wavenumber = effective_wavenumber(green, separation)
-    vertical_phase = abs(green.k_upper) * separation.upper + abs(green.k_lower) * separation.lower
-    phase = wavenumber * separation.rho + vertical_phase
+    upper_phase = abs(green.k_upper) * (separation.upper[:, None] + green.lifts)
+    lower_phase = abs(green.k_lower) * separation.lower[:, None]
+    phase = wavenumber * separation.rho + (upper_phase + lower_phase).max(axis=1)
     limit = MAX_FIELD_PHASE_OVER_LAYERS if green.p.layers else MAX_FIELD_PHASE
     _require_of_places(phase <= limit, places, _TOO_FAR_HINT.format(f"k·distance = {limit:g}"))
 
@@ -229,14 +254,14 @@ def _contour_work(path: Path, green: HalfSpaceGreen, points: Array, places: Arra
 
 
 def _rounding_error(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
-    """The relative rounding error of the field at each point.
+    """The relative rounding error of the field, as [case, point].
 
     The form of each term is that of a cancellation, and its factor is fitted to trials. They decide
     only when a warning is given. To fit one again, compare with tests/support/dipole_chain.py.
     """
-    distance = path.distance(points)
+    distance = path.distance(points, green.lifts)
     radius = path.length_per_radian
-    k = abs(green.wavenumbers).min()
+    k = abs(green.wavenumbers).min(axis=0)[:, None]
     # The fields of a small loop's elements cancel, to radius/distance near the loop and k·radius
     # far from it.
     from_elements = 3e-16 * np.minimum(distance, 1 / k) / radius
@@ -248,42 +273,35 @@ def _rounding_error(path: Path, green: HalfSpaceGreen, points: Array) -> Array:
 
     # At grazing incidence a wave cancels its reflection.
     rho, upper, lower = Separation.between(points, path.start)
-    grazing = np.minimum(abs(green.k_upper) * rho, rho / (upper + lower))
+    heights = upper + lower + green.lifts[:, None]
+    grazing = np.minimum(abs(green.k_upper[:, None]) * rho, rho / heights)
     error += 1e-13 * grazing + from_elements * np.minimum(grazing, k * rho) / 10
     # If both media are lossy, the field decays with distance but the integrand does not.
-    nepers = -green.wavenumbers.imag.max() * np.minimum(rho, distance)
+    nepers = -green.wavenumbers.imag.max(axis=0)[:, None] * np.minimum(rho, distance)
     error += 1e-12 * np.exp(np.minimum(nepers, 28))  # by 28 nepers, the whole field is lost
     return error
 
 
 # --------------------------------------------------------------------------------------------------
-# The loop over the points of a sweep.
+# The loop over the sites of a sweep.
 
 
-MAX_FIELD_SWEEP = 10**5  # each point of a sweep needs tables of its own
+MAX_FIELD_SWEEP = 10**5  # cases that cannot share work take about 10 ms each
 MAX_FIELD_WORK = 2e10  # pairs of a field point and a node on a wire: hours of work
 PLACES_AT_ONCE = 2**17  # which keeps a call within about 400 MB
 FIELD_ACCURACY = 1e-6  # as stated in docs/fields.md
 TOO_LONG = "that would take hours; request fewer at a time"
 
 
-class _BatchPlaces:
-    """The field points that are requested of one solved batch."""
-
-    def __init__(self, rows: Array, currents: Currents, query: BatchQuery) -> None:
-        self.rows = rows
-        self.currents = currents
-        self.query = query
-        # By broadcasting, every point of the batch has the same number of field points.
-        self.by_point = np.argsort(query.rows, kind="stable").reshape(rows.size, -1)
-
-    def sites(self, point: int) -> Iterator[tuple[Array, Site]]:
-        """One sweep point's flat indices in the result and their site, in bounded blocks."""
-        own = self.by_point[point]
-        for part in steps(blocks(own.size, 1, PLACES_AT_ONCE)):
-            xyz = np.array([axis[own[part]] for axis in self.query.values])
-            site = Site(self.currents.points[point], self.currents.paths(point), xyz)
-            yield self.query.places[own[part]], site
+def _sites(cases: Cases) -> Iterator[tuple[Array, Array, Site]]:
+    """The sites of some cases, each after its members and its [case, column] in the flat result."""
+    for members in steps(cases.groups):
+        p = cases.p[members]
+        spectrum = cases.spectrum(members)
+        paths = cases.paths(members[p.from_wire().height.argmin()])
+        for part in steps(blocks(cases.places.shape[2], 1, PLACES_AT_ONCE)):
+            places = cases.places[:, members[0], part]
+            yield members, cases.targets[members, part], Site(p, spectrum, paths, places)
 
 
 def field_over_sweep(
@@ -293,33 +311,37 @@ def field_over_sweep(
     sweep = problem.sweep
     require(sweep.size <= MAX_FIELD_SWEEP, "points in the sweep", sweep.size, TOO_LONG)
     layout, queries = sweep.spread(problem.batches, x=x, y=y, z=z)
-    batches = list(map(_BatchPlaces, problem.batches, solved, queries))
-    _review_all(batches, layout.size)
+    parts = split_sweep(problem, solved, list(queries))
+    last_modes = _review_all(parts, layout.size)
 
     result = np.empty((2, 3, layout.size), complex)
-    for batch in steps(batches):
+    for cases, last_mode in zip(steps(parts), last_modes, strict=True):
         with portion(0.1):
-            filaments = batch.currents.filaments()
-        for point in steps(range(batch.rows.size)):
-            source = sweep.take_one(batch.rows[point], problem.source)
-            for places, site in batch.sites(point):
-                result[..., places] = site.field([loop[point] for loop in filaments])
-                if isinstance(source, PlaneWave):
-                    result[..., places] += site.plane_wave(source)
+            filaments = cases.filaments(last_mode)
+        for members, targets, site in _sites(cases):
+            field = site.field([[wire[case] for case in members] for wire in filaments])
+            if isinstance(problem.source, PlaneWave):
+                field += site.plane_wave(sweep.take(cases.rows[members], problem.source))
+            result[..., targets] = field
     return result.reshape(2, 3, *layout.shape)
 
 
-def _review_all(batches: Sequence[_BatchPlaces], count: int) -> None:
-    """Reject any of the `count` field points beyond a limit, and warn of large rounding errors."""
+def _review_all(parts: Sequence[Cases], count: int) -> list[float]:
+    """Reject any of the `count` field points beyond a limit, and warn of large rounding errors.
+
+    Returns the last mode that each of the `parts` needs.
+    """
     total_work = 0.0
     worst_error = 0.0
-    points = [(batch, point) for batch in batches for point in range(batch.rows.size)]
-    for batch, point in steps(points, share=0.03):
-        for _, site in batch.sites(point):
-            work, error = review(site)
+    last_modes = [0.0] * len(parts)
+    for index, cases in steps(enumerate(parts), share=0.03):
+        for _, _, site in _sites(cases):
+            work, error, last_mode = review(site)
             total_work += work
             worst_error = max(worst_error, error)
+            last_modes[index] = max(last_modes[index], last_mode)
             require(total_work <= MAX_FIELD_WORK, "field points", count, TOO_LONG)
     if worst_error > FIELD_ACCURACY:
         where = "far from the loop, where the field is a small remainder"
         warn(f"{where}, its relative error may be {worst_error:.0e} or more", AccuracyWarning)
+    return last_modes

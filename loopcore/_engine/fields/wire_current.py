@@ -4,22 +4,22 @@ A `Path` has the geometry, from the loop's own `points` and `tangents`, in units
 gives the quadrature weights along it. Both solvers supply their results in this form.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebder, chebval
+from numpy.polynomial.chebyshev import chebder, chebvander
 from numpy.polynomial.legendre import legvander
 
 from ..._model.shapes import AnyLoop
-from ..._model.sweep import blocks
+from ..._model.sweep import blocks, one_row_if_equal
 from ..._model.types import Array
 from ..._model.wire import outer_radius
 from ..._numerics.interpolation import chebyshev_fit
-from ..._numerics.quadrature import filon, legendre_projection, unit_rule
+from ..._numerics.quadrature import filon, legendre_projection, product, unit_rule
 
 
 @dataclass(frozen=True)
@@ -74,18 +74,30 @@ class Path:
         """The point at φ = 0, as [xyz, 1]."""
         return self.vertices[:, :1]
 
-    def distance(self, points: Array) -> Array:
-        """The distance from each of points[xyz, point] to the nearest part of the axis."""
-        if self.is_circle:
-            return self._distance_to_circle(points)
-        return self._distance_to_polygon(points)
+    @property
+    def centre(self) -> Array:
+        """The mean of the vertices, which is the centre of a circle, as [xyz, 1]."""
+        return self.vertices[:, :-1].mean(axis=1, keepdims=True)
+
+    def distance(self, points: Array, lifts: Array) -> Array:
+        """The distance from points[xyz, point] to the axis, raised by each lift, as [lift, point].
+
+        Equal lifts give a single row.
+        """
+        lifts = one_row_if_equal(lifts)
+        lowered = np.tile(points, lifts.size)
+        lowered[2] -= np.repeat(lifts, points.shape[1])
+        to_axis = self._distance_to_circle if self.is_circle else self._distance_to_polygon
+        return to_axis(lowered).reshape(lifts.size, -1)
+
+    @cached_property
+    def _circle_frame(self) -> Array:
+        """Two tangents a quarter of a turn apart, which span the circle's plane, and its normal."""
+        first, second = self.loop.tangents(self.edges[:2]).T
+        return np.array([first, second, np.cross(first, second)])
 
     def _distance_to_circle(self, points: Array) -> Array:
-        centre = self.vertices[:, [0, 2]].mean(axis=1, keepdims=True)
-        # Two tangents a quarter of a turn apart span the circle's plane.
-        first, second = self.loop.tangents(self.edges[:2]).T
-        frame = np.array([first, second, np.cross(first, second)])
-        u, v, out_of_plane = frame @ (points - centre)
+        u, v, out_of_plane = self._circle_frame @ (points - self.centre)
         return np.hypot(np.hypot(u, v) - self.length_per_radian, out_of_plane)
 
     def _distance_to_polygon(self, points: Array) -> Array:
@@ -124,6 +136,7 @@ GAP_REFINEMENT = 100
 
 # The points include both ends, so that the fit is continuous and no charge accumulates at a joint.
 _PIECE_FIT = chebyshev_fit(WIRE_ORDER + 1, with_ends=True)
+_DERIVATIVE = chebder(np.eye(WIRE_ORDER + 1))  # takes a piece's series to that of its derivative
 
 # From φ (rad) to amperes as [point of the sweep, angle].
 CurrentSampler: TypeAlias = Callable[[Array], Array]
@@ -133,10 +146,10 @@ class Pieces(NamedTuple):
     """A piecewise Chebyshev series in φ."""
 
     edges: Array  # of the pieces, in radians
-    series: Array  # [degree, piece]
+    series: Array  # [degree, piece], or [degree, piece, case] for `legendre_moments`
 
     def legendre_moments(self, centre: Array, half: Array) -> Array:
-        """∫ P_k·I dφ and ∫ P_k·(dI/dφ) dφ as [which, panel, k], over the panels centre ± half."""
+        """∫ P_k·I dφ and ∫ P_k·(dI/dφ) dφ as [which, case, panel, k], over centre ± half."""
         # Cut φ into intervals that each lie in one panel and in one piece.
         cuts = np.unique(np.concatenate([centre - half, centre + half, self.edges]))
         middle = (cuts[1:] + cuts[:-1]) / 2
@@ -153,16 +166,16 @@ class Pieces(NamedTuple):
         piece_length = np.diff(self.edges)[piece]
         along_piece = 2 * (middle - self.edges[piece] + offsets) / piece_length - 1
         along_panel = (middle - centre[panel] + offsets) / half[panel]
-        series = self.series[:, piece]
-        current = chebval(along_piece, series, tensor=False)
-        derivative = chebval(along_piece, chebder(series) * 2 / piece_length, tensor=False)
-        weighted = np.array([current, derivative]) * np.outer(weights, half_interval)
-        legendre = legvander(along_panel, WIRE_ORDER - 1)  # [node, interval, k]
-        by_interval = weighted.transpose(2, 0, 1) @ legendre.swapaxes(0, 1)  # [interval, which, k]
+        chebyshev = chebvander(along_piece.T, WIRE_ORDER)  # [interval, node, degree]
+        legendre = legvander(along_panel.T, WIRE_ORDER - 1).swapaxes(1, 2)  # [interval, k, node]
+        of_current = legendre * np.outer(half_interval, weights)[:, None] @ chebyshev
+        of_derivative = of_current[..., :-1] @ _DERIVATIVE * (2 / piece_length[:, None, None])
+        to_moments = np.hstack([of_current, of_derivative])  # [interval, which·k, degree]
+        by_interval = product(to_moments, self.series.swapaxes(0, 1)[piece])
 
-        moments = np.zeros((centre.size, 2, WIRE_ORDER), complex)
-        np.add.at(moments, panel, by_interval)
-        return moments.swapaxes(0, 1)
+        first_intervals = np.searchsorted(panel, np.arange(centre.size))
+        moments = np.add.reduceat(by_interval, first_intervals)
+        return moments.reshape(centre.size, 2, WIRE_ORDER, -1).transpose(1, 3, 0, 2)
 
 
 @dataclass(frozen=True)
@@ -172,22 +185,45 @@ class Current:
     modes: Array  # I_n for n = −last … last
     parts: list[tuple[complex, Pieces, float]]  # size, pieces and angle (rad)
 
-    def weights(self, centre: Array, half: Array) -> Array:
-        """The w_i of I and of dI/dφ as [which, panel, node], for sorted panels centre ± half."""
-        total = np.zeros((2, centre.size, WIRE_ORDER), complex)
-        for size, pieces, angle in self.parts:
-            moments = pieces.legendre_moments(centre - angle, half)
-            total += size * moments @ legendre_projection(WIRE_ORDER)
 
-        n = np.arange(self.modes.size) - self.modes.size // 2
+class CurrentStack:
+    """The `Current` of each case on one wire, as arrays in which the cases share their work."""
+
+    def __init__(self, currents: Sequence[Current]) -> None:
+        last = max(current.modes.size for current in currents) // 2
+        self._modes = np.zeros((len(currents), 2 * last + 1), complex)
+        # Parts are alike if they have the same pieces at the same angle.
+        alike: dict[tuple[bytes, float], dict[int, Array]] = {}
+        for case, current in enumerate(currents):
+            own_last = current.modes.size // 2
+            self._modes[case, last - own_last : last + own_last + 1] = current.modes
+            for size, pieces, angle in current.parts:
+                by_case = alike.setdefault((pieces.edges.tobytes(), angle), {})
+                by_case[case] = by_case.get(case, 0) + size * pieces.series
+        self._parts = [
+            (list(by_case), Pieces(np.frombuffer(edges), np.dstack([*by_case.values()])), angle)
+            for (edges, angle), by_case in alike.items()
+        ]
+
+    def weights(self, centre: Array, half: Array) -> Array:
+        """The w_i of I and dI/dφ as [which, case, panel, node], for sorted panels centre ± half."""
+        case_count, mode_count = self._modes.shape
+        moments = np.zeros((2, case_count, centre.size, WIRE_ORDER), complex)
+        for cases, pieces, angle in self._parts:
+            moments[:, cases] += pieces.legendre_moments(centre - angle, half)
+        projected = moments.reshape(-1, WIRE_ORDER) @ legendre_projection(WIRE_ORDER)
+        total = projected.reshape(moments.shape)
+
+        n = np.arange(mode_count) - mode_count // 2
         for own_half in np.unique(half):  # panels of one length share Filon's weights
             panels = np.flatnonzero(half == own_half)
             # A mode takes a value for each panel here, and a few for each node inside `filon`.
-            for part in blocks(n.size, max(panels.size, 4 * WIRE_ORDER)):
-                current = self.modes[part] * np.exp(1j * np.outer(centre[panels], n[part]))
+            for part in blocks(n.size, max(case_count * panels.size, 4 * WIRE_ORDER)):
+                shifts = np.exp(1j * np.outer(centre[panels], n[part]))
+                current = self._modes[:, None, part] * shifts
                 derivative = 1j * n[part] * current
                 filon_weights = filon(0, own_half, n[part], WIRE_ORDER)  # [mode, node]
-                total[:, panels] += np.array([current, derivative]) @ filon_weights
+                total[:, :, panels] += np.tensordot([current, derivative], filon_weights, 1)
         return total
 
 
@@ -243,16 +279,16 @@ def fit_gap(current: CurrentSampler, width: float, wire: float) -> list[Pieces]:
     # exact.
     across_null = np.pi + min(0.1, to_opposite / 4) * np.array([-1, 1])
     half_turns = fit_current(current, np.concatenate([[0], graded, across_null]))
-    return [_two_turns(half_turn, across_null[0]) for half_turn in half_turns]
+    return _two_turns(half_turns, across_null[0])
 
 
-def _two_turns(half_turn: Pieces, mirrored_up_to: float) -> Pieces:
-    """A fit from 0 to just past π, continued to 2π by its mirror image, and repeated from −2π."""
-    count = np.searchsorted(half_turn.edges, mirrored_up_to)
+def _two_turns(half_turns: list[Pieces], mirrored_up_to: float) -> list[Pieces]:
+    """Fits from 0 to just past π, continued to 2π by their mirror images, and repeated from −2π."""
+    edges = half_turns[0].edges
+    series = np.array([half_turn.series for half_turn in half_turns])  # [point, degree, piece]
+    count = np.searchsorted(edges, mirrored_up_to)
     parity = (-1) ** np.arange(WIRE_ORDER + 1)[:, None]  # T_k(−t) = (−1)^k T_k(t)
-    mirrored_edges = 2 * np.pi - half_turn.edges[:count][::-1]
-    mirrored_series = half_turn.series[:, :count][:, ::-1] * parity
-    edges = np.append(half_turn.edges, mirrored_edges)
-    series = np.hstack([half_turn.series, mirrored_series])
-    negative_edges = -edges[1:][::-1]
-    return Pieces(np.append(negative_edges, edges), np.hstack([series, series]))
+    mirrored_series = series[..., :count][..., ::-1] * parity
+    one_turn = np.append(edges, 2 * np.pi - edges[:count][::-1])
+    two_turns = np.append(-one_turn[1:][::-1], one_turn)
+    return [Pieces(two_turns, own) for own in np.dstack([series, mirrored_series] * 2)]

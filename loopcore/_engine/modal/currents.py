@@ -142,7 +142,12 @@ class LevelCurrents(Currents):
         )
         return [Path.along(in_units_of_b)]
 
-    def filaments(self) -> list[list[Current]]:
+    def filaments(self, last: float) -> list[list[Current]]:
+        if not self.angles.size:
+            last = min(last, self._last_distributed)
+        if last < self.rule.whole.size:
+            return [[Current(modes, []) for modes in self.coefficients(int(last))]]
+
         modes = self.distributed.copy()
         modes[:, self._last_distributed] = self.circuit.uniform[:, 0]
         voltages = self.circuit.voltages

@@ -60,8 +60,8 @@ class LoopCurrent(Protocol):
     def varying(self, phi: Array, rows: Array | slice = slice(None)) -> Array:
         """I(φ) minus the uniform current (A), as [row, angle], for angles phi[row or 1, angle]."""
 
-    def filament(self) -> list[Current]:
-        """The whole current at each frequency, as `field` needs it."""
+    def filament(self, last: float) -> list[Current]:
+        """The current at each frequency, as `Currents.filaments` gives it."""
 
     def heat(self) -> Array:
         """Watts in the wire and in its insulation, as [which, frequency]."""

@@ -283,8 +283,8 @@ class FourierCurrent:
     def varying(self, phi: Array, rows: Array | slice = slice(None)) -> Array:
         return self.level.varying(phi, rows)
 
-    def filament(self) -> list[Current]:
-        return self.level.filaments()[0]
+    def filament(self, last: float) -> list[Current]:
+        return self.level.filaments(last)[0]
 
     def _dissipation(self, impedance: Numbers) -> Array:
         """Watts in an impedance[frequency, mode] in ohm/m: by Parseval's theorem, modes add."""

@@ -73,8 +73,8 @@ class MomentCurrents(Currents):
     def paths(self, row: int) -> list[Path]:
         return [Path.along(basis.loop) for basis in self.bases]
 
-    def filaments(self) -> list[list[Current]]:
-        return [loop.filament() for loop in steps(self.loops)]
+    def filaments(self, last: float) -> list[list[Current]]:
+        return [loop.filament(last) for loop in steps(self.loops)]
 
     def powers(self) -> Array:
         wire, insulation = np.sum([loop.heat() for loop in self.loops], axis=0)

@@ -287,7 +287,7 @@ class PanelCurrent:
         own = coefficients[np.arange(len(phi))[:, None, None], functions]
         return dot(own, values.data.reshape(functions.shape))
 
-    def filament(self) -> list[Current]:
+    def filament(self, last: float) -> list[Current]:
         panels = self.panels
         edge_angles = panels.edges * panels.radians_per_metre
         fitted = fit_current(lambda phi: self.varying(phi[None]), edge_angles)
