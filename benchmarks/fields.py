@@ -1,8 +1,11 @@
-"""Field maps of 200 × 200 points, in the air and the soil."""
+"""Fields: at one point over many frequencies, and as maps of 200 × 200 points."""
+
+from functools import partial
 
 import numpy as np
+import peers
 from support.paper_loop import EARTH, LOOP, B, F
-from timing import report_job
+from timing import report, report_job, seconds
 
 import loopcore as lc
 from loopcore._engine.fields.sommerfeld_contour import cached_bessel
@@ -28,11 +31,41 @@ MAPS = {
 }
 
 
+def field(loop, ground, frequency, source, points):
+    """The solution, and its E and H."""
+    cached_bessel.cache_clear()  # or a repeat would reuse the last run's Bessel functions
+    solution = lc.solve(loop, ground, frequency, source)
+    return solution, *solution.field(*points)
+
+
+def sounding():
+    """H outside a uniformly driven survey loop, taking turns with empymod."""
+    loop = lc.Loop(50, 0.002, 0.5)
+    layers = [(10, lc.Ground(0.01, 10)), (20, lc.Ground(0.1, 20))]
+    ground = lc.Layers(layers, lc.Ground(1e-3, 5))
+    frequency = np.geomspace(1, 1e5, 11)
+    point = 80, 0, 0.5
+
+    def ours():
+        solution, _, h = field(loop, ground, frequency, np.ones_like, point)
+        return h[2] / solution.current(0)
+
+    def theirs():
+        return peers.empymod_h_z(loop, ground, frequency, point)
+
+    difference = abs(theirs() / ours() - 1).max()
+    assert difference < 1e-4, f"empymod solved another problem: H differs by {difference:.1e}"
+    own, other = np.median([(seconds(ours, 5), seconds(theirs, 5)) for _ in range(9)], axis=0)
+    measured = f"{other / own:.2g}× ({1e3 * own:.1f} ms against {1e3 * other:.1f} ms)"
+    name = "H at one point, b = 50 m, three layers, 11 frequencies"
+    report(f"{name}, against {peers.version('empymod')}", measured)
+
+
 def run():
+    sounding()
+    band = np.linspace(5e6, 13e6, 201)
+    for name, loop in [("Paper's loop", LOOP), ("Vertical square", SQUARE)]:
+        work = partial(field, loop, EARTH, band, lc.Gap(), (10, 3, 2))
+        report_job(f"{name}, one point, 201 frequencies", work, repeats=9)
     for name, (loop, frequency, points) in MAPS.items():
-
-        def work(loop=loop, frequency=frequency, points=points):
-            cached_bessel.cache_clear()  # or a repeat would reuse the last run's Bessel functions
-            return lc.solve(loop, EARTH, frequency, lc.Gap()).field(*points)
-
-        report_job(name, work)
+        report_job(name, partial(field, loop, EARTH, frequency, lc.Gap(), points))

@@ -169,6 +169,12 @@ def _disc(radius, order):
     return radius * (1 + x) / 2, np.pi * radius**2 * (1 + x) / 2 * weights
 
 
+def _dipole_ring(loop, count):
+    """x, y, z (m), azimuth and dip (degrees) of evenly spaced dipoles along a circle."""
+    b, phi = loop.radius, (np.arange(count) + 0.5) * 2 * np.pi / count
+    return [b * np.cos(phi), b * np.sin(phi), -loop.height + 0 * phi, np.degrees(phi) + 90, 0 * phi]
+
+
 def empymod_secondary(loop, ground, frequency, hankel_filter="key_401_2009", order=8):
     """Z_sec (ohm) of a uniform current: jω times the flux of empymod's reflected field.
 
@@ -177,11 +183,9 @@ def empymod_secondary(loop, ground, frequency, hankel_filter="key_401_2009", ord
     import empymod
 
     b, z, count = loop.radius, -loop.height, 4 * order
-    phi = (np.arange(count) + 0.5) * 2 * np.pi / count
-    ring = [b * np.cos(phi), b * np.sin(phi), z + 0 * phi, np.degrees(phi) + 90, 0 * phi]
     r, areas = _disc(b, order)
     h_z = empymod.bipole(
-        ring,
+        _dipole_ring(loop, count),
         [r, 0 * r, z, 0, 90],
         freqtime=frequency,
         mrec=True,
@@ -240,6 +244,24 @@ def empymod_field(loop, ground, frequency, point):
         for ab in (16, 26, 36, 46, 56, 66)
     ]
     return -2j * np.pi * frequency * lc.MU_0 * flip * (np.array(fields) @ weights).reshape(2, 3)
+
+
+def empymod_h_z(loop, ground, frequency, point, count=32):
+    """H_z (A/m) at each frequency, of 1 A in a ring of `count` electric dipoles.
+
+    It uses empymod's default Hankel filter, which is faster than the one for the tables.
+    """
+    import empymod
+
+    x, y, z = point
+    h_z = empymod.bipole(
+        _dipole_ring(loop, count),
+        [x, -y, -z, 0, 90],
+        freqtime=frequency,
+        mrec=True,
+        **_empymod_model(ground, "key_201_2009"),
+    )
+    return np.asarray(h_z).sum(axis=-1) * loop.perimeter / count
 
 
 def nec_version():

@@ -17,7 +17,7 @@ from .media import AnyGround, Medium, require_surroundings
 from .points import Points, points_of
 from .progress import steps
 from .records import map_arrays, numeric_fields
-from .types import Array, ComplexResult, Numbers
+from .types import Array, ComplexResult, Numbers, Reals
 
 BLOCK = 2**20  # elements in a working array
 CACHE_BLOCK = 2**13  # elements in an array that should stay in the cache during a calculation
@@ -169,8 +169,13 @@ class LevelSweep(Grid):
         """Labels that are equal where the loop (apart from loads) and its surroundings match."""
         return self.at(rows, self._family)
 
-    def plan_batches(self, classify: Classifier) -> list[Array]:
-        """Check every point, and group the rows by family, in order of increasing frequency."""
+    def plan_batches(
+        self, classify: Classifier, least_kb: Callable[[Points], Reals] = lambda _: 0.0
+    ) -> list[Array]:
+        """Check every point, and group the rows by family, in order of increasing frequency.
+
+        Each point is grouped as if its |kb| were at least `least_kb`.
+        """
         batches: list[Array] = []
         ratios = []
         work = 0.0
@@ -189,7 +194,7 @@ class LevelSweep(Grid):
             hint = "at these sizes that is many hours of work; split the sweep"
             require(work <= MAX_MODAL_WORK, "points in the sweep", self.size, hint)
 
-            size_bins = ratio_bins(abs(p.kb), self.accuracy.batch_ratio)
+            size_bins = ratio_bins(np.maximum(abs(p.kb), least_kb(p)), self.accuracy.batch_ratio)
             table = np.array([*keys, above.buried, size_bins], float)
             for group in groups(table, omega.real, self.family(rows)):
                 numbers = group.size * max(LEAST_WIDTH, int(width[group].max()))

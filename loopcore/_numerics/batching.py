@@ -19,6 +19,7 @@ from .._model.records import replace_unchecked
 from .._model.sweep import LevelSweep, ratio_bins
 from .._model.types import Array, ComplexLike, ComplexResult, IntegerLike, RealLike, Reals
 from . import contour
+from .ground_reflection import layered_reflection
 from .rays import MAX_RAY_HEIGHT, first_ray_mode, refuse_too_many_modes, uses_rays
 from .ring import has_small_imaginary_part
 
@@ -28,12 +29,34 @@ MAX_OFF_WIRE_CYCLES = 9000  # about a third of the oscillations of the Bessel fa
 LOWEST_ON_AXIS = 5e-4  # d/b, for `shared_contour`
 
 
-def batch_keys(p: Points) -> list[Array]:
+# If a loop's radius and height are within this many radians, its contour's arch adds to the
+# resistance a rounding error of about 1e-17 of the reactance.
+QUASI_STATIC_KB = 0.2
+# The least Im R⊥ and Im R∥, which are about the resistance over the reactance. The conductance then
+# keeps about eight digits.
+LEAST_GROUND_LOSS = 1e-9
+
+
+def is_small_and_lossy(p: Points) -> Array:
+    """Whether a small loop loses so much in the ground that its radiation needs no special care.
+
+    Such points can share a contour whatever their frequencies.
+    """
+    size = np.maximum(p.d, 1)
+    small = (abs(p.kb) * size < QUASI_STATIC_KB) & (p.kb.imag == 0) & ~p.perfect
+    if not small.any():
+        return small
+    s = -1j / (p.kb * size)  # of a plane wave that is typical of the near field at the ground
+    R = layered_reflection(s, p)
+    return small & (abs(np.imag(R)).min(axis=0) > LEAST_GROUND_LOSS)
+
+
+def batch_keys(p: Points, least_extent: Reals = 0.0) -> list[Array]:
     """Labels for the points. Those with equal labels can share the tables of β_n and z_n.
 
     A batch's quadrature rule is as fine and as long as any of its points needs. The ratios below
     trade that waste against the cost of another batch; benchmarks/horizontal.py shows the
-    effect of new values.
+    effect of new values. An arch that is shorter than `least_extent` counts as that long.
     """
     by_rays = uses_rays(p)
     height_octave = ratio_bins(p.d, 2) * p.reflects
@@ -42,7 +65,7 @@ def batch_keys(p: Points) -> list[Array]:
         has_small_imaginary_part(p),
         p.reflects,
         p.perfect,
-        ratio_bins(contour.singular_extent(p), 8),
+        ratio_bins(np.maximum(contour.singular_extent(p), least_extent), 8),
         np.where(by_rays, -1, height_octave),
     ]
     if p.d.min() < MAX_RAY_HEIGHT:

@@ -177,7 +177,7 @@ def product(table: Array, values: Array) -> Array:
 #
 # f may have jumps and kinks at unknown positions, on which an FFT would converge slowly. So panels
 # are split until a polynomial fits f on each, and Filon's rule then serves every n with the same
-# samples.
+# samples. A smooth, periodic f has only a short series, which an FFT of the first samples gives.
 
 
 FOURIER_ORDER = 16  # nodes on a panel
@@ -200,27 +200,55 @@ def integral_over_phi(integrand: Callable[[float], Array]) -> Array:
 
 def fourier_integral(field: Callable[[Array], ComplexLike], n: Array) -> ComplexResult:
     """∫ field(φ) exp(−jnφ) dφ from 0 to 2π, in the shape of `n`."""
-    modes, copy_of = np.unique(n, return_inverse=True)
-    total = np.zeros(modes.size, complex)
-    largest = 0.0
+
+    def sample(centres: Array, half: float) -> Array:
+        """The field as [panel, node]."""
+        return np.asarray(field(centres[:, None] + half * unit_rule(FOURIER_ORDER).nodes))
 
     # All the panels of one pass have the same half length, and so share their Filon weights.
     half = np.pi / FIRST_FOURIER_PANELS
     centres = np.arange(half, 2 * np.pi, 2 * half)
-    while centres.size:
-        phi = centres[:, None] + half * unit_rule(FOURIER_ORDER).nodes
-        values = np.asarray(field(phi))  # [panel, node]
+    values = sample(centres, half)
+    series = _short_fourier_series(values)
+    if series is not None:
+        return 2 * np.pi * np.where(abs(n) < series.size // 2, series[n % series.size], 0)[()]
+
+    modes, copy_of = np.unique(n, return_inverse=True)
+    total = np.zeros(modes.size, complex)
+    largest = 0.0
+    while True:
         largest = max(largest, abs(values).max())
         fits = legendre_tail(values) <= FOURIER_TOLERANCE * largest
         done = fits | (half < FINEST_HALF_PANEL)
         total += _on_equal_panels(modes, centres[done], half, values[done])
+        if done.all():
+            return total[copy_of].reshape(n.shape)[()]
 
         half /= FOURIER_SPLIT
         offsets = half * np.arange(1 - FOURIER_SPLIT, FOURIER_SPLIT, 2)
         centres = (centres[~done, None] + offsets).ravel()
         if centres.size > MAX_FOURIER_PANELS:
             raise ValueError("field is too rough to integrate: give a piecewise smooth function")
-    return total[copy_of].reshape(n.shape)[()]
+        values = sample(centres, half)
+
+
+def _short_fourier_series(values: Array) -> Array | None:
+    """The Fourier coefficients in an FFT's order, or None if there are more modes than panels.
+
+    The values are [panel, node], on equal panels around the loop. One node from each panel forms a
+    uniform grid. A higher mode is aliased with a different phase on each such grid, so their
+    transforms agree only if there is none.
+    """
+    count = len(values)
+    first_angles = np.pi / count * (1 + unit_rule(FOURIER_ORDER).nodes)
+    n = np.fft.fftfreq(count, 1 / count)
+    by_grid = np.fft.fft(values, axis=0, norm="forward") * np.exp(-1j * np.outer(n, first_angles))
+    series = by_grid.mean(axis=1)
+    mismatch = abs(by_grid - series[:, None]).max()
+    at_nyquist = abs(series[count // 2])
+    # A feature at a single node is spread over all the coefficients.
+    allowed = FOURIER_TOLERANCE * abs(values).max() / count
+    return series if max(mismatch, at_nyquist) <= allowed else None
 
 
 def _on_equal_panels(modes: Array, centres: Array, half: float, values: Array) -> Array:

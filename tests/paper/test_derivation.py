@@ -146,6 +146,12 @@ def test_alpha_n_of_smooth_and_broken_fields():
     close(sources.alpha_n(lambda phi: 2.0, [0, 1]), [2, 0], 0, 1e-14)
 
 
+@pytest.mark.parametrize("mode", [-255, 256, -300, 512, 8192])
+def test_alpha_n_does_not_alias_a_high_mode(mode):
+    alphas = sources.alpha_n(lambda phi: 1 + 1e-3j * np.exp(1j * mode * phi), [0, mode, -mode])
+    close(alphas, [1, 1e-3j, 0], 0, 1e-11)
+
+
 def test_series_sums_to_the_closed_form_or_says_it_does_not():
     good = series.bounces(LOOP, EARTH, F, 1, 200)
     assert good.converges

@@ -143,3 +143,15 @@ def test_thicknesses_and_constants_broadcast_and_layers_nest():
         y([[0.1], [3]], [0, 0.01]), [[y(t, sigma) for sigma in (0, 0.01)] for t in (0.1, 3)], 1e-9
     )
     assert lc.Layers(THREE.layers[:1], lc.Layers(THREE.layers[1:], THREE.below)) == THREE
+
+
+@pytest.mark.parametrize(("conductivity", "shared"), [(0.01, True), (1e-15, False)])
+def test_decades_of_frequency_share_a_batch_only_over_a_lossy_ground(conductivity, shared):
+    """The loop is open, so that its conductance is a tiny part of its admittance."""
+    loop = lc.Loop(50, 0.002, 0.5, loads=[lc.Load(2.0, np.inf)])
+    ground = lc.Layers([(10, G(conductivity, 10))], lc.PERFECT_CONDUCTOR)
+    frequency = np.geomspace(1, 1e5, 6)
+    solution = lc.solve(loop, ground, frequency, lc.Gap())
+    assert (len(solution._problem.batches) == 1) == shared
+    one_by_one = [lc.admittance(loop, ground, f).real for f in frequency]
+    close(solution.admittance.real, one_by_one, 1e-7)

@@ -31,7 +31,7 @@ PLACES_IN_GROUP = 2**16  # field points times cases, so that a large map is comp
 # rounding error of a case whose rule is longer than it needs. benchmarks/fields.py shows the effect
 # of new values.
 PHASE_RATIO = 4  # the ratio of the phases from the wire to the field points
-SMALL_PHASE = 8  # rad: below about this, the rules depend only on the geometry
+SMALL_PHASE = 32  # rad: resolving this much costs less than a second group would
 PHASE_SPREAD = 256  # rad: a contour is finely divided over the range of its cases' branch points
 HEIGHT_RATIO = 8  # for heights of more than a loop's radius
 

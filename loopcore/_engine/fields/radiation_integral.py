@@ -25,16 +25,10 @@ import numpy as np
 from ..._model.progress import steps
 from ..._model.sweep import CACHE_BLOCK, blocks
 from ..._model.types import Array, Reals
-from ..._numerics.bessel import negligible_order
 from ..._numerics.quadrature import legendre_projection, unit_rule
 from .green import DyadicKernels, HalfSpaceGreen, Separation, closed_form_kernels
 from .sommerfeld_table import CELL_PHASE, tabulated_kernels
-from .spectral_green import (
-    effective_depth,
-    effective_wavenumber,
-    surviving_wavenumbers,
-    total_wavenumber,
-)
+from .spectral_green import effective_depth, effective_wavenumber, total_wavenumber
 from .wire_current import WIRE_ORDER, Current, CurrentStack, Path
 
 # This is relative to a panel's contribution to the field. It is far below the stated accuracy of
@@ -47,10 +41,6 @@ WIRE_PANEL_TOLERANCE = 1e-11
 WIRE_PANEL_PHASE = 36.0
 # This is used to estimate the work. β is 2.2 for a smooth current, and 4.9 for a rough one.
 TYPICAL_ELLIPSE = 10 / np.pi
-# A mode is neglected once its field has decayed by this much, which is 1e-13.
-MODE_NEPERS = 30.0
-# In nepers per mode. Far from a large loop, J_n(kb) sets the decay, and it is no faster than this.
-MAX_MODE_DECAY = 2.0
 
 
 class WireQuadrature(NamedTuple):
@@ -70,28 +60,6 @@ def estimate_panel_count(path: Path, green: HalfSpaceGreen, points: Array) -> Ar
     nearest = np.maximum(separation.rho - path.length / 2, path.length_per_radian)
     wavenumber = total_wavenumber(green, separation._replace(rho=nearest))
     return path.edges.size + path.length * wavenumber * TYPICAL_ELLIPSE / WIRE_PANEL_PHASE
-
-
-def last_significant_mode(path: Path, green: HalfSpaceGreen, points: Array) -> int:
-    """The highest mode of a circle's current whose field reaches any of points[xyz, point].
-
-    Mode n excites the n-th Fourier coefficient of G along the wire. Beyond n = kb that falls as
-    exp(−n·Im φ), where φ is the complex angle at which the distance to the point vanishes.
-    """
-    radius = path.length_per_radian
-    rho, upper, lower = Separation.between(points, path.centre)
-    wavenumber = green.direct_wavenumber
-    if green.has_sommerfeld_part:
-        nearest_rho = max(rho.min() - radius, 0)
-        surviving = surviving_wavenumbers(green, nearest_rho, upper.max() + radius, lower.max())
-        wavenumber = abs(surviving).max()
-
-    x, y, z = points
-    seen_at = np.array([x, y, z + lower - effective_depth(green, lower)])
-    distance = path.distance(seen_at, green.lifts).min() / radius
-    imaginary_angle = 2 * np.arcsinh(distance / (2 * np.sqrt(1 + distance)))  # a lower bound
-    nepers_per_mode = min(imaginary_angle, MAX_MODE_DECAY)
-    return int(negligible_order(wavenumber * radius) + MODE_NEPERS / nepers_per_mode)
 
 
 def adaptive_panels(
@@ -279,19 +247,18 @@ def _panel_fields(
     separation = Separation.from_offsets(dx, dy, z, source_z)
     if green.has_sommerfeld_part:
         anchor = _cell_anchors(path, green, points, separation)
-        table, entry_of_case = tabulated_kernels(green, separation, anchor)
+        table = tabulated_kernels(green, separation, anchor)
 
     result = np.empty((6, green.case_count, panels.size), complex)
     ones = np.ones(WIRE_ORDER)  # a product with it sums a short axis faster than `sum` does
     for part in blocks(panels.size, WIRE_ORDER * green.case_count, CACHE_BLOCK):
         kernels = closed_form_kernels(green, separation.rho[part], z[part], source_z[part])
         if green.has_sommerfeld_part:
-            tabulated = table[entry_of_case, part]
-            totals = [kernels[i] + tabulated[..., i] for i in range(green.kernel_count)]
+            totals = [kernels[i] + table[:, part, :, i] for i in range(green.kernel_count)]
             kernels = DyadicKernels(*totals)
         sources = elements.sources[:, :, panels[part]]
         components = green.element_field(kernels, dx[part], dy[part], sources)
-        result[..., part] = [np.tensordot(component, ones, 1) for component in components]
+        result[..., part] = [component @ ones for component in components]
     return result
 
 

@@ -24,6 +24,7 @@ so that many columns share panels, whose Bessel functions can then be cached.
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -43,14 +44,16 @@ RAY_OVERRUN = 1.3
 DETOUR_NEPERS = 4
 # Over layers, the detour ends at this multiple of the largest |k|, to pass the guided-wave poles.
 GUIDED_POLE_MARGIN = 1.3
-# A panel's greatest length, divided by the distance from its middle to a singularity. That leaves a
-# Bernstein ellipse (see `radiation_integral.py`) of 2.4 or more, so Gauss's rule is accurate to
-# rounding error.
-LENGTH_OVER_CLEARANCE = 1.4
+# The poles are taken to lie beyond this fraction of the smallest |k|.
+LOWEST_POLE = 1e-3
+# The major axis of a Bernstein ellipse (see `radiation_integral.py`) that must be free of
+# singularities, divided by its panel's length. This is β = 2.3, so that Gauss's rule errs by 4e-18.
+GAUSS_ELLIPSE_AXIS = 1.37
 # Filon's rule interpolates the smooth factor, and so has half the degree of Gauss's. For the same
-# accuracy it needs an ellipse of 4.8, and a quarter of the phase.
-FILON_LENGTH_OVER_CLEARANCE = 0.7
+# accuracy it needs β = 5.3, and a quarter of the phase.
+FILON_ELLIPSE_AXIS = 2.75
 FILON_PHASE = MAX_PHASE / 4
+CLIMB_RATIO = 4.0  # of the ends of a rising segment; the real axis is then just outside its ellipse
 
 CELL_FIT = chebyshev_fit(CELL_DEGREE + 1, with_ends=False)
 NODE_FRACTIONS = (1 + CELL_FIT.nodes) / 2  # fractions of a column's width, or of a cell's side
@@ -67,8 +70,8 @@ class BesselKind(IntEnum):
 class TableColumn(NamedTuple):
     """The range of ρ from number·width to (number + 1)·width."""
 
-    width: float  # a power of two, in units of b
-    number: int
+    width: float  # in units of b; in the table, a power of two
+    number: float  # in the table, an integer
 
 
 class ContourPanels(NamedTuple):
@@ -81,6 +84,11 @@ class ContourPanels(NamedTuple):
     def select(self, chosen: Array | slice) -> "ContourPanels":
         """Some of the panels."""
         return ContourPanels(self.kind[chosen], self.start[chosen], self.stop[chosen])
+
+    def nodes(self) -> Array:
+        """The Gauss nodes, panel by panel."""
+        half = (self.stop - self.start)[:, None] / 2
+        return (self.start[:, None] + half * (1 + unit_rule(ORDER).nodes)).ravel()
 
     def bisected(self) -> "ContourPanels":
         """The two halves of each panel."""
@@ -134,8 +142,9 @@ class HankelContour:
 
     @cached_property
     def _first_singularity(self) -> float:
-        """|x| of the branch point nearest to the origin."""
-        return abs(self.green.wavenumbers).min() * self.column.width
+        """The |x| within which there is no branch point or pole."""
+        margin = LOWEST_POLE if self.green.p.layers else 1
+        return abs(self.green.wavenumbers).min() * self.column.width * margin
 
     @cached_property
     def _last_singularity(self) -> float:
@@ -154,11 +163,10 @@ class HankelContour:
             octaves = np.ceil(4 * np.log2(1 + x / height)) / 4
             return corner + height * np.ceil(2**octaves)
 
-        # The rising segments double in length, and the first ends before the first branch point.
-        first_octave = min(np.floor(np.log2(self._first_singularity / height)) - 1, 0)
-        climb = corner * 2.0 ** np.arange(first_octave, 1)
-        legs = [(BesselKind.J, 0j, climb[0])]
-        legs += [(BesselKind.J, x, 2 * x) for x in climb[:-1]]
+        # The rising segments grow geometrically, and the first ends before the first singularity.
+        count = np.ceil(np.log(abs(corner) / self._first_singularity) / np.log(CLIMB_RATIO))
+        climb = [0j, *(corner * CLIMB_RATIO ** np.arange(-max(count, 0), 1))]
+        legs = [(BesselKind.J, start, stop) for start, stop in pairwise(climb)]
 
         if number == 0:  # the Hankel functions are infinite at ρ = 0
             legs.append((BesselKind.J, corner, on_detour_past(self.cutoff)))
@@ -177,31 +185,35 @@ class HankelContour:
         """Which panels are short enough for their rule."""
         number = self.column.number
         length = abs(panels.stop - panels.start)
-        clearance = self._clearance(panels)
+        ellipse_axis = self._clear_major_axis(panels) / length
         smooth_phase = length + self._vertical_phase(panels)  # all but that of exp(±jx·number)
         # Far along a ray the integrand is small, so fewer of its digits are needed.
         nepers_lost = abs(panels.start.imag) * number
         by_gauss = smooth_phase + length * number <= MAX_PHASE + nepers_lost
-        by_gauss &= length <= LENGTH_OVER_CLEARANCE * clearance
+        by_gauss &= ellipse_axis >= GAUSS_ELLIPSE_AXIS
         by_filon = smooth_phase <= FILON_PHASE
-        by_filon &= length <= FILON_LENGTH_OVER_CLEARANCE * clearance
+        by_filon &= ellipse_axis >= FILON_ELLIPSE_AXIS
         return np.where(_takes_filon(panels.start, panels.stop, number), by_filon, by_gauss)
 
-    def _clearance(self, panels: ContourPanels) -> Array:
-        """The distance from the middle of each panel to a branch point, a pole or x = 0."""
-        middle = (panels.start + panels.stop) / 2
-        to_branch_point = abs(middle[:, None] - self._branch_points).min(axis=1, initial=np.inf)
+    def _clear_major_axis(self, panels: ContourPanels) -> Array:
+        """Of the largest ellipse, with foci at a panel's ends, that contains no singularity."""
+        start = panels.start
+        stop = panels.stop
+
+        def through(x: Array) -> Array:
+            return abs(x - start) + abs(x - stop)
+
+        axis = through(self._branch_points[:, None]).min(axis=0, initial=np.inf)
         # The Hankel functions are singular at x = 0, but J is not, on the panel that starts there.
-        to_origin = np.maximum(abs(middle), self._first_singularity * (panels.start == 0))
-        clearance = np.minimum(to_branch_point, to_origin)
+        axis = np.minimum(axis, through(self._first_singularity * (start == 0)))
         if self.green.p.layers:
-            # The poles are not searched for, so one is assumed to lie on the real axis under each
-            # panel. It then lies on the ellipse's minor axis, so it may be 1.5 times nearer.
-            lowest_pole = self._first_singularity / 1000
-            highest_pole = max(self._last_singularity, self._first_singularity)
-            pole = np.clip(middle.real, lowest_pole, highest_pole)
-            clearance = np.minimum(clearance, 1.5 * abs(middle - pole))
-        return clearance
+            # The poles are not searched for, so one is assumed where the ellipse would first touch
+            # the real axis.
+            fraction = abs(start.imag) / (abs(start.imag) + abs(stop.imag))
+            touching = start.real + fraction * (stop - start).real
+            pole = np.maximum(np.minimum(touching, self._last_singularity), self._first_singularity)
+            axis = np.minimum(axis, through(pole))
+        return axis
 
     def _vertical_phase(self, panels: ContourPanels) -> Array:
         """How much the exponent of exp(−u·upper − v·lower) changes across each panel."""
@@ -221,7 +233,7 @@ class HankelContour:
         return by_case.max(axis=1)
 
 
-def _takes_filon(start: Numbers, stop: Numbers, number: int) -> Array:
+def _takes_filon(start: Numbers, stop: Numbers, number: float) -> Array:
     """Whether a panel lies along the detour, and holds too many cycles for Gauss's rule."""
     step = np.subtract(stop, start)
     return (step.imag == 0) & (step.real * number > MAX_PHASE + 2 * DETOUR_NEPERS)

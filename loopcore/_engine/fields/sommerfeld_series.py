@@ -26,7 +26,7 @@ from numpy.polynomial.chebyshev import cheb2poly
 from ..._model.progress import steps
 from ..._model.sweep import blocks
 from ..._model.types import Array
-from ..._numerics.quadrature import ORDER, product, unit_rule
+from ..._numerics.quadrature import product
 from .green import HalfSpaceGreen
 from .sommerfeld_contour import CELL_FIT, HankelContour, TableColumn, cached_bessel
 from .spectral_green import BESSEL_ORDERS, CELL_DEGREE, spectral_cutoff, spectral_kernels
@@ -135,7 +135,6 @@ def sommerfeld_series(
 ) -> Array:
     """The kernels' Chebyshev coefficients along these `axes`, as [cell, term, case, kernel]."""
     panels = _contour_for(green, column, cells).panels()
-    nodes, _ = unit_rule(ORDER)
     orders = BESSEL_ORDERS[: green.kernel_count]
     # From the contour's units to those of b: 1/width for dx, and 1/width² for (1/ρ) d/dρ.
     unit_change = column.width ** (1 + 2 * orders[:, None])
@@ -146,8 +145,7 @@ def sommerfeld_series(
 
     for part in steps(blocks(panels.kind.size, 1, at_once), share=0.8):
         some = panels.select(part)
-        half = (some.stop - some.start)[:, None] / 2
-        x = (some.start[:, None] + half * (1 + nodes)).ravel() / column.width
+        x = some.nodes() / column.width
         bessel = [cached_bessel(*panel, column.number) for panel in zip(*some, strict=True)]
         radial = np.concatenate(bessel).T.take(orders, axis=1) / unit_change  # [i, kernel, x]
 

@@ -50,21 +50,18 @@ class _CellAxis(NamedTuple):
     only_value: Array | None  # of a height that all pairs share, which is then not interpolated
 
 
-def tabulated_kernels(
-    green: HalfSpaceGreen, separation: Separation, anchor: Separation
-) -> tuple[Array, Array]:
-    """The Sommerfeld part of the kernels as [entry, row, node, kernel], and each case's entry.
-
-    Cases that differ only in their current, as in a sweep of a load, have the same entry.
+def tabulated_kernels(green: HalfSpaceGreen, separation: Separation, anchor: Separation) -> Array:
+    """The Sommerfeld part of the kernels at each `separation`, as [case, row, node, kernel].
 
     Each pair takes the cell that holds its `anchor`. That is its own separation, except far from
     a small loop, where all the elements share one anchor, and so one polynomial.
     """
     if green.case_count == 1:
-        return _table(green, separation, anchor), np.zeros(1, int)
+        return _table(green, separation, anchor)
     omega, family, _, is_smooth = green.spectrum
-    # Complex numbers are sorted by their real parts first.
-    _, distinct, entry_of = np.unique(family + 1j * omega, return_index=True, return_inverse=True)
+    # Cases may differ only in their current, as in a sweep of a load. Complex numbers are sorted by
+    # their real parts first, so the distinct cases are in order of family and then of frequency.
+    _, distinct, copy_of = np.unique(family + 1j * omega, return_index=True, return_inverse=True)
     green = green.select(distinct)
     shape = (-1, *separation.rho.shape, green.kernel_count)
 
@@ -80,7 +77,7 @@ def tabulated_kernels(
     values = along_frequency(
         evaluate, omega[distinct], family[distinct], phase, tolerance, good_enough
     )
-    return values.reshape(shape), entry_of
+    return values.reshape(shape)[copy_of]
 
 
 def _longest_phase(green: HalfSpaceGreen, separation: Separation) -> Array:
@@ -93,7 +90,7 @@ def _longest_phase(green: HalfSpaceGreen, separation: Separation) -> Array:
 
 
 def _table(green: HalfSpaceGreen, separation: Separation, anchor: Separation) -> Array:
-    """The Sommerfeld part of the kernels as [case, row, node, kernel], with every case computed."""
+    """`tabulated_kernels`, with a series computed for every case."""
     rows, nodes = separation.rho.shape
     axes = _locate_cells(green, separation, anchor)
     rho_axis, upper_axis, lower_axis = axes

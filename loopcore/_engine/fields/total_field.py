@@ -30,9 +30,10 @@ from ..._numerics.ground_reflection import Polarised
 from ...sources import WaveField, standing_wave, transmitted_wave
 from ..interface import Currents, Problem
 from .cases import Cases, split_sweep
+from .circle_modes import field_by_modes, last_significant_mode, modes_are_faster
 from .green import HalfSpaceGreen, Separation, Spectrum, as_column
 from .maps import field_of_wire
-from .radiation_integral import estimate_panel_count, last_significant_mode
+from .radiation_integral import estimate_panel_count
 from .spectral_green import effective_wavenumber
 from .wire_current import WIRE_ORDER, Current, Path
 
@@ -98,7 +99,10 @@ class Site:
         total = np.zeros((6, self.lifts.size, self.places.shape[1]), complex)
         for wire, green, columns in steps(self.regions()):
             points = self.points[:, columns]
-            field = field_of_wire(self.paths[wire], currents[wire], green, points)
+            path = self.paths[wire]
+            by_modes = modes_are_faster(path, currents[wire], green, points)
+            method = field_by_modes if by_modes else field_of_wire
+            field = method(path, currents[wire], green, points)
             field *= np.exp(1j * np.outer(green.k_lower, points[2]))  # omitted from the kernels
             total[..., columns] += field
 

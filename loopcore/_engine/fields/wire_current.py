@@ -96,9 +96,14 @@ class Path:
         first, second = self.loop.tangents(self.edges[:2]).T
         return np.array([first, second, np.cross(first, second)])
 
-    def _distance_to_circle(self, points: Array) -> Array:
+    def cylindrical(self, points: Array) -> tuple[Array, Array]:
+        """The distances of points[xyz, point] from a circle's normal axis, and along that axis."""
         u, v, out_of_plane = self._circle_frame @ (points - self.centre)
-        return np.hypot(np.hypot(u, v) - self.length_per_radian, out_of_plane)
+        return np.hypot(u, v), out_of_plane
+
+    def _distance_to_circle(self, points: Array) -> Array:
+        rho, out_of_plane = self.cylindrical(points)
+        return np.hypot(rho - self.length_per_radian, out_of_plane)
 
     def _distance_to_polygon(self, points: Array) -> Array:
         least = np.full(points.shape[1], np.inf)
@@ -191,12 +196,12 @@ class CurrentStack:
 
     def __init__(self, currents: Sequence[Current]) -> None:
         last = max(current.modes.size for current in currents) // 2
-        self._modes = np.zeros((len(currents), 2 * last + 1), complex)
+        self.modes = np.zeros((len(currents), 2 * last + 1), complex)  # [case, n]
         # Parts are alike if they have the same pieces at the same angle.
         alike: dict[tuple[bytes, float], dict[int, Array]] = {}
         for case, current in enumerate(currents):
             own_last = current.modes.size // 2
-            self._modes[case, last - own_last : last + own_last + 1] = current.modes
+            self.modes[case, last - own_last : last + own_last + 1] = current.modes
             for size, pieces, angle in current.parts:
                 by_case = alike.setdefault((pieces.edges.tobytes(), angle), {})
                 by_case[case] = by_case.get(case, 0) + size * pieces.series
@@ -207,7 +212,7 @@ class CurrentStack:
 
     def weights(self, centre: Array, half: Array) -> Array:
         """The w_i of I and dI/dφ as [which, case, panel, node], for sorted panels centre ± half."""
-        case_count, mode_count = self._modes.shape
+        case_count, mode_count = self.modes.shape
         moments = np.zeros((2, case_count, centre.size, WIRE_ORDER), complex)
         for cases, pieces, angle in self._parts:
             moments[:, cases] += pieces.legendre_moments(centre - angle, half)
@@ -220,7 +225,7 @@ class CurrentStack:
             # A mode takes a value for each panel here, and a few for each node inside `filon`.
             for part in blocks(n.size, max(case_count * panels.size, 4 * WIRE_ORDER)):
                 shifts = np.exp(1j * np.outer(centre[panels], n[part]))
-                current = self._modes[:, None, part] * shifts
+                current = self.modes[:, None, part] * shifts
                 derivative = 1j * n[part] * current
                 filon_weights = filon(0, own_half, n[part], WIRE_ORDER)  # [mode, node]
                 total[:, :, panels] += np.tensordot([current, derivative], filon_weights, 1)

@@ -18,6 +18,7 @@ from ..._model.points import Points
 from ..._model.sweep import LevelSweep
 from ..._model.types import Array
 from ..._numerics import ground_reflection, rays, ring, sommerfeld
+from ..._numerics.batching import is_small_and_lossy
 from ..._numerics.interpolation import along_frequency, soils_are_smooth
 from ..._numerics.modesum import ModeSum
 from ..._numerics.ring import LEAST_EWALD_MODE
@@ -53,7 +54,8 @@ def nearly_cancels(p: Points) -> Array:
     thin_skin = surface_admittance * abs(p.kb) * np.minimum(p.d, 1) > 1e4
     low = abs(p.kb) * p.d < 2  # any higher, the image is too far out of phase to cancel
     lossless_medium = p.kb.imag == 0
-    return lossless_medium & low & good_conductor & (thin_skin | bool(p.layers))
+    cancels = lossless_medium & low & good_conductor & (thin_skin | bool(p.layers))
+    return cancels & ~is_small_and_lossy(p) if cancels.any() else cancels
 
 
 def has_reflection(p: Points, n: Array) -> Array:

@@ -23,7 +23,7 @@ from ..._model.progress import steps
 from ..._model.records import numeric_fields
 from ..._model.sweep import LevelSweep, one_row_if_equal
 from ..._model.types import Array, ComplexResult, Numbers
-from ..._numerics.batching import batch_keys
+from ..._numerics.batching import QUASI_STATIC_KB, batch_keys, is_small_and_lossy
 from ..._numerics.bessel import last_order
 from ..._numerics.modesum import ModeSum
 from ..._numerics.rays import MAX_WHOLE_MODES, refuse_too_many_modes, whole_modes
@@ -45,6 +45,7 @@ from .modes import (
 
 FRACTIONAL_MODES = 300  # about how many nodes a `ModeSum` adds to its integer modes
 SPARE_MODES = 4  # beyond the last radiating mode: α_n varies as J_n, but `last_order` tests J_n²
+SHORT_SWEEP = 128  # points; the sounding in benchmarks/fields.py is such a sweep
 
 
 class LevelProblem(Problem):
@@ -73,15 +74,23 @@ class LevelProblem(Problem):
     def plan_batches(self) -> Plan:
         stored = []
 
+        def least_kb(p: Points) -> Array:
+            """A short sweep saves more from fewer batches than from interpolation within each."""
+            if not 1 < self.sweep.size <= SHORT_SWEEP:
+                return np.zeros(1)
+            # A batch that reaches down to this |kb| stays quasi-static at its top.
+            least = QUASI_STATIC_KB / np.maximum(p.d, 1) / self.accuracy.batch_ratio
+            return np.where(is_small_and_lossy(p), least, 0)
+
         def classify(rows: Array, p: Points) -> tuple[list[Array], Array]:
             refuse_too_many_modes(p)
             whole = smooth_from(p, self.sweep.take(rows, self.loop))
             modes = np.maximum(whole, self._last_driven) + FRACTIONAL_MODES
             stored.append(modes.sum())
             circuit = 4 * len(self._gaps) ** 2
-            return [*batch_keys(p), nearly_cancels(p)], modes + circuit
+            return [*batch_keys(p, least_kb(p)), nearly_cancels(p)], modes + circuit
 
-        batches = self.sweep.plan_batches(classify)
+        batches = self.sweep.plan_batches(classify, least_kb)
         return Plan(batches, sum(stored))
 
     def thin_wire_ratios(self) -> limits.ThinWireRatios:
