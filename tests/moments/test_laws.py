@@ -232,3 +232,18 @@ def test_too_few_frequency_samples_are_caught(monkeypatch):
     good = lc.admittance(loop, EARTH, frequency)
     monkeypatch.setattr(refinement, "node_count", lambda *_: 4)
     close(lc.admittance(loop, EARTH, frequency), good, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "ground", [lc.FREE_SPACE, lc.PERFECT_CONDUCTOR, lc.Layers([(1, lc.Ground(1e-4, 4))], EARTH)]
+)
+def test_an_interpolated_pattern_is_the_sum_over_the_wire(ground):
+    warped = lc.PolygonLoop([(0, 0, 2), (7, 1, 3), (6, 5, 5.5), (1, 6, 2.5)], 0.002)
+    circle = lc.TiltedLoop(2, 0.003, 4, 0.7, 0.4, x=12, y=-3)
+    solution = lc.solve([warped, circle], ground, [[[1e4]], [[2.9e7]], [[3.7e7]]], lc.Gap(phi=1))
+    theta = np.linspace(0, np.pi if ground == lc.FREE_SPACE else np.pi / 2, 40)[:, None]
+    phi = np.linspace(-1, 7, 50)
+    whole = np.array(solution.far_field(theta, phi))
+    few = np.array(solution.far_field(theta[::3], phi[::7]))  # too few to be interpolated
+    peak = abs(few).max(axis=(0, 2, 3), keepdims=True)
+    close(whole[..., ::3, ::7] / peak, few / peak, 0, 1e-10)

@@ -200,3 +200,15 @@ def test_the_far_field_of_a_feed_and_load_off_the_axis_is_that_of_their_current(
     along = np.array([np.cos(THETA) * np.sin(PHI - phi), np.cos(phi - PHI)])
     moment = 2 * np.pi * B * np.mean(along * solution.current(phi) * np.exp(1j * phase), axis=1)
     close(solution.far_field(THETA, PHI), -2j * K * lc.ETA_0 / (4 * np.pi) * moment, 1e-7)
+
+
+def test_directions_that_share_their_elevation_agree_with_separate_calls():
+    loop = replace(LOOP, loads=[lc.Load(2, 300)])
+    solution = lc.solve(loop, EARTH, [[[9e6]], [[23e6]]], lc.Gap(phi=0.4))
+    theta = np.linspace(0.1, 1.5, 6)
+    phi = np.linspace(-1, 5, 6)
+    separate = np.array([[solution.far_field(t, p) for p in phi] for t in theta])
+    separate = separate[..., 0, 0].transpose(2, 3, 0, 1)
+    close(solution.far_field(theta[:, None], phi), separate, 1e-12)
+    scattered = np.array(solution.far_field(theta, phi))[:, :, 0]
+    close(scattered, np.diagonal(separate, axis1=2, axis2=3), 1e-12)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import fresnel, reflected, sources
+from ..._model.geometry import dot
 from ..._model.loop import Loop
 from ..._model.points import Points
 from ..._model.progress import steps
@@ -42,11 +43,22 @@ def far_field(p: Points, modes: Array, rows: Array, theta: Array, phi: Array) ->
     field = np.empty((2, rows.size), complex)
     last = modes.shape[1] // 2
     for part in steps(blocks(rows.size, 8 * last)):
-        q = p[rows[part]]
-        alphas = wave_alpha(q, theta[part], phi[part], last)
-        reaction = np.sum(alphas * modes[rows[part], ::-1], axis=-1)
-        field[:, part] = -2 * np.pi * q.b * q.inductive * reaction
-    return field
+        # Directions with the same point and θ share their Bessel functions.
+        cones, cone = np.unique(rows[part] + 1j * theta[part], return_inverse=True)
+        own = cones.real.astype(int)
+        harmonics = wave_alpha(p[own], cones.imag, 0.0, last)[..., ::-1] * modes[own]
+        field[:, part] = azimuthal_sum(harmonics, np.arange(-last, last + 1), cone, phi[part])
+    return -2 * np.pi * (p.b * p.inductive)[rows] * field
+
+
+def azimuthal_sum(harmonics: Array, n: Array, cone: Array, phi: Array) -> Array:
+    """Σ harmonics[component, cone, n] exp(jnφ), for pairs of a cone (one θ) and an azimuth."""
+    azimuths, column = np.unique(phi, return_inverse=True)
+    turns = np.exp(1j * np.outer(azimuths, n))
+    # A whole table of cones by azimuths is one matrix product, and worth some waste.
+    if harmonics.shape[1] * azimuths.size <= 4 * phi.size:
+        return (harmonics @ turns.T)[:, cone, column]
+    return dot(harmonics[:, cone], turns[column])
 
 
 # --------------------------------------------------------------------------------------------------

@@ -15,7 +15,7 @@ import numpy as np
 from ..._model.geometry import dot
 from ..._model.points import Points
 from ..._model.progress import steps
-from ..._model.sweep import blocks
+from ..._model.sweep import blocks, groups
 from ..._model.types import Array
 from ..circuit import Circuit
 from ..fields.wire_current import Current, Path
@@ -26,7 +26,12 @@ from .close_wires import Stretch
 from .cross_section_matrix import CrossSectionMatrix
 from .impedance_matrix import ImpedanceMatrix, sweep_matrix
 from .plane_waves import incident_field
-from .radiated_power import escaping_power, propagating_power
+from .radiated_power import (
+    directions_worth_interpolating,
+    escaping_power,
+    interpolated_pattern,
+    propagating_power,
+)
 from .refinement import BatchSolution
 from .scene import Repeats, Scene, diameter_bound, longest_path
 
@@ -64,11 +69,27 @@ class MomentCurrents(Currents):
     def far_field(self, rows: Array, theta: Array, phi: Array) -> Array:
         field = np.zeros((2, rows.size), complex)
         for basis, elements in zip(steps(self.bases), self._current_elements(), strict=True):
-            for part in steps(blocks(rows.size, 16 * len(basis.points))):
-                p = self.points[rows[part]]
-                incident = incident_field(basis, p, theta[part], phi[part])
-                field[:, part] -= p.inductive * dot(incident, elements[rows[part]])
-        return field
+            field -= self._pattern(basis, elements, rows, theta, phi)
+        return field * self.points.inductive[rows]
+
+    def _pattern(
+        self, basis: Basis, elements: Array, rows: Array, theta: Array, phi: Array
+    ) -> Array:
+        """∮ I E · t̂ dl on one loop, for a unit wave from each direction, as [component, pair]."""
+        pattern = np.empty((2, rows.size), complex)
+        enough = directions_worth_interpolating(basis, self.points.kb.real.max())
+        if rows.size > enough * len(elements) and not self.scene.buried:
+            for own in steps(groups(rows[None])):
+                row = rows[own[0]]
+                p = self.points[[row]]
+                angles = theta[own], phi[own]
+                pattern[:, own] = interpolated_pattern(basis, elements[row], p, *angles)
+            return pattern
+
+        for part in steps(blocks(rows.size, 16 * len(basis.points))):
+            incident = incident_field(basis, self.points[rows[part]], theta[part], phi[part])
+            pattern[:, part] = dot(incident, elements[rows[part]])
+        return pattern
 
     def paths(self, row: int) -> list[Path]:
         return [Path.along(basis.loop) for basis in self.bases]

@@ -6,7 +6,7 @@ arrives from each direction. Two currents then have the mutual resistance
     Re Z₁₂ = [ωμ/(4π)] k ∫ Re(F₁* · F₂) dΩ/(4π).
 
 The rule is Gauss-Legendre in cos θ and trapezoidal in φ. No reactance enters the sum, so a tiny
-loop's resistance stays accurate. The later sections find the power of a solved current.
+loop's resistance stays accurate. The last section finds a solved current's pattern and power.
 """
 
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ from ..._model.types import Array
 from ..._numerics import ground_reflection
 from ..._numerics.bessel import last_order, one_minus_j0
 from ..._numerics.quadrature import gauss, product, unit_rule
-from ..modal.power import elevation_panels
+from ..modal.power import azimuthal_sum, elevation_panels
 from .basis import Basis
 from .greens_functions import phase_factors
 from .plane_waves import (
@@ -118,20 +118,25 @@ def _sphere_rule(phase: float, lowest_cosine: float) -> _SphereRule:
 
 
 # --------------------------------------------------------------------------------------------------
-# The power in the propagating waves of solved currents: to the sky, and into the ground.
+# The far field of solved currents, and the power in their propagating waves.
 #
 # Let F₊ and F₋ be a loop's free-space pattern at the angle θ from the zenith and
 # from the nadir. The sky gets |F₊ + R F₋|², and the ground (1 − |R|²) |F₋|².
 #
 # R has sharp features in θ, so those integrals need hundreds of angles. F± about the loop's own
 # centre has none: it is band-limited, to k times the loop's radius. So the sum over the wire, which
-# is the costly step, is taken at a few dozen angles, and interpolated to the rest.
+# is the costly step, is taken at a few dozen angles, and interpolated to the rest. A far field
+# that is wanted in many directions is interpolated in φ as well, to about 1e-10 of its peak.
 #
 # F± is held as its even and odd parts, (F₊ ± F₋)/2. A low loop's reflection nearly cancels its
 # direct wave, and in this form the difference stays accurate.
 
 
-SPARE_HARMONICS = 3  # in θ, for the sines and cosines that multiply even a tiny loop's pattern
+SPARE_HARMONICS = 3  # for the sines and cosines that multiply even a tiny loop's pattern
+# Sampling a pattern takes as long as summing over the wire for this many directions, or for a large
+# loop, for this fraction of the square of its azimuths. Both were found by timing the two methods.
+SAMPLING_COST = 400
+LARGE_SAMPLING_COST = 0.05
 
 
 class _EvenAndOdd(NamedTuple):
@@ -201,6 +206,22 @@ class _LoopPattern:
             values *= np.exp(1j * phase)[:, None, None, None]
         return _EvenAndOdd(values[:, 0], values[:, 1])
 
+    def waves(self, cos_theta: Array, origin: Array, p: Points) -> tuple[Array, Array]:
+        """F₊ + R F₋ and F₋, with their phase referred to a point (x, y) on the ground.
+
+        In free space, cos θ may be negative.
+        """
+        even, odd = self.at(abs(cos_theta), origin)
+        odd[cos_theta < 0] *= -1
+        reflection = fresnel.R(abs(cos_theta), p) if p.reflects[0] else NO_REFLECTION
+        R = np.empty((cos_theta.size, 2, 1, 1), complex)
+        R[:, 0, 0, 0] = reflection.parallel
+        R[:, 1, 0, 0] = reflection.perpendicular
+        direct = np.exp(1j * self.k * self.centre[2] * cos_theta)[:, None, None, None]
+        reflected = R * direct.conj()
+        upward = (direct + reflected) * even + (direct - reflected) * odd
+        return upward, direct.conj() * (even - odd)
+
     def thickness_deficit(self) -> Array:
         """The reduction in the mean of |F|² over the sphere due to thickness, as [current]."""
         even, odd = self.samples.swapaxes(0, 1)
@@ -209,6 +230,36 @@ class _LoopPattern:
         squares = abs(np.array([even + odd, even - odd])) ** 2
         by_theta = np.einsum("stpca,sta->ct", squares, lost) / self.phi.size
         return by_theta @ (self.weights * np.sin(self.theta)) / 2
+
+
+def _field_azimuths(basis: Basis, k: float) -> Array:
+    """Azimuths that determine every harmonic of a loop's pattern about its own centre."""
+    half = last_order(k * diameter_bound(basis.points[:, :2]) / 2) + SPARE_HARMONICS
+    return np.pi * np.arange(2 * half) / half
+
+
+def directions_worth_interpolating(basis: Basis, k: float) -> float:
+    """The number of directions above which `interpolated_pattern` is faster than a direct sum."""
+    return max(SAMPLING_COST, LARGE_SAMPLING_COST * _field_azimuths(basis, k).size ** 2)
+
+
+def interpolated_pattern(
+    basis: Basis, elements: Array, p: Points, theta: Array, phi: Array
+) -> Array:
+    """F₊ + R F₋ in A·m, as [E_θ or E_φ, direction], for one point and I dl at each node."""
+    k = p.kb.real[0]
+    pattern = _LoopPattern(basis, elements[None], k, _field_azimuths(basis, k))
+    count = pattern.phi.size
+    orders = np.fft.fftfreq(count, 1 / count)
+    x, y, _ = pattern.centre
+
+    field = np.empty((2, theta.size), complex)
+    for part in steps(blocks(theta.size, 8 * count)):
+        thetas, theta_index = np.unique(theta[part], return_inverse=True)
+        upward, _ = pattern.waves(np.cos(thetas), pattern.centre[:2], p)
+        harmonics = np.fft.fft(upward[:, :, 0].swapaxes(0, 1)) / count
+        field[:, part] = azimuthal_sum(harmonics, orders, theta_index, phi[part])
+    return field * np.exp(1j * k * np.sin(theta) * (x * np.cos(phi) + y * np.sin(phi)))
 
 
 def propagating_power(
@@ -253,19 +304,12 @@ def _intensities(
     patterns: Sequence[_LoopPattern], cos_theta: Array, p: Points
 ) -> tuple[Array, Array]:
     """The means over φ of |F₊ + R F₋|² and of |F₋|², each as [θ, polarisation, current]."""
-    reflection = fresnel.R(cos_theta, p) if p.reflects[0] else NO_REFLECTION
-    R = np.empty((cos_theta.size, 2, 1, 1), complex)
-    R[:, 0, 0, 0] = reflection.parallel
-    R[:, 1, 0, 0] = reflection.perpendicular
-
-    upward = np.zeros((cos_theta.size, *patterns[0].samples.shape[2:]), complex)
-    downward = np.zeros_like(upward)
-    for pattern in patterns:
-        even, odd = pattern.at(cos_theta, patterns[0].centre[:2])
-        direct = np.exp(1j * pattern.k * pattern.centre[2] * cos_theta)[:, None, None, None]
-        reflected = R * direct.conj()
-        upward += (direct + reflected) * even + (direct - reflected) * odd
-        downward += direct.conj() * (even - odd)
+    origin = patterns[0].centre[:2]
+    upward, downward = patterns[0].waves(cos_theta, origin, p)
+    for pattern in patterns[1:]:
+        own_upward, own_downward = pattern.waves(cos_theta, origin, p)
+        upward += own_upward
+        downward += own_downward
     return _mean_square(upward), _mean_square(downward)
 
 
