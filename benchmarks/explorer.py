@@ -1,10 +1,23 @@
 """The explorer, timed in a browser."""
 
+import time
+
 import numpy as np
 from support.jupyterlab import lab
 from timing import report
 
 DRAG_SECONDS = 5
+
+
+def change_of_view(browser):
+    """The median seconds from a click on a tab to its complete page, for a slow antenna."""
+    browser.pick("start from", "coupled small loop")
+    times = []
+    for view in "G and B", "current", "R and X", "pattern", "SWR":
+        start = time.perf_counter()
+        browser.tab(view)
+        times.append(time.perf_counter() - start)
+    return np.median(times)
 
 
 def run():
@@ -20,3 +33,5 @@ def run():
             each = 1e3 * DRAG_SECONDS / max(pictures, 1)
             work = f"Explorer: time per plot in a continuous drag, {shape}"
             report(work, f"{each:.0f} ms")
+        each = 1e3 * change_of_view(browser)
+        report("Explorer: change of view, small loop with a coupling loop", f"{each:.0f} ms")

@@ -71,6 +71,13 @@ def layers():
     report("Fig. 4 over three layers", measured)
 
 
+def complex_frequencies():
+    plane = np.linspace(5e6, 25e6, 40) + 1j * np.linspace(0, 2e6, 25)[:, None]
+    report_job("z₁ at 1,000 complex frequencies", partial(lc.z_n, LOOP, EARTH, plane, 1))
+    zeros = partial(lc.natural_frequencies, lc.Loop(13.3, 0.001, 0.01), EARTH, [1, 2, 3])
+    report_job("Three natural frequencies, b = 13.3 m, d = 1 cm", zeros)
+
+
 def scaling():
     for few in (201, 4_000):
         bands = [np.linspace(5e6, 13e6, count) for count in (few, 10 * few)]
@@ -85,4 +92,5 @@ def run():
     against_peers()
     large_jobs()
     layers()
+    complex_frequencies()
     scaling()

@@ -10,7 +10,7 @@ import sys
 
 import peers
 
-PARTS = ["horizontal", "pulses", "fields", "shapes", "fit", "explorer"]
+PARTS = ["horizontal", "pulses", "fields", "shapes", "patterns", "fit", "explorer"]
 
 if __name__ == "__main__":
     versions = ", ".join(map(peers.version, ["numpy", "scipy"]))
