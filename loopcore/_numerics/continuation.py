@@ -37,6 +37,7 @@ CLEARANCES = np.array([1, 2, 4])  # heights of the contour above the branch poin
 HIGHEST_CONTOUR = 7.0  # Im x, at which rounding error is magnified a million times
 FIRST_PANEL_LENGTH = 4.0  # over which J_n² turns by 8 radians, which its Gauss rule resolves
 PANEL_TOLERANCE = 1e-10  # of the reflected wave on a panel; the Gauss rule's error is far smaller
+PHASE_NOISE = 1e-14  # the wave's rounding error for each radian of kd, with a margin
 
 
 def require_region(loop: Loop, ground: AnyGround, medium: Medium, frequency: Numbers) -> LevelSweep:
@@ -149,8 +150,9 @@ def _high_arch(p: Points, height: float) -> QuadratureRule:
     nodes = []
     weights = []
     while middles.size:
-        hint = "the integral (53) does not converge there; give a smaller imaginary part"
-        require(middles.size <= MAX_LAYER_PANELS, "k·radius", p.kb[0], hint)
+        if middles.size > MAX_LAYER_PANELS:
+            hint = "the integral (53) does not converge there; give a smaller imaginary part"
+            raise ValueError(f"frequency gives k·radius near {p.kb[0]:.6g}: {hint}")
         x = middles[:, None] + halves[:, None] * unit.nodes
         parts = blocks(len(x), ORDER * p.kb.size, CACHE_BLOCK)
         resolved = np.concatenate([_is_resolved(x[part], p) for part in parts])
@@ -167,7 +169,8 @@ def _is_resolved(x: Array, p: Points) -> Array:
     x = x[..., None]
     *_, (R, _) = _reflections(x, p)
     waves = R * np.exp(-2 * p.d * _continued_root(x, p.kb))  # [polarisation, panel, node, point]
-    allowed = PANEL_TOLERANCE * abs(waves).max(axis=2) + REFLECTION_NOISE
+    tolerance = PANEL_TOLERANCE + PHASE_NOISE * abs(p.kb) * p.d
+    allowed = tolerance * abs(waves).max(axis=2) + REFLECTION_NOISE
     return np.all(legendre_tail(waves.swapaxes(2, 3)) <= allowed, axis=(0, 2))
 
 

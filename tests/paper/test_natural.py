@@ -88,6 +88,13 @@ def test_points_that_share_a_contour_agree_with_separate_calls(ground):
     assert together == pytest.approx(np.array(separate), 1e-10)
 
 
+def test_the_highest_loop_is_continued_despite_the_rounding_error_of_its_phase():
+    loop = lc.Loop(1, 0.001, 1e6)
+    growth = np.exp(2 * 1e-5 * loop.height)  # of exp(−2jkd)
+    expected = growth * lc.z_n(loop, MOIST, 3 * HERTZ, 1)
+    assert lc.z_n(loop, MOIST, (3 + 1e-5j) * HERTZ, 1) == pytest.approx(expected, 1e-4)
+
+
 def test_the_continuation_passes_smoothly_between_the_resonances_of_a_thick_layer():
     slab = lc.Layers([(5, lc.Ground(0, 9))], lc.PERFECT_CONDUCTOR)
     upwards = Chebyshev.interpolate(
