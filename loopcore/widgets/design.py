@@ -134,6 +134,7 @@ def corners_from(loop: PolygonLoop, fraction: float) -> Array:
 
 PLACES = {"opposite the feed": np.pi, "at the feed": 0.0}
 BALUN_PLACES = ["at the radio", "at the loop"]
+GEOMETRY = ["height", "length"]  # the sweeps for which `Design` must place each loop separately
 USUAL_COUPLING = 0.2  # the customary ratio of a coupling loop's diameter to the main loop's
 
 
@@ -308,9 +309,13 @@ class Design:
     def solution(self) -> Solution:
         return solve(self.loops, self.ground, self.frequency, Gap(self.gap or None))
 
+    def sweeps_at_once(self, name: str) -> bool:
+        """Whether one call of the library can take every value of a setting."""
+        return self.is_level_circle or name not in GEOMETRY
+
     def over(self, name: str, x: Array, measure: Callable[["Design"], Array]) -> Array:
         """`measure` of this design at each value x of one setting, along the last axis."""
-        if self.is_level_circle or name == "frequency":
+        if self.sweeps_at_once(name):
             return measure(self.but(**{name: x}))
         return np.stack([measure(self.but(**{name: value})) for value in x], axis=-1)
 

@@ -19,7 +19,7 @@ from ..tuning.antenna import drive_for
 from .band_views import bands_view, tuned_view
 from .canvas import INK, PAPER, Canvas
 from .charts import Axis, Chart, fit_axis, plot_map, polar_gain, smith
-from .design import Design
+from .design import GEOMETRY, Design
 from .measured_view import measured_view
 from .readout import DETUNED_COLUMN, is_off_tune
 from .settings import SOIL_CONSTANTS, SOILS
@@ -269,7 +269,8 @@ def map_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
     design = study.design
     names = (study.sweep, study.settings["second"])
     axes = {name: study.axis(name) for name in names}
-    inner, outer = sorted(names, key=lambda name: name != "frequency")  # only frequency is cheap
+    # Frequency is the cheapest sweep, and geometry the most costly.
+    inner, outer = sorted(names, key=lambda name: (name != "frequency", name in GEOMETRY))
     if design.is_level_circle:
         fine = 90
         coarse = 36
@@ -278,7 +279,7 @@ def map_view(canvas: Canvas, study: DesignStudy) -> ViewTable:
         coarse = 10
     grids = {inner: axes[inner].grid(fine), outer: axes[outer].grid(coarse)}
     along, across = (grids[name] * study.unit(name) for name in (inner, outer))
-    if design.is_level_circle:
+    if design.sweeps_at_once(outer):
         y = design.but(**{inner: along, outer: across[:, None]}).admittance()
     else:
         y = design.over(outer, across, lambda d: d.over(inner, along, Design.admittance)).T

@@ -383,3 +383,15 @@ def test_a_parallel_resonance_is_not_called_a_higher_resonance():
     explorer = widgets.explorer(**BARE | {"length": 84.0, "height": 10.0} | band)
     assert readings(explorer)["series resonance"][0] == "none"
     assert "higher resonance" not in explorer.report
+
+
+@pytest.mark.parametrize("second", ["permittivity", "height"])
+def test_a_polygons_map_over_soils_has_the_value_of_each_point(second):
+    panel = widgets.explorer(
+        preset="40 m band delta", view="map", sweep=second, second="conductivity"
+    )
+    table = panel._shown.table()
+    along, conductivities, *_ = table.values()
+    point = {second: along[7], "conductivity": conductivities[2, 0]}
+    expected = 1e3 * panel._shown.study.design.but(**point).admittance().real
+    assert table["conductance G (mS)"][2, 7] == pytest.approx(expected, 1e-4)
