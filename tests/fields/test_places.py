@@ -134,3 +134,14 @@ def test_a_map_taken_in_two_parts_is_its_points_one_by_one(loop, ground, monkeyp
     assert parts >= {"closed form", "Sommerfeld"}
     few = slice(2, None, 13)
     agree([e[..., few], h[..., few]], solution.field(0.1, y[few], z), 1e-7)
+
+
+def test_a_traverse_at_one_height_agrees_with_one_whose_height_varies():
+    """Near a buried loop, the table's cells may differ in a height that all the points share."""
+    cable = lc.Loop(100, 0.001, -2.54, insulation=lc.Insulation(0.003))
+    solution = lc.solve(cable, lc.Ground(0.0121, 10), 2.54e5, GAP)
+    x = np.linspace(0, 3000, 200) + 1e-3
+    y = np.linspace(0, 40, 200)
+    e, h = solution.field(x, y, 1)
+    few = slice(None, None, 9)
+    agree([e[:, few], h[:, few]], solution.field(x[few], y[few], 1 + 1e-12 * y[few]), 1e-7)

@@ -151,9 +151,9 @@ def sommerfeld_series(
 
         for cases in blocks(green.case_count, some.kind.size, at_once):
             factors, u, v = spectral_kernels(green.select(cases), x)
-            if fixed_heights:  # there is one cell, and its terms are those in ρ alone
-                factors *= np.exp(-u * cells.upper - v * cells.lower)
-                series[0, :, cases] += (factors @ radial.transpose(1, 2, 0)).T
+            if fixed_heights:  # the cells are all alike, and their terms are those in ρ alone
+                factors *= np.exp(-u * cells.upper[0] - v * cells.lower[0])
+                series[:, :, cases] += (factors @ radial.transpose(1, 2, 0)).T
             else:
                 above = _decay_series(cells.upper, u)
                 below = _decay_series(cells.lower, v)

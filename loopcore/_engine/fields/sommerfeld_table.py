@@ -35,6 +35,9 @@ CELL_PHASE = 4.0  # the maximum phase across a cell (rad); see `spectral_green.C
 CELL_TOLERANCE = 1e-10
 # The same for the interpolation in frequency, relative to a kernel's largest value on a panel.
 FREQUENCY_TOLERANCE = 1e-11
+# Beyond this phase (rad), interpolation would err by over 1e-9: the samples' phases are rounded,
+# and along the surface the kernels nearly cancel the closed form.
+MAX_INTERPOLATED_PHASE = 1e4
 CELLS_AT_ONCE = 64  # their factors take up to 60 MB
 CASES_PER_CELL = 8  # the series of this many take about as much memory as one cell's factors
 MONOMIALS_AT_ONCE = 2**18  # 2 MB, which stay in the processor's cache
@@ -73,7 +76,7 @@ def tabulated_kernels(green: HalfSpaceGreen, separation: Separation, anchor: Sep
         return bool(np.all(abs(error).reshape(shape) <= FREQUENCY_TOLERANCE * scale))
 
     phase = _longest_phase(green, separation)
-    tolerance = FREQUENCY_TOLERANCE * is_smooth
+    tolerance = FREQUENCY_TOLERANCE if is_smooth and phase.max() <= MAX_INTERPOLATED_PHASE else 0
     values = along_frequency(
         evaluate, omega[distinct], family[distinct], phase, tolerance, good_enough
     )
