@@ -67,13 +67,15 @@ def test_a_band_is_interpolated_from_a_few_tables(height, monkeypatch):
 
 
 def test_a_soil_with_a_narrow_feature_is_not_interpolated():
+    band = np.linspace(9e6, 10e6, 80)
+
     def permittivity(frequency):
-        return 10 - 3j - 4j * np.exp(-(((frequency - BAND[27]) / 1e4) ** 2))
+        return 10 - 3j - 1j * np.exp(-(((frequency - band[27]) / 10) ** 2))
 
     soil = lc.DispersiveGround(permittivity)
-    point = NEAR_AND_FAR[:, 0]
-    swept = np.array(lc.solve(loaded(), soil, BAND, GAP).field(*point))
-    agree(swept[..., 27], lc.solve(loaded(), soil, BAND[27], GAP).field(*point), 1e-7)
+    point = B + 0.05, 0.1, 1
+    swept = np.array(lc.solve(loaded(), soil, band, GAP).field(*point))
+    agree(swept[..., 27], lc.solve(loaded(), soil, band[27], GAP).field(*point), 1e-7)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -120,6 +122,7 @@ def test_a_distant_point_needs_only_a_short_contour(monkeypatch):
 def test_filons_rule_on_the_detour_agrees_with_gausss(monkeypatch):
     solution = lc.solve(LOOP, lc.Ground(1e-6, 4), F, GAP)
     points = 3e3, -4e3, [0, 40, -3]
+    monkeypatch.setattr(total_field, "FEW_PLACES", 0)  # so that the table is used
     by_filon = solution.field(*points)
     monkeypatch.setattr(sommerfeld_contour, "FILON_PHASE", 0)
     agree(by_filon, solution.field(*points), 1e-8)
