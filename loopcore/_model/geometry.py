@@ -222,6 +222,14 @@ def all_pairs(corners: Array, other_corners: Array) -> SegmentPairs:
     return SegmentPairs(centres - other_centres, one, other)
 
 
+def least_distance(corners: Array, other_corners: Array) -> float:
+    """The least distance between two paths of straight sides."""
+    pairs = all_pairs(corners, other_corners)
+    between_centres = norm(pairs.offset)
+    may_be_nearest = between_centres - norm(pairs.one) - norm(pairs.other) <= between_centres.min()
+    return pairs.where(may_be_nearest).distance().min()
+
+
 def kinds_of_pair(keys: Array) -> tuple[Array, Array]:
     """The first pair of each kind, and each pair's kind; a kind has equal keys[key, pair].
 

@@ -48,8 +48,8 @@ class Accuracy(NamedTuple):
     # The ratio of the highest |k|b to the lowest among points that share a contour. A wider one
     # saves work, but mixes the small real parts of the lower frequencies with rounding error.
     batch_ratio: float
-    # The same ratio for points that share a discretisation in the moment method. A narrow one saves
-    # samples of the matrix, but the result jumps slightly from one discretisation to the next.
+    # The ratio of the highest frequency to the lowest among points that share a discretisation in
+    # the moment method. The result jumps slightly from one discretisation to the next.
     moment_batch_ratio: float
     # The largest |k|b in the soil around a buried loop.
     max_buried_kb: float
@@ -67,7 +67,7 @@ STEADY_STATE = Accuracy(
     mode_tolerance=1e-9,
     loaded_mode_tolerance=1e-12,
     batch_ratio=4,
-    moment_batch_ratio=4,
+    moment_batch_ratio=32,
     max_buried_kb=2000,
     moment_tolerance=0,
     long_wire_tolerance=0,

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 from .checks import require_type
 from .messages import StatusLine
+from .reuse import reusing
 
 Item = TypeVar("Item")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -75,7 +76,10 @@ def watched(watcher: Watcher) -> Iterator[None]:
 
 @contextmanager
 def task(label: str, shown: bool = True) -> Iterator[None]:
-    """Report the `steps` taken inside, as part of an outer task if there is one."""
+    """Report the `steps` taken inside, as part of an outer task if there is one.
+
+    The outermost task is also the lifetime of any results that are `reused`.
+    """
     if _task.get():
         yield
         return
@@ -83,7 +87,8 @@ def task(label: str, shown: bool = True) -> Iterator[None]:
     running = _Task(label, _watcher.get() or line.update)
     token = _task.set(running)
     try:
-        yield
+        with reusing():
+            yield
         running.done = 1.0
     finally:
         _task.reset(token)

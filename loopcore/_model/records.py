@@ -26,18 +26,18 @@ class Record:
     """The base of a frozen dataclass that compares by value, arrays included."""
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and _contents(self) == _contents(other)
+        return type(other) is type(self) and contents(self) == contents(other)
 
     def __hash__(self) -> int:
-        return hash(_contents(self))
+        return hash(contents(self))
 
 
-def _contents(item: object) -> object:
+def contents(item: object) -> object:
     """Everything in a record, as nested tuples that can be compared and hashed."""
     if is_dataclass(item):
-        return type(item), *(_contents(getattr(item, field.name)) for field in fields(item))
-    if isinstance(item, tuple):
-        return tuple(map(_contents, item))
+        return type(item), *(contents(getattr(item, field.name)) for field in fields(item))
+    if isinstance(item, tuple | list):
+        return tuple(map(contents, item))
     if isinstance(item, np.ndarray):
         return item.shape, *item.ravel().tolist()
     return item

@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,6 +32,12 @@ def blocks(count: int, width: int, block: int = BLOCK) -> Iterator[slice]:
     """Slices of `count` rows, few enough that rows of `width` elements fit in a working array."""
     step = max(1, block // max(1, width))
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def consecutive_slices(lengths: Sequence[int]) -> list[slice]:
+    """Where runs of these lengths lie when they are put end to end."""
+    boundaries = accumulate(lengths, initial=0)
+    return [slice(start, stop) for start, stop in pairwise(boundaries)]
 
 
 def ratio_bins(values: Array, ratio: float) -> Array:

@@ -67,6 +67,11 @@ class ChebyshevBand:
         x, self.to_series = chebyshev_fit(count, with_ends=with_ends)
         self.nodes = self.centre + self.half * x
 
+    @staticmethod
+    def variable(omega: Array) -> Array:
+        """The variable of the polynomials."""
+        return omega
+
     def fit(self, samples: Array) -> Array:
         """The c_m as [m, ...], from Z at the nodes as samples[node, ...], which is overwritten."""
         count = self.nodes.size
@@ -78,7 +83,7 @@ class ChebyshevBand:
 
     def weights(self, omega: Array) -> Array:
         """T_m(x)/ω as [frequency, m], which is the weight of each term in Z."""
-        x = np.clip((omega - self.centre).real / self.half, -1, 1)
+        x = np.clip((self.variable(omega) - self.centre).real / self.half, -1, 1)
         polynomials = np.cos(np.outer(np.arccos(x), np.arange(self.nodes.size)))
         return polynomials / omega[:, None]
 
@@ -86,6 +91,22 @@ class ChebyshevBand:
         """Z as [frequency, ...], from the `terms` that `fit` gave."""
         values = product(self.weights(omega), terms.reshape(len(terms), -1))
         return values.reshape(omega.size, *terms.shape[1:])
+
+
+class SquareRootBand(ChebyshevBand):
+    """An interpolant in √ω, for a band of real frequencies that may span decades.
+
+    The singularity at ω = 0 is then relatively further from the band: a ratio of 100 becomes one of
+    10. Powers of ω remain polynomials, and so do the powers of √ω in a conductor's response.
+    """
+
+    def __init__(self, low: float, high: float, count: int) -> None:
+        super().__init__(np.sqrt(low), np.sqrt(high), count, with_ends=False)
+        self.nodes = self.nodes**2
+
+    @staticmethod
+    def variable(omega: Array) -> Array:
+        return np.sqrt(omega)
 
 
 def soils_are_smooth(ground: AnyGround, medium: Medium, omega: Array) -> bool:

@@ -165,8 +165,14 @@ def product(table: Array, values: Array) -> Array:
     threaded = THREADED_COMPLEX if np.iscomplexobj(table) else THREADED_REAL
     dense = isinstance(table, np.ndarray) and table.ndim == values.ndim == 2
     if dense and threaded < len(table) * values.size < 16 * threaded:
-        parts = blocks(len(table), values.size, threaded)
-        return np.vstack([table[part] @ values for part in parts])
+        result = np.empty((len(table), values.shape[1]), np.result_type(table, values))
+        if len(table) > values.shape[1]:  # a thin part is slow, so the longer side is divided
+            for part in blocks(len(table), values.size, threaded):
+                np.matmul(table[part], values, out=result[part])
+        else:
+            for part in blocks(values.shape[1], table.size, threaded):
+                np.matmul(table, values[:, part], out=result[:, part])
+        return result
     return table @ values
 
 

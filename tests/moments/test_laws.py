@@ -230,7 +230,7 @@ def test_a_poor_result_that_cannot_be_refined_is_refused(monkeypatch):
 def test_too_few_frequency_samples_are_caught(monkeypatch):
     loop, frequency = lc.TiltedLoop(B, 0.002, 7, 1), np.linspace(5e6, 13e6, 60)
     good = lc.admittance(loop, EARTH, frequency)
-    monkeypatch.setattr(refinement, "node_count", lambda *_: 4)
+    monkeypatch.setattr(refinement, "sample_count", lambda *_: 4)
     close(lc.admittance(loop, EARTH, frequency), good, 1e-6)
 
 

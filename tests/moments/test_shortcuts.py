@@ -67,7 +67,9 @@ SWEEPS = {
 
 @pytest.mark.parametrize("name", SWEEPS)
 def test_a_reduced_basis_gives_the_full_solution(name, reductions, monkeypatch):
-    monkeypatch.setattr(reduced_basis, "FIRST_SNAPSHOTS", 0.1)  # too few: the residual must say so
+    # These are too few snapshots, and the residual must show it.
+    monkeypatch.setattr(reduced_basis, "LEAST_SNAPSHOTS", 1)
+    monkeypatch.setattr(reduced_basis, "SNAPSHOTS_PER_RADIAN", 0)
     reduced = SWEEPS[name]()
     assert reductions[-1]
     monkeypatch.setattr(reduced_basis, "MAX_SNAPSHOT_SHARE", 0)

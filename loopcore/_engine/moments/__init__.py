@@ -24,7 +24,10 @@ The matrix
     sommerfeld_table         the interpolation table of those integrals
     near_ground_quadrature   the peak of the reflected kernel, for wires close to the surface
     assembly                 integrates any kernel against the basis functions
-    impedance_matrix         adds up the blocks of Z, and interpolates it in frequency
+    impedance_block          chooses the kernels between two loops
+    superposition            gets many matrices from a few shapes of their kernel
+    impedance_matrix         adds up the blocks of Z
+    frequency_sweep          interpolates Z in frequency
     close_wires              finds where wires run close to each other, or to the ground
     cross_section_matrix     adds the crowding of current and charge there
 

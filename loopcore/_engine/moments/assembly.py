@@ -16,35 +16,36 @@ from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import product
 from .basis import Basis, NodeTable
-from .greens_functions import (
-    CHARGE_CHARGE,
-    CHARGE_CURRENT,
-    CURRENT_CHARGE,
-    CURRENT_CURRENT,
-    KERNEL_COUNT,
-    GreensFunction,
-    NodePairs,
-)
+from .greens_functions import CHARGES_OF_KERNEL, Expansion, GreensFunction, NodePairs
+from .superposition import add_combinations
 
-KERNEL_BLOCK = BLOCK // 4  # kernel values at a time, to stay in the cache; empirical
+KERNEL_BLOCK = BLOCK // 2  # kernel values at a time, to stay in the cache; empirical
+# A polygon's test nodes are taken in strips. In a shorter one fewer functions are nonzero, but the
+# overhead is shared by fewer values. Both numbers are empirical.
+LEAST_STRIP_NODES = 35
+STRIP_VALUES = 1000
 
 
-def galerkin_integrals(test: Basis, source: Basis, green: GreensFunction, block: Array) -> None:
-    """Put Z/[jωμ/(4π)], in metres, in block[frequency, test function, source function].
+def add_galerkin_integrals(
+    block: Array, test: Basis, source: Basis, green: GreensFunction, expansion: Expansion
+) -> None:
+    """Add the integrals to block[point, test function, source function], in place.
 
-    A loop's block with itself is symmetric, by reciprocity, and takes only half the pairs of nodes.
+    A loop's block with itself is symmetric, by reciprocity. It takes only half the pairs of nodes,
+    each counted twice, and must finally be averaged with its transpose.
     """
-    count = len(block)
-    block[:] = 0
-    for part in steps(blocks(len(test.points), 2 * source.size * count), share=0.9):
-        potentials = _potentials(test, source, green, part, count)
-        weights = np.vstack([_dense(test.currents[part]), _dense(test.charges[part])])
+    most_nodes = BLOCK // (expansion.width * source.size)
+    if not isinstance(test.currents, np.ndarray):
+        most_nodes = min(most_nodes, STRIP_VALUES // expansion.width + LEAST_STRIP_NODES)
+    for strip in steps(blocks(len(test.points), 1, most_nodes), share=0.9):
+        potentials = _potentials(test, source, green, strip, expansion)
+        weights = np.vstack([_dense(test.currents[strip]), _dense(test.charges[strip])])
         functions = np.flatnonzero(weights.any(axis=0))  # on a polygon, few are nonzero here
+        if test is source:
+            weights *= 2
         tested = product(weights[:, functions].T, potentials.reshape(len(weights), -1))
-        block[:, functions] += tested.reshape(functions.size, source.size, count).transpose(2, 0, 1)
-    if test is source:
-        for at_one_frequency in block:
-            at_one_frequency += at_one_frequency.T
+        values = expansion.at_points(tested.reshape(-1, expansion.width))
+        block[:, functions] += values.reshape(functions.size, source.size, -1).transpose(2, 0, 1)
 
 
 def add_constant_kernel(block: Array, test: Basis, source: Basis, constant: Array) -> None:
@@ -55,64 +56,44 @@ def add_constant_kernel(block: Array, test: Basis, source: Basis, constant: Arra
     """
     test_moments = test.currents[:, 1:].T @ test.tangents  # [function, xyz]
     source_moments = source.currents[:, 1:].T @ source.tangents
-    for at_one_frequency, by_axis in zip(block, constant.T, strict=True):
-        at_one_frequency[1:, 1:] += (test_moments * by_axis) @ source_moments.T
+    by_axis = test_moments.T[:, :, None] * source_moments.T[:, None]
+    add_combinations(block[:, 1:, 1:], constant, by_axis)
 
 
 def _potentials(
-    test: Basis, source: Basis, green: GreensFunction, nodes: slice, count: int
+    test: Basis, source: Basis, green: GreensFunction, strip: slice, expansion: Expansion
 ) -> Array:
-    """Each source function's potentials at test nodes, as [which, node, function, frequency].
+    """Each source function's potentials at test nodes, as [which, node, function, column].
 
     The first potential acts on the test current, and the second on the test charge.
     """
-    test_nodes = np.arange(nodes.start, nodes.stop)
-    first_source = nodes.start if test is source else 0
+    strip_nodes = np.arange(strip.start, strip.stop)
+    first_source = strip.start if test is source else 0
     source_nodes = np.arange(first_source, len(source.points))
-    currents = source.currents[first_source:].T
-    charges = source.charges[first_source:].T
+    by_source = source.currents[first_source:].T, source.charges[first_source:].T
 
-    potentials = np.empty((2, test_nodes.size, source.size, count), complex)
-    numbers_per_node = KERNEL_COUNT * source_nodes.size * count
-    for part in steps(blocks(test_nodes.size, numbers_per_node, KERNEL_BLOCK)):
-        kernels = _SampledKernels(test, source, green, test_nodes[part], source_nodes)
-        on_current = kernels.integrate(CURRENT_CURRENT, currents)
-        on_charge = kernels.integrate(CHARGE_CHARGE, charges)
-        if kernels.has_cross_terms:
-            on_current += kernels.integrate(CURRENT_CHARGE, charges)
-            on_charge += kernels.integrate(CHARGE_CURRENT, currents)
-        potentials[0, part] = on_current
-        potentials[1, part] = on_charge
-    return potentials
-
-
-class _SampledKernels:
-    """The kernels between some nodes. Within one loop, a triangle with its diagonal halved."""
-
-    def __init__(
-        self,
-        test: Basis,
-        source: Basis,
-        green: GreensFunction,
-        test_nodes: Array,
-        source_nodes: Array,
-    ) -> None:
-        first_source = test_nodes if test is source else np.zeros_like(test_nodes)
-        self.is_sampled = source_nodes[:, None] >= first_source  # [source node, test node]
-        j, i = np.nonzero(self.is_sampled)
-        self.values = green(NodePairs(test.nodes(test_nodes[i]), source.nodes(source_nodes[j])))
+    potentials = np.zeros((2, strip_nodes.size, source.size, expansion.width))
+    numbers_per_node = sum(own.stop - own.start for own in expansion.columns) * source_nodes.size
+    for part in steps(blocks(strip_nodes.size, numbers_per_node, KERNEL_BLOCK)):
+        # Within one loop the pairs form a triangle, whose diagonal is halved.
+        test_nodes = strip_nodes[part]
+        is_sampled = source_nodes[:, None] >= test_nodes * (test is source)
+        j, i = np.nonzero(is_sampled)
+        values = green(NodePairs(test.nodes(test_nodes[i]), source.nodes(source_nodes[j])))
         if test is source:
-            self.values[test_nodes[i] == source_nodes[j]] /= 2
-        _, kernel_count, count = self.values.shape
-        self.has_cross_terms = kernel_count == KERNEL_COUNT
-        self.rectangle = np.zeros((*self.is_sampled.shape, count), complex)  # for one at a time
+            values[test_nodes[i] == source_nodes[j]] /= 2
 
-    def integrate(self, kernel: int, weights: NodeTable) -> Array:
-        """A kernel against weights[function, source node], as [test node, function, frequency]."""
-        self.rectangle[self.is_sampled] = self.values[:, kernel]
-        source_count, *rest = self.rectangle.shape
-        integrals = product(weights, self.rectangle.reshape(source_count, -1))
-        return integrals.reshape(-1, *rest).swapaxes(0, 1)
+        for kernel, columns in enumerate(expansion.columns):
+            on_test, on_source = CHARGES_OF_KERNEL[kernel]
+            width = columns.stop - columns.start
+            if not width:
+                continue
+            rectangle = np.zeros((source_nodes.size, test_nodes.size, width))
+            rectangle[j, i] = values[:, kernel, :width]
+            integrals = product(by_source[on_source], rectangle.reshape(source_nodes.size, -1))
+            by_node = integrals.reshape(source.size, test_nodes.size, width).swapaxes(0, 1)
+            potentials[on_test, part, :, columns] += by_node
+    return potentials
 
 
 def _dense(table: NodeTable) -> Array:

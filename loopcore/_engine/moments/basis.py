@@ -29,6 +29,7 @@ class Gaps(NamedTuple):
 
     angles: Array  # [gap], radians
     widths: Array
+    load_count: int
 
 
 class HighModeTail(NamedTuple):
@@ -74,6 +75,7 @@ class Basis(ABC):
     """The basis functions of one loop, sampled at the nodes of a quadrature rule along it."""
 
     discretisation: Discretisation
+    identity: str  # equal for two bases that have the same matrices
     gaps: Gaps
     tolerance: float  # the relative accuracy stated for this kind of loop
     # The wire's thickness, in metres, as its kernel shows it in the far field: it radiates
@@ -102,11 +104,25 @@ class Basis(ABC):
         """The quadrature nodes with these indices."""
         return Nodes(indices, self.points.take(indices, 0), self.tangents.take(indices, 0))
 
+    def low_modes(self, k: float, to_images: float) -> "Basis":
+        """The first functions, if the rest neither radiate at `k` (rad/m) nor reach the ground.
+
+        No loop's image lies less than `to_images` metres below the surface.
+        """
+        return self
+
     def prepare(self) -> None:  # noqa: B027 (a circle has no such integrals)
         """Compute the large static integrals, before the impedance matrix takes up memory too."""
 
-    def release(self) -> None:  # noqa: B027
-        """Free their memory."""
+    def without_integrals(self) -> Self:
+        """The basis without their memory, for a solution to keep."""
+        return self
+
+    @property
+    def nbytes(self) -> int:
+        """About how much memory the basis holds once it is prepared."""
+        fine_nodes = self.discretisation.fine_nodes
+        return 8 * self.size * (3 * len(self.points) + fine_nodes)
 
     @abstractmethod
     def gap_means(self) -> Array:
@@ -121,11 +137,10 @@ class Basis(ABC):
         """∮ f_m E dl in volts, for the field E = Σ α_n exp(jnφ), with n = −last … last."""
 
     @abstractmethod
-    def self_term(self, scene: Scene, *, with_radiation: bool) -> Array:
-        """The part of the loop's own block that the assembly omits, in ohms.
+    def add_self_term(self, block: Array, scene: Scene, *, with_radiation: bool) -> None:
+        """Add the ohms that the assembly omits to the loop's block[frequency, function, function].
 
-        The shape is [frequency, function, function]. It includes the wire's loss and its sheath,
-        and includes no radiation resistance unless `with_radiation`.
+        They include the wire's loss and its sheath, and no radiation unless `with_radiation`.
         """
 
     @abstractmethod
@@ -150,8 +165,8 @@ class Basis(ABC):
         return np.zeros(indicators.shape)
 
     @abstractmethod
-    def refined(self, shares: Array) -> Self:
-        """A finer basis, given each error indicator as a fraction of this loop's allowance."""
+    def refined(self, shares: Array) -> Discretisation:
+        """A finer mesh, given each error indicator as a fraction of this loop's allowance."""
 
     @abstractmethod
     def current(

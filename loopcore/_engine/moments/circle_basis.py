@@ -11,14 +11,15 @@ modes, the self term is therefore the modal solver's β_n − z_n, and so is the
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple, Self
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import kernel
 from ..._model.loop import TiltedLoop
 from ..._model.points import Points, points_of
+from ..._model.reuse import fingerprint, reused
 from ..._model.shapes import is_horizontal_circle, level_twin
 from ..._model.types import Array, Numbers, Reals
 from ..._model.wire import outer_radius
@@ -40,6 +41,7 @@ from .scene import Repeats, Scene
 # keeps the modes that reach a neighbour within this many: over the round trip, that is a factor of
 # 3e-7. Empirical.
 COUPLING_NEPERS = 7.5
+NEGLIGIBLE_NEPERS = 25  # for a coupling that no error estimate monitors: 1e-11 in one direction
 # The trapezoidal rule on 3N nodes is exact for mode N against a kernel's harmonics below 2N.
 NODES_PER_MODE = 3
 MODE_GROWTH = 1.4  # of N in one refinement, which about doubles the matrix
@@ -71,11 +73,13 @@ class FourierModes(NamedTuple):
         return 1.5 * NODES_PER_MODE * self.last * self.size
 
 
-def first_mode_count(loop: TiltedLoop, k: float, clearance: float) -> int:
+def first_mode_count(
+    loop: TiltedLoop, k: float, clearance: float, nepers: float = COUPLING_NEPERS
+) -> int:
     """A first guess at N, for a wire that passes within `clearance` (m) of an image or a loop."""
     radiating = last_order(k * loop.radius)
     nepers_per_mode = np.arcsinh(clearance / loop.radius)
-    return radiating + int(COUPLING_NEPERS / nepers_per_mode) + 1
+    return radiating + int(nepers / nepers_per_mode) + 1
 
 
 class _HighModes(NamedTuple):
@@ -95,6 +99,7 @@ class FourierBasis(Basis):
     def __init__(self, modes: FourierModes) -> None:
         loop = modes.loop
         self.discretisation = modes
+        self.identity = fingerprint(modes)
         self.gaps = modes.gaps
         self.last = modes.last
         self.n = np.arange(1, modes.size + 1) // 2  # each function's mode: 0, 1, 1, 2, 2 …
@@ -113,6 +118,14 @@ class FourierBasis(Basis):
         lag = np.append(0, np.tile([0, np.pi / 2], self.last))  # makes every other one a sine
         amplitude = np.where(self.n, np.sqrt(2), 1)
         return np.cos(np.outer(phi, self.n) - lag + lead) * amplitude
+
+    def low_modes(self, k: float, to_images: float) -> Basis:
+        clearance = float(self.loop.lowest) + to_images
+        last = first_mode_count(self.discretisation.loop, k, clearance, NEGLIGIBLE_NEPERS)
+        if MODE_GROWTH * last > self.last:
+            return self
+        modes = self.discretisation._replace(last=last)
+        return reused(partial(FourierBasis, modes), "basis", modes)
 
     def _own_points(self, scene: Scene) -> Points:
         """The points of this circle alone, with the ground only if its self term includes it."""
@@ -199,10 +212,11 @@ class FourierBasis(Basis):
         factor = np.append(np.sqrt(0.5), np.tile([1, 1j], self.last))
         return self.loop.perimeter * (factor * positive + factor.conj() * negative) / np.sqrt(2)
 
-    def self_term(self, scene: Scene, *, with_radiation: bool) -> Array:
+    def add_self_term(self, block: Array, scene: Scene, *, with_radiation: bool) -> None:
         n = np.arange(self.last + 1)
         impedances = self._mode_impedances(scene, n, with_radiation=with_radiation)
-        return impedances[:, self.n, None] * np.eye(self.size)
+        functions = np.arange(self.size)
+        block[:, functions, functions] += impedances[:, self.n]
 
     def high_mode_tail(self, scene: Scene, alphas: Array) -> HighModeTail:
         if not self.gaps.angles.size:
@@ -230,9 +244,8 @@ class FourierBasis(Basis):
         coupled_volts = excitation[..., is_top] - uncoupled * top
         return top * coupled_volts
 
-    def refined(self, shares: Array) -> Self:
-        more_modes = self.discretisation._replace(last=int(MODE_GROWTH * self.last))
-        return type(self)(more_modes)
+    def refined(self, shares: Array) -> FourierModes:
+        return self.discretisation._replace(last=int(MODE_GROWTH * self.last))
 
     def current(
         self, scene: Scene, coefficients: Array, alphas: Array, circuit: Circuit

@@ -16,15 +16,16 @@ circle too, so the sum is a sparse matrix.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 from scipy.sparse.linalg import splu
 
-from ..._model.progress import steps
+from ..._model.progress import portion, steps
+from ..._model.reuse import reused
 from ..._model.shapes import Shape, is_horizontal_circle
-from ..._model.sweep import blocks
+from ..._model.sweep import BLOCK, blocks, consecutive_slices
 from ..._model.types import Array
 from ..._model.wire import outer_radius
 from ..._numerics.quadrature import QuadratureRule, gauss, product
@@ -44,10 +45,11 @@ from ..cross_section import (
 from .basis import Basis
 from .circle_basis import FourierBasis
 from .close_wires import Stretch
-from .impedance_matrix import consecutive_slices, sweep_matrix
+from .frequency_sweep import sweep_matrix
 from .polygon_basis import PanelBasis
 from .polygon_mesh import Panels, SampledFunctions, sample_polynomials, with_cuts
 from .scene import Repeats, Scene
+from .superposition import Superposition, add_combinations
 
 # In a cross-section, this many wires are sources with their own current and charge. The charge of
 # the rest is left out, since a field that falls as 1/r adds only (a/r)² to the logarithms.
@@ -60,7 +62,8 @@ FAR_ORDER = 3
 CIRCLE_DEGREE = 7  # of the polynomials for a circle's smoothed current
 CIRCLE_PHASE = 8.0  # radians of its highest mode along one of their panels
 
-NUMBERS_PER_ROW = 60  # about how many functions are nonzero at one node on all the near wires
+FLOOR = 1e-100  # keeps the smoothed functions from underflowing, which makes arithmetic slow
+MATRICES_AT_ONCE = 6 * BLOCK  # elements in the matrices of the shapes that are added together
 
 FIELDS: tuple[type[TransverseField], ...] = MagneticField, ElectricField
 
@@ -225,15 +228,14 @@ class _SmoothedCurrent:
         gram = values.T @ weighting @ values
         stiffness = slopes.T @ weighting @ slopes
         smoothing = splu(sparse.csc_array(gram + SMOOTHING * distance**2 * stiffness))
-        tested = gram
+        tested = gram.toarray()
         if isinstance(basis, FourierBasis):
             tested = values.T @ (weighting @ basis.sample(panels.places * panels.radians_per_metre))
-        tested = sparse.csc_array(tested)
 
         self.from_basis = np.zeros((self.size, basis.size))  # [polynomial or mean, basis function]
         for part in blocks(basis.size, self.size):
-            columns = tested[:, part].toarray()
-            self.from_basis[:-1, part] = smoothing.solve(gram @ smoothing.solve(columns))
+            columns = tested[:, part]
+            self.from_basis[:-1, part] = smoothing.solve(gram @ smoothing.solve(columns + FLOOR))
             self.from_basis[-1, part] = columns[0] / loop.perimeter  # polynomial 0 is uniform
         self.from_basis[1:-1, 0] = 0  # rounding must give the uniform current no charge
 
@@ -262,6 +264,8 @@ class CrossSectionMatrix:
         pairs = zip(self.sections, self.rules, strict=True)
         # Each stretch's rows in those two tables.
         self.rows = consecutive_slices([one.source_count * rule.nodes.size for one, rule in pairs])
+        size = sum(basis.size for basis in bases)
+        self.shapes = Superposition(size**2, min(basis.tolerance for basis in bases))
 
     def _smoothing_distances(self, loop_count: int) -> Array:
         """For each loop, the least distance to a neighbour or an image; 0 if it has neither."""
@@ -309,39 +313,80 @@ class CrossSectionMatrix:
         )
         return SampledFunctions(values, slopes)
 
-    def _integrate(self, by_field: Sequence[Sequence[Array]]) -> sparse.csr_array:
-        """Ohms between the smoothed functions, given each field's impedances on each stretch."""
-        size = self.at_sources.values.shape[1]
-        total = sparse.csr_array((size, size), dtype=complex)
-        rows_per_stretch = self.rows[-1].stop // len(self.rows)
-        for part in blocks(len(self.rows), NUMBERS_PER_ROW * rows_per_stretch):
-            rows = slice(self.rows[part.start].start, self.rows[part.stop - 1].stop)
-            for functions, impedances in zip(self.at_sources, by_field, strict=True):
-                table = functions[rows]
-                weighted = _block_diagonal(impedances[part], self.rules[part]) @ table
-                total += table.T.tocsr() @ weighted
-        return total
+    @property
+    def nbytes(self) -> int:
+        tables = sum(table.data.nbytes + table.indices.nbytes for table in self.at_sources)
+        return tables + sum(one.from_basis.nbytes for one in self.smoothed) + self.shapes.nbytes
 
     def add_to(self, matrix: Array, scene: Scene) -> None:
         """Add ohms to matrix[frequency, function, function], in place."""
+        loops = self.sections[0].loops
+        find = partial(self._impedances, scene)
+        with portion(0.3):
+            by_field = list(reused(find, "cross-sections", loops, scene.omega, scene.media))
+        self.shapes.add_to([matrix], self._assemble, by_field, by_field, np.ones(len(matrix)))
+
+    def _impedances(self, scene: Scene) -> Array:
+        """The ohms per metre, as [field, stretch × source × source, frequency]."""
         by_field = []
-        for kind in steps(FIELDS, share=0.4):
-            sections = steps(self.sections)
-            by_field.append([one.impedances(kind, scene, scene.omega) for one in sections])
-        slices = consecutive_slices([one.from_basis.shape[1] for one in self.smoothed])
-        smoothed_slices = consecutive_slices([one.size for one in self.smoothed])
-        for frequency, z in steps(list(enumerate(matrix))):
-            smoothed = self._integrate([[one[frequency] for one in field] for field in by_field])
-            for i, j in combinations_with_replacement(range(len(slices)), 2):
-                block = smoothed[smoothed_slices[i], smoothed_slices[j]]
-                if not block.nnz:
-                    continue
-                test, source = self.smoothed[i].from_basis, self.smoothed[j].from_basis
-                for part in blocks(source.shape[1], len(test)):
-                    values = product(test.T, block @ source[:, part])
-                    z[slices[i], slices[j]][:, part] += values
-                    if i != j:  # by reciprocity
-                        z[slices[j], slices[i]][part] += values.T
+        for kind in steps(FIELDS):
+            each = [one.impedances(kind, scene, scene.omega) for one in steps(self.sections)]
+            flat = [impedances.reshape(scene.omega.size, -1) for impedances in each]
+            by_field.append(np.hstack(flat).T)
+        return np.ascontiguousarray(by_field)
+
+    def _assemble(
+        self, shapes: list[Array], weights: list[Array], targets: Sequence[Array]
+    ) -> None:
+        """The `ShapeAssembler` of the cross-sections, whose terms are the two fields."""
+        (matrix,) = targets
+        size = matrix.shape[1]
+        # Only the smoothed functions that are nonzero along some stretch take part.
+        used = np.unique(self.at_sources.values.indices)
+        from_basis = block_diag(*(one.from_basis for one in self.smoothed))[used]
+        terms = zip(self.at_sources, shapes, weights, strict=True)
+        for table, own_shapes, own_weights in steps(terms):
+            if not own_shapes.size:
+                continue
+            integrals = self._integrals(table[:, used])
+            for part in steps(blocks(len(own_weights), size**2, MATRICES_AT_ONCE)):
+                matrices = np.empty((part.stop - part.start, size, size))
+                for shape, result in zip(own_shapes.T[part], matrices, strict=True):
+                    smoothed = (integrals @ shape).reshape(used.size, used.size)
+                    np.matmul(from_basis.T, smoothed @ from_basis, out=result)
+                add_combinations(matrix, own_weights[part], matrices)
+            del integrals, matrices  # before the next field's are built
+
+    def _integrals(self, table: sparse.csr_array) -> sparse.coo_array:
+        """∫ f g dl on each stretch, for a function f at one source and g at another.
+
+        The result takes the impedances, as [stretch × source × source], to the matrix between the
+        functions of the `table`, as [function × function].
+        """
+        size = table.shape[1]
+        table.eliminate_zeros()
+        entries = table.tocoo()
+        values = []
+        elements = []
+        impedances = []
+        first = 0
+        for section, rule, rows in zip(self.sections, self.rules, self.rows, strict=True):
+            count = section.source_count
+            own = slice(table.indptr[rows.start], table.indptr[rows.stop])
+            node, source = np.divmod(entries.row[own] - rows.start, count)
+            pairs, column = np.unique(source * size + entries.col[own], return_inverse=True)
+            samples = np.zeros((rule.nodes.size, pairs.size))
+            samples[node, column] = entries.data[own]
+            gram = (samples.T * rule.weights) @ samples
+
+            i, j = np.nonzero(gram)
+            source, function = np.divmod(pairs.astype(np.int32), size)
+            values.append(gram[i, j])
+            elements.append(function[i] * size + function[j])
+            impedances.append(first + source[i] * count + source[j])
+            first += count**2
+        places = np.concatenate(elements), np.concatenate(impedances)
+        return sparse.coo_array((np.concatenate(values), places), (size**2, first))
 
     def powers(self, scene: Scene, coefficients: Sequence[Array], samples: int) -> Losses:
         """Watts at each point, for each loop's coefficients[point, function].
@@ -363,22 +408,6 @@ class CrossSectionMatrix:
                     sources = table[rows] @ smoothed[:, part]
                     watts[:, part] += _dissipation(losses, sources, rule.weights)
         return Losses(*watts)
-
-
-def _block_diagonal(matrices: Sequence[Array], rules: Sequence[QuadratureRule]) -> sparse.csr_array:
-    """A block for each node of some stretches: its weight times that stretch's matrix."""
-    data = []
-    columns = []
-    row_lengths = []
-    first = 0
-    for matrix, rule in zip(matrices, rules, strict=True):
-        rows = first + np.arange(rule.nodes.size * len(matrix)).reshape(-1, 1, len(matrix))
-        data.append(np.multiply.outer(rule.weights, matrix).ravel())
-        columns.append(np.repeat(rows, len(matrix), axis=1).ravel())
-        row_lengths.append(np.full(rows.size, len(matrix)))
-        first += rows.size
-    row_starts = np.append(0, np.cumsum(np.concatenate(row_lengths)))
-    return sparse.csr_array((np.concatenate(data), np.concatenate(columns), row_starts))
 
 
 def _dissipation(losses: Array, sources: Array, weights: Array) -> Array:

@@ -24,7 +24,8 @@ from ..modal.power import elevation_panels
 from .basis import Basis, LoopCurrent
 from .close_wires import Stretch
 from .cross_section_matrix import CrossSectionMatrix
-from .impedance_matrix import ImpedanceMatrix, sweep_matrix
+from .frequency_sweep import sub_bands, sweep_matrix
+from .impedance_matrix import ImpedanceMatrix
 from .plane_waves import incident_field
 from .radiated_power import (
     directions_worth_interpolating,
@@ -160,15 +161,16 @@ class MomentCurrents(Currents):
         """Watts that evanescent waves dissipate in the ground, at each point."""
         omega = self.scene.omega
         matrix = ImpedanceMatrix(self.bases, self.scene)
-        swept = sweep_matrix(matrix.evanescent_at, omega, self.samples, matrix.size)
         coefficients = np.hstack(self.coefficients)
         watts = np.zeros(omega.size)
-        repeats = Repeats(omega)
-        for part in steps(swept.parts(repeats.distinct.size, matrix.size**2)):
-            resistance = np.ascontiguousarray(swept.at(repeats.distinct[part]).real)
-            rows = repeats.points_at(part)
-            for c in coefficients[rows].real, coefficients[rows].imag:  # R is real and symmetric
-                watts[rows] += dot(c, Repeats(omega[rows]).times(resistance, c)) / 2
+        for band, samples in steps(sub_bands(omega, self.samples, matrix.size)):
+            swept = sweep_matrix(matrix.evanescent_at, omega[band], samples, matrix.size)
+            repeats = Repeats(omega[band])
+            for part in steps(swept.parts(repeats.distinct.size, matrix.size**2)):
+                resistance = np.ascontiguousarray(swept.at(repeats.distinct[part]).real)
+                rows = band[repeats.points_at(part)]
+                for c in coefficients[rows].real, coefficients[rows].imag:  # R is symmetric
+                    watts[rows] += dot(c, Repeats(omega[rows]).times(resistance, c)) / 2
         return watts + sum(loop.own_ground_loss() for loop in self.loops)
 
 
@@ -184,12 +186,11 @@ def currents_of(batch: BatchSolution) -> MomentCurrents:
             voltages=solution.gap_voltages[:, ports.slices[i]], uniform=coefficients[i][:, :1]
         )
         loops.append(basis.current(scene, coefficients[i], batch.drive.alphas[i], own_circuit))
-        basis.release()
     delivered = dot(solution.gap_voltages, solution.gap_currents.conj()).real / 2
     return MomentCurrents(
         scene,
         scene.upright_media(),
-        bases,
+        [basis.without_integrals() for basis in bases],
         coefficients,
         loops,
         solution.circuit,

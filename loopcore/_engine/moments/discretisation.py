@@ -5,15 +5,18 @@ meant to pass the error estimate at once, and `refinement.py` corrects it if it 
 """
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from functools import partial
+from typing import TypeAlias, cast
 
 import numpy as np
 
 from ..._model.loop import TiltedLoop
 from ..._model.polygon import PolygonLoop
+from ..._model.reuse import reused
 from ..._model.shapes import Shape, is_horizontal_circle, level_twin, outline
 from ..._model.types import Array
 from ..modal.modes import guided_kb
+from ..wire_impedances import sheath_permittivity
 from .basis import Basis, Discretisation, Gaps
 from .circle_basis import FourierBasis, FourierModes, first_mode_count
 from .polygon_basis import PanelBasis
@@ -51,7 +54,8 @@ def discretise(
         near_ground = over_ground and lies_near_ground(loop)
         if isinstance(loop, PolygonLoop):
             wavenumber = _wavenumber_near_ground(loop, scene) if near_ground else k
-            return first_mesh(
+            make = partial(
+                first_mesh,
                 loop,
                 gaps,
                 degree,
@@ -61,6 +65,7 @@ def discretise(
                 near_ground=near_ground,
                 resolve_corners=coarsening == 1,  # otherwise only as refinement requires
             )
+            return reused(make, "mesh", make.args, *make.keywords.values())
         clearance = separation
         if over_ground and not near_ground:
             clearance = min(separation, 2 * float(loop.lowest))
@@ -99,12 +104,16 @@ def _wavenumber_near_ground(loop: PolygonLoop, scene: Scene) -> float:
     return max(guided_kb(p, twin).max(), lateral) / p.b[0]
 
 
-def make_basis(discretisation: LoopDiscretisation, scene: Scene) -> Basis:
+def make_basis(discretisation: Discretisation, scene: Scene) -> Basis:
     """The basis functions that a discretisation describes."""
     if isinstance(discretisation, FourierModes):
-        return FourierBasis(discretisation)
-    permittivity = abs(scene.media.permittivity(scene.omega)).mean()
-    return PanelBasis(discretisation, permittivity)
+        return reused(partial(FourierBasis, discretisation), "basis", discretisation)
+    mesh = cast(PolygonMesh, discretisation)
+    contrast = 0.0
+    if mesh.loop.insulation:
+        around = abs(scene.media.permittivity(scene.omega)).mean()
+        contrast = around / float(np.abs(sheath_permittivity(mesh.loop.insulation)))
+    return reused(partial(PanelBasis, mesh, contrast), "basis", mesh, contrast)
 
 
 def fit_in_memory(discretisations: Sequence[Discretisation]) -> bool:

@@ -9,20 +9,21 @@ in ohms, with l along the test wire and l′ along the source. The slope q = df/
 charge per metre. So K_II comes from the vector potential and K_QQ from the scalar one, and the
 other two arise only over an imperfect ground, where a wire slopes.
 
-The assembly chooses `NodePairs`, and a Green's function returns their kernels, as [pair, kernel,
-frequency]. It omits the last two, the cross terms, if they are zero. The direct field comes first
-below, and then the field that the ground reflects.
+The assembly chooses `NodePairs`, and a Green's function returns their kernels, as real [pair,
+kernel, column]. An `Expansion` says what the columns are. The last two kernels, the cross terms,
+are omitted if they are zero. The direct field comes first below, and then the reflected field.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
 from scipy.special import factorial
 
 from ..._model.geometry import dot, norm
-from ..._model.types import Array
+from ..._model.sweep import consecutive_slices
+from ..._model.types import Array, Reals
 from ..._numerics.ground_reflection import real_if_lossless
 from ..._numerics.quadrature import product
 from .scene import MIRROR_IN_GROUND, diameter_bound
@@ -36,6 +37,8 @@ CURRENT_CHARGE = 2  # K_IQ, dimensionless
 CHARGE_CURRENT = 3  # K_QI
 KERNEL_COUNT = 4
 KERNELS_WITHOUT_CROSS = 2
+# For each kernel: whether it acts on the charge of the test function, and on that of the source.
+CHARGES_OF_KERNEL = (0, 0), (1, 1), (0, 1), (1, 0)
 
 
 class Nodes(NamedTuple):
@@ -56,6 +59,37 @@ class NodePairs(NamedTuple):
 GreensFunction: TypeAlias = Callable[[NodePairs], Array]
 
 
+class Expansion(NamedTuple):
+    """How the real columns of the kernels make up the matrix at each point of a sweep."""
+
+    columns: list[slice]  # for each kernel, those of all the integrals to which its own add
+    weights: Array  # [column, point] for shapes, or else [point]
+
+    @classmethod
+    def by_frequency(cls, kernel_count: int, factors: Array) -> Self:
+        """The columns are the real and the imaginary part at each frequency, which has a factor."""
+        return cls([slice(0, 2 * factors.size)] * kernel_count, factors)
+
+    @classmethod
+    def by_shape(cls, weights: Sequence[Array]) -> Self:
+        """The columns are shapes, with weights[term][shape, point].
+
+        The terms are K_II, K_QQ and, if there are any, the two cross terms together.
+        """
+        columns = consecutive_slices([len(own) for own in weights])
+        return cls(columns + columns[CURRENT_CHARGE:], np.vstack(weights))
+
+    @property
+    def width(self) -> int:
+        return self.columns[-1].stop
+
+    def at_points(self, integrals: Array) -> Array:
+        """integrals[element, column] as [element, point]."""
+        if self.weights.ndim == 1:
+            return integrals.view(complex) * self.weights
+        return product(integrals, self.weights)
+
+
 # --------------------------------------------------------------------------------------------------
 # The Green's function of an unbounded medium, g = exp(−jkR)/R, as mixed-potential kernels:
 #
@@ -65,50 +99,66 @@ GreensFunction: TypeAlias = Callable[[NodePairs], Array]
 # points of the axis plus the squared radius.
 
 
-def spherical_wave(
-    distance: Array, k: Array, correction: Array | None, *, reactive_only: bool
-) -> Array:
-    """g in 1/m as [pair, frequency], for distance[pair] in metres and k[frequency] in rad/m.
+class RayPath(NamedTuple):
+    """From a source point, or its image, to a test point. Each array is [pair]."""
 
-    correction[pair] is added to 1/R on near panels. `reactive_only` leaves out Im g, which times
-    jωμ/(4π) would be the radiation resistance.
-    """
-    green = phase_factors(distance, k)
-    green *= 1 / distance[:, None]
-    if correction is not None and correction.any():
-        near = np.flatnonzero(correction)
-        # Of g, only cos(kR)/R is singular, and cos kR is smooth enough to be included in the
-        # polynomial factor.
-        green[near] += correction[near, None] * np.cos(distance[near, None] * real_if_lossless(k))
-    if reactive_only:
-        green.imag = 0
-    return green
+    distance: Array  # R in metres
+    alignment: Array  # t̂ · t̂′
+    correction: Reals = 0.0  # which is added to 1/R on near panels
 
 
-def add_potentials(kernels: Array, green: Array, alignment: Array, k: Array) -> None:
-    """Add the kernels of green[pair, frequency] in place; alignment[pair] is t̂ · t̂′."""
-    kernels[:, CURRENT_CURRENT] += alignment[:, None] * green
-    kernels[:, CHARGE_CHARGE] -= green * k**-2
-
-
-def add_direct_field(
-    kernels: Array,
-    pairs: NodePairs,
-    k: Array,
-    radius: float,
-    near_correction: Array | None,
-    *,
-    reactive_only: bool,
-) -> None:
-    """Add the direct field to `kernels`, in place.
-
-    `radius` (m) is that of the reduced kernel, and 0 between two loops. near_correction[pair] is
-    added to 1/R on near panels.
-    """
+def direct_path(pairs: NodePairs, radius: float) -> RayPath:
+    """The direct field's. `radius` (m) is that of the reduced kernel, and 0 between two loops."""
     test, source = pairs
     distance = np.hypot(norm(test.points - source.points), radius)
-    green = spherical_wave(distance, k, near_correction, reactive_only=reactive_only)
-    add_potentials(kernels, green, dot(test.tangents, source.tangents), k)
+    return RayPath(distance, dot(test.tangents, source.tangents))
+
+
+def add_spherical_wave(
+    kernels: Array, path: RayPath, k: Array, sign: int, *, reactive_only: bool
+) -> None:
+    """Add the kernels of ±g to kernels[pair, kernel, frequency], for k[frequency] in rad/m.
+
+    `reactive_only` leaves out Im g, which times jωμ/(4π) would be the radiation resistance.
+    """
+    distance, alignment, correction = path
+    green = phase_factors(distance, k)
+    green *= sign / distance[:, None]
+    # Of g, only cos(kR)/R is singular, and cos kR is smooth enough to be included in the
+    # polynomial factor.
+    near = np.flatnonzero(correction)
+    if near.size:
+        cosines = np.cos(distance[near, None] * real_if_lossless(k))
+        green[near] += sign * np.take(correction, near)[:, None] * cosines
+    if reactive_only:
+        green.imag = 0
+    kernels[:, CURRENT_CURRENT] += alignment[:, None] * green
+    green *= k**-2
+    kernels[:, CHARGE_CHARGE] -= green
+
+
+SERIES_TOLERANCE = 1e-11  # for the first term of cos kR that is left out
+
+
+class ReactiveSeries:
+    """Re g = cos(kR)/R as its Taylor series, for real k[frequency] and R up to `path` metres.
+
+    The powers of R are the shapes. An electrically small loop needs few, whatever its band.
+    """
+
+    def __init__(self, k: Array, path: float) -> None:
+        self.path = path
+        powers = np.arange(0, 20, 2)[:, None]
+        terms = (-1) ** (powers // 2) * (k * path) ** powers / factorial(powers)
+        # In K_QQ, the second term is as large as the first term of K_II.
+        self.count = max(2, np.sum(abs(terms).max(axis=1) > SERIES_TOLERANCE))
+        self.weights = [terms[: self.count], -terms[: self.count] / k**2]  # in K_II and in K_QQ
+
+    def kernels(self, path: RayPath, sign: int) -> Array:
+        """The shapes of K_II and K_QQ for ±g, as [pair, kernel, shape]."""
+        static = sign * (1 / path.distance + path.correction)
+        shapes = polyvander((path.distance / self.path) ** 2, self.count - 1)
+        return shapes[:, None] * np.column_stack([path.alignment * static, static])[..., None]
 
 
 # --------------------------------------------------------------------------------------------------
@@ -158,24 +208,11 @@ def phase_factors(distance: Array, k: Array) -> Array:
 # distance ρ and on the sum of the heights ζ.
 
 
-def add_image_field(
-    kernels: Array,
-    pairs: NodePairs,
-    k: Array,
-    near_correction: Array | None,
-    *,
-    reactive_only: bool,
-) -> None:
-    """Add, in place, the field of the source's mirror image with its current reversed.
-
-    The options are those of the direct field, between the test loop and the image.
-    """
+def image_path(pairs: NodePairs) -> RayPath:
+    """The path from the source's mirror image, whose field has the opposite sign."""
     test, source = pairs
     distance = norm(test.points - source.points * MIRROR_IN_GROUND)
-    alignment = dot(test.tangents, source.tangents * MIRROR_IN_GROUND)
-    green = spherical_wave(distance, k, near_correction, reactive_only=reactive_only)
-    green *= -1
-    add_potentials(kernels, green, alignment, k)
+    return RayPath(distance, dot(test.tangents, source.tangents * MIRROR_IN_GROUND))
 
 
 def remainder_span(test_points: Array, source_points: Array) -> TableSpan:
@@ -212,11 +249,11 @@ def remainder_kernels(table: SommerfeldTable, pairs: NodePairs) -> Array:
     return kernels
 
 
-def constant_remainder(table: SommerfeldTable) -> Array:
-    """The table's separate constant, as K_II for x, y and z currents: [xyz, frequency].
+def constant_remainder(constant: Array) -> Array:
+    """The integrals' constant[integral, frequency], as K_II for x, y and z: [xyz, frequency].
 
     A constant in the other kernels does nothing, since a closed loop has no net charge.
     """
-    horizontal = table.constant[HORIZONTAL]
-    vertical = np.zeros_like(horizontal) if table.is_level else table.constant[VERTICAL]
+    horizontal = constant[HORIZONTAL]
+    vertical = constant[VERTICAL] if len(constant) > VERTICAL else np.zeros_like(horizontal)
     return np.array([horizontal, horizontal, vertical])

@@ -2,179 +2,56 @@
 
     Z = Z_direct + Z_image + Z_remainder + Z_self.
 
-The first three are the free-space and the reflected Green's functions, integrated by `assembly.py`.
-The last is each basis's self term. This file chooses which of them a block needs, and interpolates
-the matrix across a band of frequencies.
-
-If the loops are electrically small, their radiation resistance is far below the rounding error of
-their reactance. The direct and image terms then give only the reactance, and the resistance is
-integrated over the far field by `radiated_power.py`.
+The first three are the free-space and the reflected Green's functions (`impedance_block.py`), and
+the last is each basis's self term. Only the remainder depends on the soil. It is integrated
+together with the other two, unless it is quicker to superpose a few of its shapes.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property, partial
-from itertools import accumulate, combinations_with_replacement, pairwise
-from typing import NamedTuple, TypeAlias
+from itertools import combinations, combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.geometry import dot
-from ..._model.progress import portion, steps
-from ..._model.sweep import BLOCK, blocks
+from ..._model.progress import steps
+from ..._model.records import contents
+from ..._model.reuse import reused
+from ..._model.sweep import BLOCK, blocks, consecutive_slices
 from ..._model.types import Array
-from ..._numerics.interpolation import ChebyshevBand, can_interpolate
-from .assembly import add_constant_kernel, galerkin_integrals
+from .assembly import add_constant_kernel
 from .basis import Basis
-from .circle_basis import FourierBasis
 from .greens_functions import (
     KERNEL_COUNT,
-    KERNELS_WITHOUT_CROSS,
-    GreensFunction,
-    NodePairs,
-    add_direct_field,
-    add_image_field,
+    Expansion,
     constant_remainder,
-    remainder_kernels,
     remainder_span,
 )
-from .near_ground_quadrature import NearGroundRule
-from .polygon_basis import PanelBasis
-from .polygon_mesh import Panels
-from .radiated_power import radiation_resistance
-from .scene import Scene, longest_path, mirror_image
-from .sommerfeld_table import SommerfeldGrid, SommerfeldTable, choose_grid, common_span, tabulate
-from .wire_kernel import NearCorrection
+from .impedance_block import ImpedanceBlock, sees_image
+from .scene import Scene, longest_path
+from .sommerfeld_integrals import CROSS, HORIZONTAL, SCALAR, VERTICAL, integrate_on_grid
+from .sommerfeld_table import (
+    SommerfeldGrid,
+    TableSpan,
+    choose_grid,
+    common_span,
+    tabulate,
+)
+from .superposition import Superposition
 
-SMALL_PHASE = 1.0  # radians along the longest path, under which a block is electrically small
-
-
-class ImpedanceBlock:
-    """The block between two loops, or a loop and itself, at any frequencies within a `band`."""
-
-    def __init__(self, test: Basis, source: Basis, band: Scene) -> None:
-        self.test = test
-        self.source = source
-        p = band.media
-        near_ground = test.discretisation.near_ground or source.discretisation.near_ground
-        # Near the ground, a horizontal circle's whole field on itself is in its self term.
-        self.is_self_term = test is source and isinstance(test, FourierBasis) and near_ground
-        self.has_image = bool(p.reflects.any()) and not self.is_self_term
-        self.polygons: tuple[PanelBasis, PanelBasis] | None = None
-        if isinstance(test, PanelBasis) and isinstance(source, PanelBasis):
-            self.polygons = test, source
-        self.near_image = near_ground and self.has_image
-        self.has_remainder = self.has_image and not p.perfect.all()
-        # A circle's direct field on itself is all in its self term.
-        self.has_direct = test is not source or isinstance(test, PanelBasis)
-        # The reduced kernel's radius. Between two loops the kernel runs from axis to axis.
-        self.radius = test.radius if test is source and isinstance(test, PanelBasis) else 0.0
-
-        points = np.vstack([test.points, source.points])
-        self.longest_path = longest_path(points, over_ground=self.has_image)
-        lossless = not p.kb.imag.any()
-        self.is_electrically_small = lossless and abs(p.kb).max() * self.longest_path < SMALL_PHASE
-
-    @cached_property
-    def _near_correction(self) -> NearCorrection | None:
-        """The near-field correction. Only polygons may come close enough to a wire to need one."""
-        if not self.polygons:
-            return None
-        test, source = self.polygons
-        if test is source:
-            return test.near_correction
-        return NearCorrection(test.panels, source.panels, 0.0)
-
-    @cached_property
-    def _image_correction(self) -> NearCorrection | None:
-        """The near-field correction between the test polygon and the image of the source."""
-        if not (self.polygons and self.near_image):
-            return None
-        test, source = self.polygons
-        image = Panels(mirror_image(source.loop), source.panels.edges, source.panels.order)
-        return NearCorrection(test.panels, image, 0.0)
-
-    @cached_property
-    def _near_ground_rule(self) -> NearGroundRule | None:
-        if not (self.polygons and self.near_image):
-            return None
-        test, source = self.polygons
-        return NearGroundRule(test.panels, source.panels)
-
-    def _remainder(self, table: SommerfeldTable) -> GreensFunction:
-        """The kernels of the Sommerfeld remainder, as the plain quadrature rules need them."""
-        green = partial(remainder_kernels, table)
-        if self._near_ground_rule is None:
-            return green
-        return self._near_ground_rule.corrected(green, table.constant.shape)
-
-    def fill(self, scene: Scene, table: SommerfeldTable | None, block: Array) -> None:
-        """Put ohms in block[frequency, test function, source function]."""
-        if self.is_self_term:
-            block[:] = self.test.self_term(scene, with_radiation=True)
-            return
-        remainder = None if table is None else self._remainder(table)
-        self._assemble(scene, partial(self._all_kernels, scene.media.kb, remainder), table, block)
-        is_small = self.is_electrically_small
-        if is_small:
-            self._add_radiation_resistance(block, scene)
-        if self.test is self.source:
-            for part in blocks(len(block), self.test.size**2):
-                some = scene.at(scene.omega[part])
-                block[part] += self.test.self_term(some, with_radiation=not is_small)
-
-    def fill_remainder(self, scene: Scene, table: SommerfeldTable | None, block: Array) -> None:
-        """`fill` for the Sommerfeld remainder alone."""
-        if table is None:
-            block[:] = 0
-        else:
-            self._assemble(scene, self._remainder(table), table, block)
-
-    def _all_kernels(self, k: Array, remainder: GreensFunction | None, pairs: NodePairs) -> Array:
-        """The sum of the Green's functions, as [pair, kernel, frequency]."""
-        if remainder is None:
-            kernels = np.zeros((pairs.test.indices.size, KERNELS_WITHOUT_CROSS, k.size), complex)
-        else:
-            kernels = remainder(pairs)
-        is_small = self.is_electrically_small
-        nodes = pairs.test.indices, pairs.source.indices
-        if self.has_direct:
-            correction = self._near_correction.at(*nodes) if self._near_correction else None
-            add_direct_field(kernels, pairs, k, self.radius, correction, reactive_only=is_small)
-        if self.has_image:
-            correction = self._image_correction.at(*nodes) if self._image_correction else None
-            add_image_field(kernels, pairs, k, correction, reactive_only=is_small)
-        return kernels
-
-    def _assemble(
-        self, scene: Scene, green: GreensFunction, table: SommerfeldTable | None, block: Array
-    ) -> None:
-        """Fill `block` (ohms) from a Green's function, and its table's separate constant."""
-        galerkin_integrals(self.test, self.source, green, block)
-        if table is not None and self.is_electrically_small:
-            add_constant_kernel(block, self.test, self.source, constant_remainder(table))
-        block *= scene.media.inductive[:, None, None]
-
-    def _add_radiation_resistance(self, block: Array, scene: Scene) -> None:
-        p = scene.media
-        for i, k in enumerate(p.kb.real):
-            phase = k * self.longest_path
-            lengths = radiation_resistance(
-                self.test, self.source, k, phase, mirrored=self.has_image
-            )
-            block[i].real += p.inductive.imag[i] * lengths
+# Finding the remainder's shapes costs more than it saves, unless they are few compared with the
+# frequencies, as on an electrically small loop, or can be kept for the next soil.
+LEAST_FREQUENCIES_FOR_SHAPES = 4  # empirical, as are the next two
+LEAST_KEPT_SHAPES = 24
+MOST_FREQUENCIES = 48  # in one table; more would slow the search for its shapes
 
 
 class _BlockGroup(NamedTuple):
-    """Blocks, by the indices of their two loops, with the grid of the table that they share."""
+    """The indices of some blocks that share a Sommerfeld table."""
 
-    keys: list[tuple[int, int]]
-    grid: SommerfeldGrid | None
+    members: list[int]
+    span: TableSpan
     splits_constant: bool
-
-    @property
-    def table_size(self) -> int:
-        """The numbers in the table, for each frequency."""
-        return 0 if self.grid is None else KERNEL_COUNT * self.grid.rho.size * self.grid.zeta.size
 
 
 class ImpedanceMatrix:
@@ -185,142 +62,171 @@ class ImpedanceMatrix:
         self.band = band
         self.slices = consecutive_slices([basis.size for basis in bases])  # each loop's functions
         self.size: int = self.slices[-1].stop
-        upper_triangle = combinations_with_replacement(range(len(bases)), 2)
-        self.blocks = {(i, j): ImpedanceBlock(bases[i], bases[j], band) for i, j in upper_triangle}
+
+        # A circle that is close to another loop has many modes, and only the first few of them
+        # radiate or reach the ground. The smooth fields then get a block of their own.
+        lowest = min(float(basis.loop.lowest) for basis in bases)
+        to_images = lowest if band.media.reflects.any() else np.inf
+        low_modes = [basis.low_modes(abs(band.media.kb).max(), to_images) for basis in bases]
+        self.blocks: list[ImpedanceBlock] = []
+        self.pairs: list[tuple[int, int]] = []  # the two loops of each block
+        for i, j in combinations_with_replacement(range(len(bases)), 2):
+            points = np.vstack([bases[i].points, bases[j].points])
+            path = longest_path(points, over_ground=sees_image(bases[i], bases[j], band))
+            is_split = low_modes[i] is not bases[i] or low_modes[j] is not bases[j]
+            block = partial(ImpedanceBlock, band=band, path=path)
+            self.blocks.append(block(low_modes[i], low_modes[j], direct=not is_split, smooth=True))
+            if is_split:
+                self.blocks.append(block(bases[i], bases[j], direct=True, smooth=False))
+            self.pairs += [(i, j)] * (1 + is_split)
 
     @property
     def longest_path(self) -> float:
         """A bound (m) on the path from any wire to any other, directly or by way of the ground."""
-        return max(block.longest_path for block in self.blocks.values())
+        return max(block.longest_path for block in self.blocks)
 
     @cached_property
     def _groups(self) -> list[_BlockGroup]:
-        """The blocks, in groups that read the same Sommerfeld table, or none."""
+        """The blocks that have a remainder, in groups that read the same Sommerfeld table."""
         groups = []
         for is_small in False, True:  # a small block's table has a separate constant
             spans = {
                 key: remainder_span(block.test.points, block.source.points)
-                for key, block in self.blocks.items()
+                for key, block in enumerate(self.blocks)
                 if block.has_remainder and block.is_electrically_small == is_small
             }
             if spans and (common := common_span(list(spans.values()))):
-                groups.append(_BlockGroup(list(spans), choose_grid(self.band, common), is_small))
-                continue
-            for key, span in spans.items():
-                groups.append(_BlockGroup([key], choose_grid(self.band, span), is_small))
-        with_no_table = [key for key, block in self.blocks.items() if not block.has_remainder]
-        return [*groups, _BlockGroup(with_no_table, None, False)] if with_no_table else groups
+                groups.append(_BlockGroup(list(spans), common, is_small))
+            else:
+                groups += [_BlockGroup([key], span, is_small) for key, span in spans.items()]
+        return groups
 
     def at(self, omega: Array) -> Array:
         """Z in ohms, as [frequency, function, function]."""
         for basis in self.bases:
             basis.prepare()
-        return self._fill(omega, evanescent_only=False)
+        scene = self.band.at(omega)
+        matrix = np.zeros((omega.size, self.size, self.size), complex)
+        for group in steps(self._groups, share=0.9):
+            self._fill_group(group, matrix, scene, evanescent_only=False)
+        for index, block in steps(enumerate(self.blocks)):
+            if not block.has_remainder:
+                block.add_all_but_remainder(self._block_of(matrix, index), scene)
+        for i, (basis, own) in enumerate(zip(self.bases, self.slices, strict=True)):
+            smooth = self.blocks[self.pairs.index((i, i))]
+            basis.add_self_term(matrix[:, own, own], scene, with_radiation=not smooth.has_radiation)
+        return self._completed(matrix)
 
     def evanescent_at(self, omega: Array) -> Array:
         """The part of Z that is due to the remainder's evanescent waves.
 
         Its real part is their loss in the ground, apart from each loop's `own_ground_loss`.
         """
-        return self._fill(omega, evanescent_only=True)
-
-    def _fill(self, omega: Array, *, evanescent_only: bool) -> Array:
-        matrix = np.empty((omega.size, self.size, self.size), complex)
+        matrix = np.zeros((omega.size, self.size, self.size), complex)
         for group in steps(self._groups):
-            # Frequencies that are filled together share all the work on the geometry. The blocks
-            # are filled in place, so only a table needs room: as much as the matrix, at most.
-            for part in steps(blocks(omega.size, min(group.table_size, self.size**2))):
-                scene = self.band.at(omega[part])
-                self._fill_group(group, scene, matrix[part], evanescent_only=evanescent_only)
+            self._fill_group(group, matrix, self.band.at(omega), evanescent_only=True)
+        return self._completed(matrix)
+
+    def _block_of(self, matrix: Array, index: int) -> Array:
+        rows, columns = (self.slices[loop] for loop in self.pairs[index])
+        block = self.blocks[index]
+        return matrix[:, rows, columns][:, : block.test.size, : block.source.size]
+
+    def _completed(self, matrix: Array) -> Array:
+        """The symmetric matrix, from the upper blocks as the assembly leaves them."""
+        for block, (i, j) in zip(self.blocks, self.pairs, strict=True):
+            if i == j and (block.has_direct or block.has_image):
+                own = slice(self.slices[i].start, self.slices[i].start + block.test.size)
+                for z in matrix[:, own, own]:
+                    z += z.T
+                    z *= 0.5
+        for earlier, later in combinations(self.slices, 2):
+            matrix[:, later, earlier] = matrix[:, earlier, later].swapaxes(1, 2)
         return matrix
 
     def _fill_group(
-        self, group: _BlockGroup, scene: Scene, matrix: Array, *, evanescent_only: bool
+        self, group: _BlockGroup, matrix: Array, scene: Scene, *, evanescent_only: bool
     ) -> None:
-        table = None
-        if group.grid is not None:
-            table = tabulate(
-                group.grid,
-                scene,
+        """Fill some blocks, apart from their self terms."""
+        members = [self.blocks[index] for index in group.members]
+        identities = [(block.test.identity, block.source.identity) for block in members]
+        elements = sum(block.test.size * block.source.size for block in members)
+        make = partial(_RemainderShapes, elements, min(basis.tolerance for basis in self.bases))
+        shapes = reused(make, "remainder", identities, group, evanescent_only)
+        are_few = group.splits_constant and len(matrix) >= LEAST_FREQUENCIES_FOR_SHAPES
+        are_reused = shapes.grid is not None and shapes.most_kept >= LEAST_KEPT_SHAPES
+        by_shapes = are_few or are_reused or evanescent_only
+        grid = shapes.cover(self.band, group.span)
+
+        # Frequencies that are filled together share all the work on the geometry. The blocks are
+        # filled in place, so only a table needs room: as much as the matrix, at most.
+        table_size = KERNEL_COUNT * grid.rho.size * grid.zeta.size
+        at_once = min(BLOCK // min(table_size, self.size**2), MOST_FREQUENCIES)
+        for part in steps(blocks(len(matrix), 1, at_once)):
+            some = scene.at(scene.omega[part])
+            inductive = some.media.inductive
+            varying, constant = integrate_on_grid(
+                some,
+                grid.rho,
+                grid.zeta,
                 evanescent_only=evanescent_only,
                 split_constant=group.splits_constant,
             )
-        for i, j in steps(group.keys):
-            block = self.blocks[i, j]
-            values = matrix[:, self.slices[i], self.slices[j]]
-            fill = block.fill_remainder if evanescent_only else block.fill
-            fill(scene, table, values)
-            if i != j:  # by reciprocity
-                matrix[:, self.slices[j], self.slices[i]] = values.swapaxes(1, 2)
+            targets = {self.blocks[i]: self._block_of(matrix[part], i) for i in group.members}
+            if by_shapes:
+                for block in steps([] if evanescent_only else members, share=0.3):
+                    block.add_all_but_remainder(targets[block], some)
+                _add_by_shapes(shapes, grid, varying, inductive, targets)
+            else:
+                table = tabulate(grid, varying.view(float))
+                for block in steps(members):
+                    block.add_fields(targets[block], some, table)
+            if group.splits_constant:
+                by_axis = constant_remainder(constant) * inductive
+                for block in members:
+                    add_constant_kernel(targets[block], block.test, block.source, by_axis)
 
 
-def consecutive_slices(lengths: Sequence[int]) -> list[slice]:
-    """Where runs of these lengths lie when they are put end to end."""
-    boundaries = accumulate(lengths, initial=0)
-    return [slice(start, stop) for start, stop in pairwise(boundaries)]
+class _RemainderShapes(Superposition):
+    """The shapes of the remainder, on the grid of the table that some blocks share."""
+
+    grid: SommerfeldGrid | None = None
+
+    def cover(self, band: Scene, span: TableSpan) -> SommerfeldGrid:
+        """A grid for this band. If it is a new one, the shapes on the old one are forgotten."""
+        grid = choose_grid(band, span, self.grid)
+        if contents(grid) != contents(self.grid):
+            self.grid = grid
+            self.shapes = []
+        return grid
 
 
-# --------------------------------------------------------------------------------------------------
-# A fast frequency sweep, by Chebyshev interpolation of the impedance matrix.
-#
-# Z is smooth in ω even where the current resonates, so it is assembled at a few frequencies and
-# interpolated to the rest (`_numerics/interpolation.py`).
+def _add_by_shapes(
+    shapes: Superposition,
+    grid: SommerfeldGrid,
+    integrals: Array,
+    inductive: Array,
+    targets: dict[ImpedanceBlock, Array],
+) -> None:
+    """Add the ohms of integrals[ρ, ζ, integral, frequency] to each block's array, in place."""
+    # K_II, K_QQ and the cross terms vary differently with frequency, and each has its own shapes.
+    by_term = [[HORIZONTAL, VERTICAL], [SCALAR], [CROSS]]
+    if grid.zeta.size == 1:
+        by_term = [[HORIZONTAL], [SCALAR]]
+    # Times the distance from the image, an integral has a similar magnitude all over the grid.
+    distances = np.hypot.outer(grid.rho, grid.zeta)[..., None, None]
 
+    def as_terms(values: Array) -> list[Array]:
+        scaled = values * distances
+        return [scaled.take(own, axis=2).reshape(-1, inductive.size) for own in by_term]
 
-MAX_SAMPLED_ELEMENTS = 24 * BLOCK  # in all the samples of a matrix: 400 MB
+    def assemble(new: list[Array], weights: list[Array], arrays: Sequence[Array]) -> None:
+        samples = np.zeros((*integrals.shape[:3], max(map(len, weights))))
+        for own, term in zip(by_term, new, strict=True):
+            samples[:, :, own, : term.shape[1]] = term.reshape(*samples.shape[:2], len(own), -1)
+        table = tabulate(grid, samples / distances)
+        for block, array in steps(zip(targets, arrays, strict=True)):
+            block.add_remainder(array, table, Expansion.by_shape(weights))
 
-Assembler: TypeAlias = Callable[[Array], Array]  # ω → Z as [frequency, function, function]
-
-
-class InterpolatedMatrix(NamedTuple):
-    """Z across a band, as a Chebyshev series."""
-
-    band: ChebyshevBand
-    terms: Array  # of ωZ, as [term, function, function]
-
-    def at(self, omega: Array) -> Array:
-        """Ohms, as [frequency, function, function]."""
-        return self.band.evaluate(self.terms, omega)
-
-    def parts(self, count: int, width: int) -> Iterator[slice]:
-        """Blocks of `count` frequencies to evaluate at once, if each needs `width` numbers."""
-        return blocks(count, width)
-
-    def diagonal(self, omega: Array) -> Array:
-        """Ohms, as [frequency, function]."""
-        return self.band.evaluate(np.diagonal(self.terms, axis1=1, axis2=2), omega)
-
-    def error_indicators(self, omega: Array, coefficients: Array) -> Array:
-        """The most that each of the last two terms adds to the reaction, as [frequency, term]."""
-        reactions = dot(coefficients @ self.terms[-2:], coefficients)
-        return reactions.T / omega[:, None]
-
-
-class DirectMatrix(NamedTuple):
-    """Z assembled at every frequency, where interpolation would save nothing."""
-
-    assemble: Assembler
-
-    def at(self, omega: Array) -> Array:
-        return self.assemble(omega)
-
-    def parts(self, count: int, width: int) -> Iterator[slice]:
-        # Frequencies that are assembled together share all the work on the geometry.
-        return blocks(count, width, MAX_SAMPLED_ELEMENTS // 3)
-
-    def error_indicators(self, omega: Array, coefficients: Array) -> Array:
-        return np.zeros((omega.size, 1))
-
-
-def sweep_matrix(
-    assemble: Assembler, omega: Array, samples: int, size: int
-) -> InterpolatedMatrix | DirectMatrix:
-    """A matrix of `size` rows at the sorted `omega`, interpolated from `samples` if worthwhile."""
-    fits = samples * size**2 <= MAX_SAMPLED_ELEMENTS
-    has_width = (omega[-1] - omega[0]).real > 0
-    if not (fits and has_width and can_interpolate(np.unique(omega), samples)):
-        return DirectMatrix(assemble)
-    band = ChebyshevBand(omega[0], omega[-1], samples, with_ends=False)
-    with portion(0.7):
-        sampled = assemble(band.nodes)
-    return InterpolatedMatrix(band, band.fit(sampled))
+    changes = integrals - integrals[0]  # a small loop's uniform current responds only to these
+    shapes.add_to([*targets.values()], assemble, as_terms(integrals), as_terms(changes), inductive)

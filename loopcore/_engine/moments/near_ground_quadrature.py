@@ -27,7 +27,7 @@ from scipy import sparse
 from ..._model.geometry import SegmentPairs, dot, kinds_of_pair, norm
 from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
-from ..._numerics.quadrature import legendre_projection, product, unit_rule
+from ..._numerics.quadrature import legendre_projection, unit_rule
 from .greens_functions import GreensFunction, NodePairs, Nodes
 from .polygon_mesh import Panels
 from .scene import MIRROR_IN_GROUND
@@ -40,7 +40,7 @@ NEAR_IMAGE = 2 / 3
 LEAST_SINH_NODES = 6
 SINH_NODE_DENSITY = 2.0
 
-STRIP_VALUES = 4 * BLOCK  # about how many effective values are held at once: 64 MB
+STRIP_VALUES = 8 * BLOCK  # about how many effective values are held at once: 64 MB
 PAIRS_AT_ONCE = 64  # whose rules take up to 100 MB
 
 
@@ -64,7 +64,7 @@ class _Strip(NamedTuple):
     """The effective kernels between some consecutive test panels and the source panels."""
 
     kinds: Array  # [test panel, source panel], the index of each near pair in `values`
-    values: Array  # [kind, test node, source node, kernel, frequency]
+    values: Array  # [kind, test node, source node, kernel, shape]
 
 
 class NearGroundRule:
@@ -89,7 +89,7 @@ class NearGroundRule:
         )
 
     def corrected(self, green: GreensFunction, shape: tuple[int, ...]) -> GreensFunction:
-        """`green`, with effective values on the near pairs. `shape` is [kernel, frequency]'s."""
+        """`green`, with effective values on the near pairs. `shape` is [kernel, shape]'s."""
         if not self.near.any():
             return green
         order = self.test.order
@@ -104,7 +104,7 @@ class NearGroundRule:
             test_panel, test_node = np.divmod(pairs.test.indices, order)
             source_panel, source_node = np.divmod(pairs.source.indices, order)
             near = self.near[test_panel, source_panel]
-            kernels = np.empty((near.size, *shape), complex)
+            kernels = np.empty((near.size, *shape))
             if not near.all():
                 kernels[~near] = green(_some_pairs(pairs, ~near))
             strips = np.where(near, strip_of_panel[test_panel], -1)
@@ -127,7 +127,7 @@ class NearGroundRule:
         kinds = np.zeros(chosen.shape, int)
         kinds[rows, columns] = repeats
 
-        values = np.empty((distinct.size, order, order, *shape), complex)
+        values = np.empty((distinct.size, order, order, *shape))
         for part in blocks(distinct.size, 1, PAIRS_AT_ONCE):
             some = distinct[part]
             rule = _pair_rule(by_image.where(some), self.test.centres[rows[some]], order)
@@ -257,13 +257,13 @@ def _pair_rule(by_image: SegmentPairs, test_centres: Array, order: int) -> _Pair
 
 
 def _effective_kernels(rule: _PairRule, green: GreensFunction, width: int) -> Array:
-    """The kernels as [pair × test node, source node × kernel × frequency].
+    """The kernels as [pair × test node, source node × kernel × shape].
 
-    `width` is the number of kernels times that of frequencies.
+    `width` is the number of kernels times that of shapes.
     """
     inner_count = rule.inner.shape[1]
-    along_source = np.zeros((rule.inner.shape[0], width), complex)
-    for part in blocks(inner_count, 2 * width):
+    along_source = np.zeros((rule.inner.shape[0], width))
+    for part in blocks(inner_count, width):
         kernels = green(_some_pairs(rule.nodes, part)).reshape(-1, width)
-        along_source += product(rule.inner[:, part], kernels)
-    return product(rule.outer, along_source.reshape(rule.outer.shape[1], -1))
+        along_source += rule.inner[:, part] @ kernels
+    return rule.outer @ along_source.reshape(rule.outer.shape[1], -1)

@@ -8,6 +8,7 @@ The error indicators are hierarchical: the energy in a panel's highest degree es
 in all the degrees that it lacks.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -18,6 +19,7 @@ from scipy import sparse
 from ..._model.geometry import dot
 from ..._model.media import MU_0
 from ..._model.polygon import PolygonLoop
+from ..._model.reuse import fingerprint
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._model.wire import outer_radius
@@ -36,6 +38,7 @@ from .polygon_mesh import (
     sample_polynomials,
 )
 from .scene import Scene
+from .superposition import add_combinations
 from .wire_kernel import NearCorrection, reduced_kernel
 
 # Empirical weights of the error indicators. Larger ones refine sooner.
@@ -54,16 +57,17 @@ class SeparableTerm(NamedTuple):
 
 
 class PanelBasis(Basis):
-    """The polynomials on a `mesh`. `permittivity` is the typical |ε| (F/m) around the wire."""
+    """The polynomials on a `mesh`. `contrast` is that of any sheath, as in `condense`."""
 
     tolerance = 1e-4
     discretisation: PolygonMesh
     loop: PolygonLoop
 
-    def __init__(self, mesh: PolygonMesh, permittivity: float) -> None:
+    def __init__(self, mesh: PolygonMesh, contrast: float) -> None:
         self.discretisation = mesh
+        self.identity = fingerprint(mesh, contrast)
         self.gaps = mesh.gaps
-        self.permittivity = permittivity
+        self.contrast = contrast
         self.radius = float(outer_radius(mesh.loop))
         # The reduced kernel gives cos(ka cos θ), which is J_0(√2 ka cos θ) to second order.
         self.kernel_width = np.sqrt(2) * self.radius
@@ -83,10 +87,7 @@ class PanelBasis(Basis):
     @cached_property
     def _static(self) -> StaticIntegrals:
         degree = self.discretisation.degree
-        contrast = 0.0
-        if self.loop.insulation:
-            contrast = self.permittivity / float(np.abs(sheath_permittivity(self.loop.insulation)))
-        return condense(self.loop, self.panels, self.fine_panels, degree, contrast)
+        return condense(self.loop, self.panels, self.fine_panels, degree, self.contrast)
 
     @cached_property
     def near_correction(self) -> NearCorrection:
@@ -102,15 +103,24 @@ class PanelBasis(Basis):
         return np.subtract(condensed, assembled, out=assembled)
 
     @cached_property
-    def _gram(self) -> sparse.csr_array:
-        return sparse.csr_array(self.currents.T @ self.values)
+    def _gram(self) -> sparse.coo_array:
+        return sparse.coo_array(self.currents.T @ self.values)
+
+    @cached_property
+    def _slopes_at_starts(self) -> NodeTable:
+        """df/dl at the start of each panel, as [function, panel]."""
+        count = self.panels.count
+        starts = PanelPlaces(np.arange(count), -np.ones(count))
+        return sample_polynomials(self.panels, self.discretisation.degree, starts).slopes.T
 
     def prepare(self) -> None:
         _ = self._charge_change  # which is cached, as are the integrals that it needs
 
-    def release(self) -> None:
+    def without_integrals(self) -> Self:
+        lighter = copy(self)
         for name in "_static", "_charge_change", "near_correction":
-            vars(self).pop(name, None)
+            vars(lighter).pop(name, None)
+        return lighter
 
     def skin_term(self, omega: Array) -> SeparableTerm:
         """The wire's internal impedance per metre, times the Gram matrix ∮ f_m f_n dl."""
@@ -154,7 +164,7 @@ class PanelBasis(Basis):
             node_volts += alphas[part] @ weights.reshape(-1, node_count)
         return self.values.T @ node_volts
 
-    def self_term(self, scene: Scene, *, with_radiation: bool) -> Array:
+    def add_self_term(self, block: Array, scene: Scene, *, with_radiation: bool) -> None:
         # Every term is static or local, so none radiates.
         terms = [
             SeparableTerm(scene.media.inductive, self._static.exact_currents),
@@ -162,15 +172,11 @@ class PanelBasis(Basis):
             *self.sheath_terms(scene),
         ]
         factors = np.array([term.factor for term in terms])
-        total = np.empty((self.size, self.size, scene.omega.size), complex)
         for rows in blocks(self.size, len(terms) * self.size):
             matrices = np.array([term.matrix[rows] for term in terms])
-            by_element = product(matrices.reshape(len(terms), -1).T, factors)
-            total[rows] = by_element.reshape(total[rows].shape)
-        skin = self.skin_term(scene.omega)
-        gram = sparse.coo_array(skin.matrix)
-        total[gram.coords] += np.outer(gram.data, skin.factor)
-        return total.transpose(2, 0, 1)
+            add_combinations(block[:, rows], factors, matrices)
+        gram = self._gram
+        block[:, gram.row, gram.col] += np.outer(self.skin_term(scene.omega).factor, gram.data)
 
     def high_mode_tail(self, scene: Scene, alphas: Array) -> HighModeTail:
         return HighModeTail()  # the graded panels resolve the gaps themselves
@@ -222,9 +228,7 @@ class PanelBasis(Basis):
         radius at a sharp corner, and zero on a straight wire.
         """
         mesh = self.discretisation
-        starts = PanelPlaces(np.arange(mesh.panel_count), -np.ones(mesh.panel_count))
-        slopes = sample_polynomials(self.panels, mesh.degree, starts).slopes
-        corner_slopes = np.array([one_feed @ slopes.T for one_feed in coefficients])
+        corner_slopes = _times(coefficients, self._slopes_at_starts)
         lengths = 2 * self.radius * (mesh.secants - 1) ** 2 / mesh.secants
         return capacitive * (lengths * ~mesh.resolved) * corner_slopes**2
 
@@ -236,8 +240,8 @@ class PanelBasis(Basis):
         squares = abs(indicators / scene.media.capacitive[:, None]) * lengths
         return POINT_ERROR_WEIGHT * np.sqrt(squares)
 
-    def refined(self, shares: Array) -> Self:
-        return type(self)(refine_mesh(self.discretisation, shares), self.permittivity)
+    def refined(self, shares: Array) -> PolygonMesh:
+        return refine_mesh(self.discretisation, shares)
 
     def current(
         self, scene: Scene, coefficients: Array, alphas: Array, circuit: Circuit

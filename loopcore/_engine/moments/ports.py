@@ -19,10 +19,11 @@ from scipy.linalg import block_diag
 from ..._model.drives import Gap, PlaneWave, Source
 from ..._model.progress import steps
 from ..._model.records import map_arrays
+from ..._model.sweep import consecutive_slices
 from ..._model.types import Array
 from ..circuit import Circuit, Multiport, close_circuit, same_place
 from .basis import Basis
-from .impedance_matrix import DirectMatrix, InterpolatedMatrix, consecutive_slices
+from .frequency_sweep import DirectMatrix, InterpolatedMatrix
 from .plane_waves import incident_field
 from .scene import Repeats, Scene
 
@@ -67,8 +68,8 @@ def find_ports(bases: Sequence[Basis]) -> Ports:
     is_load = []
     coincide = []
     for basis in bases:
-        angles, widths = basis.gaps
-        is_load.append(np.arange(angles.size) < len(basis.loop.loads))
+        angles, widths, load_count = basis.gaps
+        is_load.append(np.arange(angles.size) < load_count)
         coincide.append(same_place(angles[None], widths[None])[0])
     holds_load = np.concatenate(is_load)
     functions = consecutive_slices([basis.size for basis in bases])
@@ -100,11 +101,11 @@ def solve_in_full(
         own = excitation.at(rows)
         eliminated = _schur_complement(z, ports, own, Repeats(omega[rows]))
         by_part.append([_close_ports(eliminated, ports, own, live) for live in circuits])
-    by_feed = [_join_points(parts) for parts in zip(*by_part, strict=True)]
+    by_feed = [join_points(parts) for parts in zip(*by_part, strict=True)]
     return by_feed, diagonal[repeats.frequency]
 
 
-def _join_points(parts: Sequence[FeedSolution]) -> FeedSolution:
+def join_points(parts: Sequence[FeedSolution]) -> FeedSolution:
     """One solution from those for successive points."""
     circuit_fields = zip(*(part.circuit for part in parts), strict=True)
     return FeedSolution(

@@ -8,6 +8,7 @@ Planning checks every batch and discretises it, and `refinement.py` then solves 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,9 +20,10 @@ from ..._model.limits import STEADY_STATE, Accuracy
 from ..._model.media import AnyGround, Medium, require_surroundings, strata
 from ..._model.points import earth_of
 from ..._model.progress import steps
-from ..._model.records import numeric_fields
-from ..._model.shapes import Loops, Shape, as_shapes
-from ..._model.sweep import Grid, groups, ratio_bins
+from ..._model.records import numeric_fields, replace_unchecked
+from ..._model.reuse import reused
+from ..._model.shapes import Loops, Shape, as_shapes, outline
+from ..._model.sweep import Grid, groups
 from ..._model.types import Array, Numbers
 from ..._model.wire import outer_radius
 from ...sources import field_modes
@@ -37,11 +39,11 @@ from .discretisation import (
     LoopDiscretisation,
     discretise,
     highest_wavenumber,
-    make_basis,
 )
+from .impedance_block import SMALL_PHASE
 from .ports import Drive
 from .refinement import BatchSolution, solve_adaptively
-from .scene import Scene, mirror_image
+from .scene import Scene, longest_path, mirror_image
 
 # Points that differ only in these, in frequency or in an applied field have the same matrix.
 CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "voltage")
@@ -49,6 +51,10 @@ CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "vol
 # A batch is discretised for its highest frequency, and a wider band needs more samples of Z.
 # These empirical bounds trade that waste against the cost of setting up another batch.
 BAND_PHASE = 60.0  # radians, about ten wavelengths, by which the longest wire may change in a batch
+INDEX_RATIO = 4  # by which the medium's refractive index may change, as a sheath's contrast does
+# A loop that is not electrically small at the top of its band gets its radiation resistance from
+# the Green's function, whose rounding error would swamp it where the loop spans fewer radians.
+LEAST_LARGE_PHASE = SMALL_PHASE / 4
 # These bound the arrays of coefficients, of which a solve holds about ten.
 MAX_BATCH_POINTS = 4096
 MAX_BATCH_COEFFICIENTS = 2**22  # points × feeds × unknowns: 64 MB
@@ -88,15 +94,16 @@ class MomentProblem(Problem):
     ) -> None:
         loops = as_shapes(loop)
         require_surroundings(ground, medium)
-        structure = numeric_fields(loops, "loop") if len(loops) > 1 else numeric_fields(loops[0])
-        structure |= numeric_fields(ground, "ground.") | numeric_fields(medium, "medium.")
+        geometry = numeric_fields(loops, "loop") if len(loops) > 1 else numeric_fields(loops[0])
+        of_media = numeric_fields(ground, "ground.") | numeric_fields(medium, "medium.")
         of_source = numeric_fields(source, "source.")
-        self.sweep = Grid(structure | {"frequency": omega} | of_source)
+        self.sweep = Grid(geometry | of_media | {"frequency": omega} | of_source)
         super().__init__(loops, ground, medium, omega, source, accuracy)
 
         if isinstance(source, Gap):  # its position and width determine the mesh
-            structure |= of_source
-        self._structural_arrays = _structural_arrays(structure)
+            geometry |= of_source
+        # In this order the soils of one geometry are solved in turn, and can reuse its integrals.
+        self._structural_arrays = _structural_arrays(of_media | geometry)
         self._gaps = [self._gap_places(index, every_feed=every_feed) for index in range(len(loops))]
         self._feed_count = len(loops) if every_feed else 1
         self._field_alphas: Array = np.zeros(1)
@@ -130,7 +137,8 @@ class MomentProblem(Problem):
             as_given = self.sweep.take_one(rows[0], self.loops)
             validity.require_within_limits(as_given, self._upright_scene(rows), self.accuracy)
             validity.require_affordable(loops, scene)
-            separations.append(validity.checked_separations(loops))
+            check = partial(validity.checked_separations, loops)
+            separations.append(reused(check, "separations", loops))
             chosen = discretise(loops, self._batch_gaps(rows), separations[-1], scene)
             discretisations.append(chosen)
 
@@ -154,21 +162,43 @@ class MomentProblem(Problem):
         rows = np.arange(sweep.size)
         k = sweep.at(rows, self._wavenumber())
         longest = max(np.max(loop.perimeter) for loop in self.loops)
-        band_keys = [ratio_bins(k, self.accuracy.moment_batch_ratio), k * longest // BAND_PHASE]
+        omega = sweep.at(rows, self.omega).real
         structure_keys = [sweep.at(rows, values) for values in self._structural_arrays]
-        alike = groups(np.array(band_keys + structure_keys), sweep.at(rows, self.omega).real)
+        alike = groups(np.array([k * longest // BAND_PHASE, *structure_keys]), omega)
         require(len(alike) <= MAX_BATCH_COUNT, "points in the sweep", sweep.size, TOO_MUCH_WORK)
         batches = []
         for group in alike:
-            batches += np.array_split(group, math.ceil(group.size / most_points))
+            for band in self._bands(group, omega, k):
+                batches += np.array_split(band, math.ceil(band.size / most_points))
         return batches
+
+    def _bands(self, rows: Array, omega: Array, k: Array) -> list[Array]:
+        """Divide rows of one geometry and ground into bands, from the highest frequency down."""
+        ratio = self.accuracy.moment_batch_ratio
+        if rows.size == 1 or np.isinf(ratio):
+            return [rows]
+        loops, scene = self._as_wires_see(rows)
+        over_ground = bool(scene.media.reflects.any())
+        paths = [longest_path(outline(loop), over_ground=over_ground) for loop in loops]
+        bands: list[Array] = []
+        while rows.size:
+            top = rows[-1]
+            is_beyond = omega[rows] < omega[top] / ratio
+            is_beyond |= k[rows] / omega[rows] > INDEX_RATIO * k[top] / omega[top]
+            for path in paths:
+                if k[top] * path >= SMALL_PHASE:
+                    is_beyond |= k[rows] * path < LEAST_LARGE_PHASE
+            first = np.max(np.flatnonzero(is_beyond) + 1, initial=0)
+            bands.insert(0, rows[first:])
+            rows = rows[:first]
+        return bands
 
     def _batch_gaps(self, rows: Array) -> list[Gaps]:
         """The gaps of each loop, which are the same for all of a batch."""
         gaps = []
-        for places in self.sweep.take_one(rows[0], self._gaps):
+        for loop, places in zip(self.loops, self.sweep.take_one(rows[0], self._gaps), strict=True):
             angles, widths = np.reshape(places, (-1, 2)).T
-            gaps.append(Gaps(angles, widths))
+            gaps.append(Gaps(angles, widths, len(loop.loads)))
         return gaps
 
     def _upright_scene(self, rows: Array) -> Scene:
@@ -177,8 +207,9 @@ class MomentProblem(Problem):
         return Scene(ground, medium, self.sweep.at(rows, self.omega))
 
     def _as_wires_see(self, rows: Array) -> tuple[list[Shape], Scene]:
-        """A batch's loops and its scene, with its tolerance; mirrored if they are buried."""
-        loops = list(self.sweep.take_one(rows[0], self.loops))
+        """A batch's wires and its scene, with its tolerance; mirrored if they are buried."""
+        unloaded = [replace_unchecked(loop, loads=()) for loop in self.loops]
+        loops = list(self.sweep.take_one(rows[0], unloaded))
         scene = self._upright_scene(rows)
         if validity.are_buried(loops, scene):
             loops = [mirror_image(loop) for loop in loops]
@@ -207,10 +238,11 @@ class MomentProblem(Problem):
         rows = self.batches[batch]
         discretisations = self.plan.discretisations[batch]
         loops, scene = self._as_wires_see(rows)
-        bases = [make_basis(one, scene) for one in discretisations]
         over_ground = bool(scene.media.reflects.any())
-        stretches = find_stretches(loops, self.plan.separations[batch], over_ground=over_ground)
-        solved = solve_adaptively(bases, stretches, scene, self._drive(rows, loops, scene.omega))
+        find = partial(find_stretches, loops, self.plan.separations[batch], over_ground=over_ground)
+        stretches = reused(find, "stretches", loops, over_ground)
+        drive = self._drive(rows, loops, scene.omega)
+        solved = solve_adaptively(discretisations, stretches, scene, drive)
         _refuse_negative_conductance(solved, loops)
         return solved
 

@@ -98,9 +98,13 @@ def _radiation_pattern(basis: Basis, waves: IncidentWaves) -> Array:
 
 def _mean_product(one: Array, other: Array, solid_angles: Array) -> Array:
     """∫ Re(one* · other) dΩ/(4π) for two patterns, as [function of one, function of other]."""
-    weighted = one * (solid_angles / (4 * np.pi))
-    # With the real and imaginary parts side by side, Re(a* b) is a real scalar product.
-    return weighted.reshape(len(one), -1).view(float) @ other.reshape(len(other), -1).view(float).T
+
+    def as_rows(pattern: Array) -> Array:
+        # With the real and imaginary parts side by side, Re(a* b) is a real scalar product.
+        return (pattern * np.sqrt(solid_angles / (4 * np.pi))).reshape(len(pattern), -1).view(float)
+
+    rows = as_rows(one)
+    return rows @ (rows if other is one else as_rows(other)).T  # numpy halves a symmetric product
 
 
 def azimuths(phase: float) -> Array:

@@ -19,9 +19,10 @@ from ..._model.progress import portion
 from ..._model.sweep import blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import product
-from .impedance_matrix import InterpolatedMatrix
+from .frequency_sweep import InterpolatedMatrix
 from .ports import Excitation, FeedSolution, Ports, solve_in_full
 from .scene import Repeats
+from .superposition import new_directions
 
 # The largest residual allowed at a point, divided by the stated accuracy. The admittance is
 # stationary, so its error varies as the square of the residual; this margin is for the current at a
@@ -30,16 +31,25 @@ RESIDUAL_ALLOWANCE = 1e-3
 INDEPENDENT = 1e-13  # a smaller fraction of a snapshot outside the span is rounding error
 
 # These decide only the speed, and are empirical.
-FIRST_SNAPSHOTS = 0.75  # for each sample of the matrix
+LEAST_SNAPSHOTS = 3
+SNAPSHOTS_PER_RADIAN = 0.45  # by which the length of all the wire changes across the band
 MORE_SNAPSHOTS = 0.5  # in each later pass, for each existing snapshot
 MAX_SNAPSHOT_SHARE = 0.4  # of the frequencies
 MAX_REDUCED_SHARE = 0.6  # of the basis functions
 
 
 def solve_in_reduced_basis(
-    swept: InterpolatedMatrix, ports: Ports, excitation: Excitation, omega: Array, tolerance: float
+    swept: InterpolatedMatrix,
+    ports: Ports,
+    excitation: Excitation,
+    omega: Array,
+    phase: float,
+    tolerance: float,
 ) -> list[FeedSolution] | None:
-    """A solution for each feed, accurate to `tolerance`; or None if a full solve is faster."""
+    """A solution for each feed, accurate to `tolerance`; or None if a full solve is faster.
+
+    `phase` is the change in the electrical length of all the wire across the band, in radians.
+    """
     size = len(ports.means)
     vectors_per_snapshot = 2 * max(1, ports.feeds.size)
     most_snapshots = min(
@@ -49,7 +59,7 @@ def solve_in_reduced_basis(
     space = _ReducedSpace(swept, ports, omega)
     failing = np.arange(omega.size)
     taken = 0
-    wanted = int(FIRST_SNAPSHOTS * len(swept.terms)) + 1
+    wanted = min(LEAST_SNAPSHOTS + round(SNAPSHOTS_PER_RADIAN * phase), len(swept.terms))
     while taken + wanted <= most_snapshots:
         rows = _spread_over(failing, wanted)
         with portion(0.5):
@@ -96,11 +106,8 @@ class _ReducedSpace:
         lengths = norm(new.T)
         new = new[:, lengths > 0] / lengths[lengths > 0]
         old = scale * self.vectors[:, self.ports.uniform.size :]
-        for _ in range(2):  # the second pass removes the rounding error of the first
-            new -= old @ (old.T @ new)
-            directions, strengths, _ = np.linalg.svd(new, full_matrices=False)
-            new = directions[:, strengths > INDEPENDENT]
-            new[self.ports.uniform] = 0
+        new = new_directions(old, new / INDEPENDENT)
+        new[self.ports.uniform] = 0
         self.vectors = np.hstack([self.vectors, new / scale])
         self.volts = np.concatenate([self.volts, self._terms_times(new / scale)], axis=1)
 

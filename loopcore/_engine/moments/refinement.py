@@ -2,25 +2,42 @@
 
 Two errors are monitored. The error of the bases is reduced by h-refinement on a polygon, and by
 more modes on a circle. The error of the interpolation in frequency is reduced by more samples of
-the matrix. While the bases are being refined, only the worst few frequencies are solved; all are
-then solved again.
+the matrix. While the bases are far from converged, only the worst few frequencies are solved.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.messages import AccuracyWarning, warn
-from ..._model.progress import portion
+from ..._model.progress import portion, steps
+from ..._model.reuse import reused
 from ..._model.types import Array
-from ..._numerics.interpolation import node_count, soils_are_smooth
-from .basis import Basis
+from .basis import Basis, Discretisation
 from .close_wires import Stretch
 from .cross_section_matrix import CrossSectionMatrix
-from .discretisation import fit_in_memory
-from .impedance_matrix import DirectMatrix, ImpedanceMatrix, InterpolatedMatrix, sweep_matrix
-from .ports import Drive, Excitation, FeedSolution, Ports, excite, find_ports, solve_in_full
+from .discretisation import CONVERGENCE_ORDER, fit_in_memory, make_basis
+from .frequency_sweep import (
+    DirectMatrix,
+    InterpolatedMatrix,
+    is_interpolated,
+    sample_count,
+    sub_bands,
+    sweep_matrix,
+)
+from .impedance_matrix import ImpedanceMatrix
+from .ports import (
+    Drive,
+    Excitation,
+    FeedSolution,
+    Ports,
+    excite,
+    find_ports,
+    join_points,
+    solve_in_full,
+)
 from .reduced_basis import solve_in_reduced_basis
 from .scene import Scene
 
@@ -31,6 +48,7 @@ FIRST_SAMPLING = 1e-2  # the first samples' target error in Z, which a resonance
 
 MAX_REFINEMENTS = 12  # a limit for errors that do not fall, as at a lossless resonance's peak
 MAX_UNREFINED_ERROR = 0.01  # a larger estimated error is refused, if the mesh is at its size limit
+GAIN_PER_REFINEMENT = 2**CONVERGENCE_ORDER  # the factor by which halving a panel reduces its error
 WORST_FREQUENCIES = 3  # that guide a refinement; empirical
 
 
@@ -50,6 +68,15 @@ class GalerkinSystem(NamedTuple):
             z = self.matrix.at(omega)
         self.cross_section.add_to(z, self.matrix.band.at(omega))
         return z
+
+    def swept(self, scene: Scene, samples: int) -> InterpolatedMatrix | DirectMatrix:
+        """Z at a scene's frequencies. A fit that changes only loads or parts outside reuses it."""
+        swept = partial(sweep_matrix, self.impedances, scene.omega, samples, self.matrix.size)
+        if not is_interpolated(scene.omega, samples, self.matrix.size):
+            return swept()
+        identities = [basis.identity for basis in self.bases]
+        ends = scene.omega[[0, -1]]
+        return reused(swept, "matrix", identities, samples, ends, scene.media)
 
 
 class BatchSolution(NamedTuple):
@@ -73,30 +100,31 @@ class _Trial(NamedTuple):
 
 
 def solve_adaptively(
-    bases: list[Basis], stretches: Sequence[Stretch], scene: Scene, drive: Drive
+    first: Sequence[Discretisation], stretches: Sequence[Stretch], scene: Scene, drive: Drive
 ) -> BatchSolution:
-    """Refine these bases until they meet their tolerance, or else warn or refuse."""
-    system = _galerkin_system(bases, stretches, scene)
-    samples = _first_sample_count(system, scene)
+    """Refine the `first` guess until it meets its tolerance, or else warn or refuse."""
+    system = _galerkin_system([make_basis(one, scene) for one in first], stretches, scene)
+    sampling_tolerance = FIRST_SAMPLING * min(_tolerances(system.bases, scene))
+    samples = sample_count(scene, system.matrix.longest_path, sampling_tolerance)
     every_row = np.arange(scene.omega.size)
     rows = every_row
     refinements_left = MAX_REFINEMENTS
     while True:
-        trial = _solve_and_estimate(system, scene, drive, rows, samples)
+        trial = _solve_in_bands(system, scene, drive, rows, samples)
         if trial.interpolation_error.max() > 1:
             # This terminates: with nearly as many samples as frequencies, or too many for the
             # memory, `sweep_matrix` assembles every frequency, and there is no such error.
-            samples *= 2
+            samples += samples // 2
             continue
 
         if trial.basis_error.max() > 1 and refinements_left:
             worst = np.argsort(trial.basis_error)[-WORST_FREQUENCIES:]
-            finer = _refine_bases(system.bases, trial, worst)
+            finer = _refine_bases(system.bases, trial, worst, scene)
             if fit_in_memory([basis.discretisation for basis in finer]):
-                for replaced in set(system.bases) - set(finer):
-                    replaced.release()
+                del system  # its memory is needed for the next
                 system = _galerkin_system(finer, stretches, scene)
-                rows = np.sort(rows[worst])
+                is_last = trial.basis_error.max() < GAIN_PER_REFINEMENT  # probably
+                rows = every_row if is_last else np.sort(rows[worst])
                 refinements_left -= 1
                 continue
             _refuse_if_far_from_converged(trial.basis_error, rows, system.bases, scene)
@@ -111,8 +139,12 @@ def solve_adaptively(
 def _galerkin_system(
     bases: list[Basis], stretches: Sequence[Stretch], scene: Scene
 ) -> GalerkinSystem:
-    cross_section = CrossSectionMatrix(bases, stretches) if stretches else None
-    return GalerkinSystem(bases, ImpedanceMatrix(bases, scene), find_ports(bases), cross_section)
+    given = [basis.identity for basis in bases], bool(scene.media.reflects.any())
+    ports = reused(partial(find_ports, bases), "ports", *given)
+    cross_section = None
+    if stretches:
+        cross_section = reused(partial(CrossSectionMatrix, bases, stretches), "crowding", *given)
+    return GalerkinSystem(bases, ImpedanceMatrix(bases, scene), ports, cross_section)
 
 
 def _tolerances(bases: Sequence[Basis], scene: Scene) -> list[float]:
@@ -125,16 +157,19 @@ def _tolerances(bases: Sequence[Basis], scene: Scene) -> list[float]:
     return [max(basis.tolerance, scene.tolerance) for basis in bases]
 
 
-def _first_sample_count(system: GalerkinSystem, scene: Scene) -> int:
-    """A first guess at the frequencies that will interpolate the matrix."""
-    omega = scene.omega
-    if not soils_are_smooth(scene.ground, scene.medium, omega):
-        return omega.size
-    width = max(np.ptp(omega.real), 1e-9 * abs(omega[-1]))  # zero for one frequency
-    half_bands_from_zero = (omega[-1] + omega[0]) / width
-    phase_swing = np.ptp(scene.media.kb.real) * system.matrix.longest_path / 2
-    tolerance = FIRST_SAMPLING * min(_tolerances(system.bases, scene))
-    return node_count(half_bands_from_zero, phase_swing, tolerance)
+def _solve_in_bands(
+    system: GalerkinSystem, scene: Scene, drive: Drive, rows: Array, samples: int
+) -> _Trial:
+    """`_solve_and_estimate`, for one part of the band at a time if the whole would not fit."""
+    bands = sub_bands(scene.omega[rows], samples, system.matrix.size)
+    trials = [_solve_and_estimate(system, scene, drive, rows[own], n) for own, n in steps(bands)]
+    by_feed, indicators, basis_errors, interpolation_errors = zip(*trials, strict=True)
+    return _Trial(
+        by_feed=[join_points(parts) for parts in zip(*by_feed, strict=True)],
+        indicators=[np.vstack(parts) for parts in zip(*indicators, strict=True)],
+        basis_error=np.concatenate(basis_errors),
+        interpolation_error=np.concatenate(interpolation_errors),
+    )
 
 
 def _solve_and_estimate(
@@ -143,7 +178,7 @@ def _solve_and_estimate(
     """Solve at some rows of the batch, and estimate the errors."""
     scene = band.at(band.omega[rows])
     excitation = excite(system.bases, system.ports, band, drive, rows)
-    swept = sweep_matrix(system.impedances, scene.omega, samples, system.matrix.size)
+    swept = system.swept(scene, samples)
     by_feed, diagonal = _solve_each_point(system, swept, scene, excitation)
 
     def relative(indicators: Array) -> Array:
@@ -204,18 +239,20 @@ def _solve_each_point(
     omega = scene.omega
     if isinstance(swept, InterpolatedMatrix):
         tolerance = max(_tolerances(system.bases, scene))
-        by_feed = solve_in_reduced_basis(swept, system.ports, excitation, omega, tolerance)
+        length = sum(basis.loop.perimeter for basis in system.bases)
+        phase = np.ptp(scene.media.kb.real) * length
+        by_feed = solve_in_reduced_basis(swept, system.ports, excitation, omega, phase, tolerance)
         if by_feed is not None:
             return by_feed, swept.diagonal(omega)
     return solve_in_full(swept, system.ports, excitation, omega)
 
 
-def _refine_bases(bases: Sequence[Basis], trial: _Trial, worst: Array) -> list[Basis]:
+def _refine_bases(bases: Sequence[Basis], trial: _Trial, worst: Array, scene: Scene) -> list[Basis]:
     """Refine each loop that takes more than an equal part of the allowance at the `worst` rows."""
     finer = []
     for basis, indicators in zip(bases, trial.indicators, strict=True):
         shares = indicators[worst].max(axis=0) * len(bases)
-        finer.append(basis.refined(shares) if shares.sum() > 1 else basis)
+        finer.append(make_basis(basis.refined(shares), scene) if shares.sum() > 1 else basis)
     return finer
 
 

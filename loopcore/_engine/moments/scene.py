@@ -44,17 +44,25 @@ class Scene:
         """The unmirrored media, for a circle of radius `b` at `distance` (m) from the surface."""
         if not self.buried:
             return self.scaled_media(b, distance)
-        under_the_surface = Loop(b, min(b, distance) / 2, -distance)
+        under_the_surface = _circle(b, -distance)
         return points_of(under_the_surface, self.medium, cast(Medium, self.ground), self.omega)
 
     def scaled_media(self, b: float, height: Reals) -> Points:
         """The media in units of `b` metres, for a horizontal circle of that radius at `height`."""
-        any_wire_radius = min(b, np.min(height)) / 2  # it need only fit
-        return self.media_for(Loop(b, any_wire_radius, height))
+        return self.media_for(_circle(b, height))
 
     def media_for(self, loop: Loop) -> Points:
         """The media in the units of a horizontal circle, with its wire and its height."""
         return points_of(loop, self.ground, self.medium, self.omega)
+
+
+_UNIT_CIRCLE = Loop(1, 0.5, 1)
+
+
+def _circle(b: float, height: Reals) -> Loop:
+    """A horizontal circle of radius `b` at `height` (m), with any wire that fits."""
+    wire_radius = min(b, np.min(np.abs(height))) / 2
+    return replace_unchecked(_UNIT_CIRCLE, radius=b, wire_radius=wire_radius, height=height)
 
 
 # --------------------------------------------------------------------------------------------------

@@ -24,7 +24,7 @@ None depends on the wave's azimuth, so the integral over that gives J_0.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import j0, jv
+from scipy.special import j0
 
 from ..._model.points import Points
 from ..._model.progress import steps
@@ -147,7 +147,7 @@ def _add_along(
         elif rule.bessel is not None:
             bessel = rule.bessel[part]
         else:
-            bessel = j0(x * rho) if np.isrealobj(x) else jv(0, x * rho)
+            bessel = j0(x * rho) if np.isrealobj(x) else 1 - one_minus_j0(x * rho)
 
         decay_rate = (u.real + kb.imag).min(axis=1)
         for heights in blocks(zeta.size, at_lowest.size, HEIGHTS_BLOCK):

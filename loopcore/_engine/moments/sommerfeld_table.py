@@ -15,9 +15,8 @@ import numpy as np
 from scipy.interpolate import BSpline, NdBSpline, make_interp_spline
 
 from ..._model.geometry import kinds_of_pair
-from ..._model.types import Array
+from ..._model.types import Array, Reals
 from .scene import Scene
-from .sommerfeld_integrals import integrate_on_grid
 
 SPLINE_DEGREE = 7
 SPLINE_ORDER = SPLINE_DEGREE + 1  # the error goes as this power of the spacing
@@ -30,6 +29,7 @@ KNOT_STEP = 0.07  # of the distance from the image
 KNOT_PHASE = 0.4  # radians of the shortest wave
 KNOT_NEPERS = 3  # a wave that decays by more on its way to the ground and back is ignored
 
+GRID_MARGIN = 1.3  # by which a grid that has proved too coarse is made finer than necessary
 COMMON_GROWTH = 2.0  # the most that any bound may move when tables are merged; empirical
 TYPICAL_FRACTION = 0.25  # of the pairs, that must share a height for it to be worth its own spline
 
@@ -61,17 +61,20 @@ class SommerfeldGrid(NamedTuple):
 
 
 class SommerfeldTable(NamedTuple):
-    """The integrals at some frequencies, each as a spline plus a constant."""
+    """Some real shapes of the integrals, as splines."""
 
-    spline: NdBSpline  # real, with the real and imaginary parts side by side
-    constant: Array  # [integral, frequency]
-    is_level: bool  # whether the spline is in ρ² alone, and holds only the first two integrals
+    spline: NdBSpline  # with a column for each shape of each integral
+    shape: tuple[int, ...]  # the numbers of integrals and of shapes
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the spline is in ρ² alone, and holds only the first two integrals."""
+        return len(self.spline.t) == 1
 
     def interpolate(self, rho: Array, zeta: Array) -> Array:
-        """The integrals minus the constant, as [pair, integral, frequency]."""
+        """The values as [pair, integral, shape]."""
         if self.is_level:
-            values = self._along_rho(self.spline.c, rho)
-            return values.view(complex).reshape(rho.size, *self.constant.shape)
+            return self._along_rho(self.spline.c, rho).reshape(rho.size, *self.shape)
 
         # A spline in two variables costs eight times as much as one in ρ alone. In a flat coil
         # most pairs have the same ζ, so the spline is first reduced to that height.
@@ -85,7 +88,7 @@ class SommerfeldTable(NamedTuple):
             values = np.empty((rho.size, self.spline.c.shape[-1]))
             values[is_typical] = self._along_rho(in_zeta(zeta[middle]), rho[is_typical])
             values[~is_typical] = self._in_both(rho[~is_typical], zeta[~is_typical])
-        return values.view(complex).reshape(rho.size, *self.constant.shape)
+        return values.reshape(rho.size, *self.shape)
 
     def _along_rho(self, coefficients: Array, rho: Array) -> Array:
         """The spline in ρ² that has these coefficients[knot, column], as [pair, column]."""
@@ -120,46 +123,46 @@ def knot_phase(band: Scene) -> float:
     return KNOT_PHASE * max(1, band.tolerance / TABLE_TOLERANCE) ** (1 / SPLINE_ORDER)
 
 
-def choose_grid(band: Scene, span: TableSpan) -> SommerfeldGrid:
-    """A grid that covers the span, and is fine enough at every frequency of the band."""
+def choose_grid(band: Scene, span: TableSpan, known: SommerfeldGrid | None) -> SommerfeldGrid:
+    """A grid that covers the span, and is fine enough at every frequency of the band.
+
+    A `known` grid for this span is kept if it serves. Otherwise the new one is finer than both
+    need, so that a sweep over soils seldom changes its grid.
+    """
     rho, zeta = span
     p = band.media
     k = abs(p.kb).max()
     phase_step = knot_phase(band)
     # Lateral waves, which run through the ground, are shorter but decay as they rise to the wire.
-    lateral_k = np.minimum(abs(p.ground_kb), np.hypot(k, KNOT_NEPERS / zeta.low))
+    lateral_k = np.minimum(abs(p.ground_kb), np.hypot(k, KNOT_NEPERS / zeta.low)).ravel()
+    fading_rates = p.ground_kb.imag.ravel() / SPLINE_ORDER
 
-    def rho_step(at: float) -> float:
+    def rho_step(at: Reals) -> Reals:
         # They decay as they travel too, and a wave of amplitude A needs A^(1/order) of the knots.
-        fading = np.exp(p.ground_kb.imag * at / SPLINE_ORDER)
-        wavenumber = max(k, np.max(lateral_k * fading))
+        fading = np.exp(np.multiply.outer(at, fading_rates))
+        wavenumber = (lateral_k * fading).max(axis=-1, initial=k)
         from_image = np.hypot(at, zeta.low)
         return 1 / (1 / (KNOT_STEP * from_image) + wavenumber / phase_step)
 
-    def zeta_step(at: float) -> float:
+    def zeta_step(at: Reals) -> Reals:
         return 1 / (1 / (KNOT_STEP * at) + k / phase_step)
 
-    zeta_knots = np.array([zeta.low]) if span.is_level else _spaced_knots(zeta, zeta_step)
-    return SommerfeldGrid(_spaced_knots(rho, rho_step), zeta_knots)
+    zeta_knots = np.array([zeta.low])
+    if not span.is_level:
+        zeta_knots = _knots_for(zeta, zeta_step, known and known.zeta)
+    return SommerfeldGrid(_knots_for(rho, rho_step, known and known.rho), zeta_knots)
 
 
-def tabulate(
-    grid: SommerfeldGrid, scene: Scene, *, evanescent_only: bool, split_constant: bool
-) -> SommerfeldTable:
-    """The table at a scene's frequencies. The options are those of `integrate_on_grid`."""
-    samples, constant = integrate_on_grid(
-        scene, grid.rho, grid.zeta, evanescent_only=evanescent_only, split_constant=split_constant
-    )
-    by_rho = samples.view(float).reshape(grid.rho.size, -1)
-    rho_knots, coefficients = _fit_splines(grid.rho**2, by_rho)
+def tabulate(grid: SommerfeldGrid, samples: Array) -> SommerfeldTable:
+    """The table through real samples[ρ, ζ, integral, shape]."""
+    rho_knots, coefficients = _fit_splines(grid.rho**2, samples.reshape(grid.rho.size, -1))
     knots = [rho_knots]
-    is_level = grid.zeta.size == 1
-    if not is_level:
+    if grid.zeta.size > 1:
         by_height = coefficients.reshape(grid.rho.size, grid.zeta.size, -1)
         zeta_knots, coefficients = _fit_splines(grid.zeta, by_height)
         knots.append(zeta_knots)
     spline = NdBSpline(tuple(knots), coefficients, SPLINE_DEGREE)
-    return SommerfeldTable(spline, constant, is_level)
+    return SommerfeldTable(spline, samples.shape[2:])
 
 
 def _fit_splines(x: Array, samples: Array) -> tuple[Array, Array]:
@@ -178,9 +181,23 @@ def _rounded(values: Array) -> Array:
     return np.ldexp(fraction.round(13), exponent)
 
 
-def _spaced_knots(bounds: Bounds, step: Callable[[float], float]) -> Array:
+def _knots_for(bounds: Bounds, step: Callable[[Reals], Reals], known: Array | None) -> Array:
+    """Knots with this step, or the `known` ones, refined with a margin if they are too coarse."""
+    if known is None:
+        return _spaced_knots(bounds, step)
+    known_steps = np.diff(known)
+    if np.all(known_steps <= step(known[:-1]) * (1 + 1e-9)):
+        return known
+
+    def finer_step(at: Reals) -> Reals:
+        return np.minimum(step(at) / GRID_MARGIN, np.interp(at, known[:-1], known_steps))
+
+    return _spaced_knots(bounds, finer_step)
+
+
+def _spaced_knots(bounds: Bounds, step: Callable[[Reals], Reals]) -> Array:
     """Knots across the bounds, and about two beyond each, where a spline is least accurate."""
-    knots = [max(0, bounds.low - 2.5 * step(bounds.low))]
+    knots: list[Reals] = [np.maximum(0, bounds.low - 2.5 * step(bounds.low))]
     while len(knots) < SPLINE_ORDER or knots[-3] < bounds.high:
         knots.append(knots[-1] + step(knots[-1]))
     return np.array(knots)

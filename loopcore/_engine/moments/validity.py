@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._model import limits
 from ..._model.checks import require
-from ..._model.geometry import all_pairs
+from ..._model.geometry import least_distance
 from ..._model.limits import Accuracy
 from ..._model.loop import TiltedLoop
 from ..._model.records import replace_unchecked
@@ -77,7 +77,7 @@ def checked_separations(loops: Sequence[Shape]) -> Array:
     outlines = [outline(loop) for loop in loops]
     nearest = np.full(len(loops), np.inf)
     for i, j in combinations(range(len(loops)), 2):
-        apart = all_pairs(outlines[i], outlines[j]).distance().min()
+        apart = least_distance(outlines[i], outlines[j])
         _require_apart(loops[i], loops[j], apart, f"loop[{i}] and loop[{j}]")
         nearest[[i, j]] = np.minimum(nearest[[i, j]], apart)
     return nearest

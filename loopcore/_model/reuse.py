@@ -1,0 +1,56 @@
+"""Intermediate results that are kept for the length of one call, such as a sweep or a fit.
+
+A sweep over soils solves the same loop many times, and so does a fit. Whatever does not depend on
+the values that change is computed once. Results are found by the values on which they depend, and
+all are dropped when the outermost call returns.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from .records import contents
+
+Result = TypeVar("Result")
+
+MAX_KEPT_BYTES = 64e6
+MAX_KEPT_RESULTS = 64
+
+_kept: ContextVar[dict[object, Any] | None] = ContextVar("kept", default=None)
+
+
+@contextmanager
+def reusing() -> Iterator[None]:
+    """Let `reused` keep its results until this block ends."""
+    token = _kept.set({})
+    try:
+        yield
+    finally:
+        _kept.reset(token)
+
+
+def fingerprint(*values: object) -> str:
+    """Text that differs for any other values, which may be records, arrays or lists of them."""
+    return repr(contents(values))
+
+
+def reused(make: Callable[[], Result], name: str, *depends_on: object) -> Result:
+    """The result of `make`, or an earlier one of this `name` that `depends_on` equal values.
+
+    A large result must give its size as `nbytes`. Those least recently used are dropped first.
+    """
+    kept = _kept.get()
+    if kept is None:
+        return make()
+    key = name, contents(depends_on)
+    result = kept.pop(key) if key in kept else make()
+    if _size(result) <= MAX_KEPT_BYTES:
+        kept[key] = result
+    while len(kept) > MAX_KEPT_RESULTS or sum(map(_size, kept.values())) > MAX_KEPT_BYTES:
+        del kept[next(iter(kept))]
+    return result
+
+
+def _size(result: object) -> float:
+    return getattr(result, "nbytes", 0)
