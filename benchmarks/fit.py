@@ -9,7 +9,7 @@ import warnings
 from functools import partial
 
 import numpy as np
-from timing import report, seconds
+from timing import report, report_job, seconds
 
 import loopcore as lc
 from loopcore import measured, network
@@ -36,6 +36,14 @@ def magnetic_loop(frequency, capacitance, resistance, mutual, length):
     impedance = 1j * omega * 0.3e-6 + (omega * mutual) ** 2 / tuned
     coax = network.Line(length, velocity_factor=0.66, loss=4.6)
     return network.through(1 / impedance, frequency, [coax])
+
+
+def coupled_loops(frequency, capacitance, resistance):
+    """A tuned copper loop 76 cm across in free space, fed by a coupling loop 2 cm inside it."""
+    capacitor = lc.Load(0, resistance, capacitance=capacitance)
+    main = lc.TiltedLoop(0.38, 0.006, 1, -np.pi / 2, wire_conductivity="copper", loads=[capacitor])
+    coupler = lc.TiltedLoop(0.08, 0.001, 0.72, np.pi / 2, wire_conductivity="copper")
+    return lc.admittance([coupler, main], lc.FREE_SPACE, frequency)
 
 
 def noisy(model, frequency, truth, random, noise=NOISE):
@@ -90,15 +98,14 @@ def random_magnetic_loop(random):
     return magnetic_loop, omega / (2 * np.pi) * (1 + detuning), truth, ranges, NOISE
 
 
-def report_time(name, loop):
-    model = partial(over_soil, loop)
-    sweep = noisy(model, BAND, GARDEN, np.random.default_rng(0))
+def report_time(name, model, frequency, truth, ranges):
+    sweep = noisy(model, frequency, truth, np.random.default_rng(0))
     start = time.perf_counter()
-    found = measured.fit(model, sweep, **SOIL_RANGES)
+    found = measured.fit(model, sweep, **ranges)
     taken = time.perf_counter() - start
-    one_sweep = seconds(partial(model, BAND, **GARDEN), 3)
+    one_sweep = seconds(partial(model, frequency, **truth), 3)
     words = f"{taken:.2g} s, or {taken / one_sweep:.0f} sweeps; {found.calls} calls"
-    report(f"Fit of soil and stray capacitance, {name}", words)
+    report(f"Fit of {name}", words)
 
 
 def report_coverage(name, draw):
@@ -166,8 +173,16 @@ def report_misfit_note(points):
 
 
 def run():
-    report_time("circle", CIRCLE)
-    report_time("square", SQUARE)
+    for shape, loop in ("circle", CIRCLE), ("square", SQUARE):
+        name = f"soil and stray capacitance, {shape}"
+        report_time(name, partial(over_soil, loop), BAND, GARDEN, SOIL_RANGES)
+
+    frequency = np.linspace(14e6, 14.15e6, 57)
+    tuned = {"capacitance": 60.3e-12, "resistance": 0.08}
+    ranges = {"capacitance": (40e-12, 90e-12), "resistance": (0.01, 1)}
+    name = "Small loop and coupling loop 2 cm apart, 57 frequencies"
+    report_job(name, partial(coupled_loops, frequency, **tuned))
+    report_time("that loop's capacitor and its loss", coupled_loops, frequency, tuned, ranges)
 
 
 if __name__ == "__main__":

@@ -103,10 +103,31 @@ def coil_sweep(turns=30, side=0.5, pitch=0.01):
     return lc.admittance(coil, SOIL, np.linspace(0.5e6, 1.7e6, 121))
 
 
+def flat_coil_sweep(turns=10, pitch=0.01):
+    """A square spiral of side 1 m, whose inner end comes back over its turns."""
+    quarters = np.arange(4 * turns + 1)
+    angles = np.pi / 4 + quarters * np.pi / 2
+    to_corner = (1 - pitch * quarters / 2) / np.sqrt(2)
+    heights = np.full(quarters.size, 0.005)
+    spiral = np.column_stack([to_corner * np.cos(angles), to_corner * np.sin(angles), heights])
+    way_back = spiral[[-1, 0]] + [0, 0, pitch]
+    coil = lc.PolygonLoop([*spiral, *way_back], 0.0005, wire_conductivity="copper")
+    return lc.admittance(coil, SOIL, np.linspace(30e3, 3e6, 101))
+
+
+def soil_sweep():
+    soils = lc.Ground(np.geomspace(1e-4, 0.1, 10)[:, None], np.linspace(3, 40, 10))
+    return lc.admittance(lc.PolygonLoop.regular(4, 4 * SIDE, 0.001, 0.5), soils, 3.6e6)
+
+
 def large_jobs():
+    report_job("15 ft square, d = 0.5 m, 10 × 10 soils", soil_sweep)
     report_job("Small loop with a coupling loop, 2,001 capacitances", capacitor_sweep)
     report_job("Efficiency of a square of perimeter 84 m, 291 frequencies", sky_loop_efficiency)
     report_job("Square coil of 30 turns, 121 frequencies", coil_sweep, repeats=1)
+    report_job(
+        "Flat square coil of 10 turns, d = 5 mm, 101 frequencies", flat_coil_sweep, repeats=1
+    )
 
 
 def run():

@@ -15,6 +15,8 @@ from loopcore._engine.moments import (
     polygon_basis,
     superposition,
 )
+from loopcore._engine.moments.scene import Scene
+from loopcore._engine.moments.sommerfeld_table import Bounds, TableSpan, choose_grid
 from loopcore._model import reuse
 from loopcore._model.progress import task
 
@@ -62,10 +64,16 @@ def test_a_sweep_over_soils_matches_separate_calls(name):
     alike(swept[-3:], np.array(separate), 1e-7)
 
 
-def test_a_soil_with_shorter_waves_gets_a_finer_table():
-    loop = lc.PolygonLoop(CORNERS * [3, 3, 0] + [0, 0, 0.6], 0.001)
-    swept = lc.admittance(loop, lc.Ground(0, [1.5, 2, 1000]), 1e7)
-    alike(swept[-1], lc.admittance(loop, lc.Ground(0, 1000), 1e7), 1e-7)
+def test_a_table_keeps_its_grid_only_while_that_is_fine_enough():
+    span = TableSpan(rho=Bounds(0, 20), zeta=Bounds(0.1, 0.1))
+
+    def grid(permittivity, known=None):
+        scene = Scene(lc.Ground(0, permittivity), lc.FREE_SPACE, np.array([6e7]))
+        return choose_grid(scene, span, known)
+
+    dry, wet = grid(3), grid(80)
+    assert grid(3, wet).rho is wet.rho
+    assert np.diff(grid(80, dry).rho).max() < np.diff(wet.rho).max() < np.diff(dry.rho).max() / 2
 
 
 def test_most_soils_of_a_sweep_need_no_assembly(counted):
@@ -173,16 +181,21 @@ def test_only_a_circles_low_modes_radiate_or_reach_the_ground(ground, frequency,
     [
         (WARPED, SOIL, 1e-4),
         (BURIED, SOIL, 1e-4),
-        (lc.PolygonLoop(CORNERS * [1, 1, 0] + [0, 0, 0.002], 1e-4), lc.PERFECT_CONDUCTOR, 1e-4),
         (lc.TiltedLoop(2, 0.003, 3, 0.7), lc.Ground(0, 4), 1e-6),
     ],
-    ids=["warped", "buried", "tiny conductance", "circle"],
+    ids=["warped", "buried", "circle"],
 )
 def test_a_sweep_over_decades_matches_separate_calls(loop, ground, tolerance):
     frequency = np.geomspace(2e4, 2e7, 301)
     swept = lc.admittance(loop, ground, frequency)
     separate = [lc.admittance(loop, ground, one) for one in frequency[::37]]
     alike(swept[::37], np.array(separate), tolerance)
+
+
+def test_a_wide_band_keeps_a_tiny_conductance_at_its_lower_end():
+    loop = lc.PolygonLoop(CORNERS * [1, 1, 0] + [0, 0, 0.002], 1e-4)
+    swept = lc.admittance(loop, lc.PERFECT_CONDUCTOR, [2.5e5, 3e5, 7.5e6])
+    alike(swept[:2], lc.admittance(loop, lc.PERFECT_CONDUCTOR, [2.5e5, 3e5]), 1e-5)
 
 
 def test_a_wide_band_is_divided_if_its_samples_do_not_fit(monkeypatch, counted):
