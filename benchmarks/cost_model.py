@@ -21,6 +21,8 @@ SNOW = lc.Layers([(3, lc.Ground(1e-4, 4))], EARTH)
 LOADS = [lc.Load(phi, 50) for phi in np.linspace(0, 6, 16)]
 BURIED = lc.Loop(100, 0.001, -0.5, insulation=lc.Insulation(0.003))
 PAIR = [lc.Loop(5, 0.001, 2), lc.Loop(2, 0.001, 3)]
+BURIED_SQUARE = lc.PolygonLoop.regular(4, 18, 0.001, -0.5, insulation=lc.Insulation(0.003))
+LOW_SQUARE = lc.PolygonLoop.regular(4, 60, 0.001, 0.05, insulation=lc.Insulation(0.003))
 
 # A transient takes 8 samples for each unit of kb, in a window of 4 laps of the wire.
 SAMPLES_PER_KB = 8
@@ -33,6 +35,8 @@ JOBS = [  # the loops, the ground, and the values of kb in air for the longest l
     ("Horizontal, buried", BURIED, EARTH, [10, 100]),
     ("Vertical circle", lc.TiltedLoop(5, 0.001, 6, np.pi / 2), EARTH, [1, 10, 40]),
     ("Horizontal square", lc.PolygonLoop.regular(4, 30, 0.001, 3), EARTH, [1, 10, 40]),
+    ("Buried square", BURIED_SQUARE, EARTH, [3, 10, 25]),
+    ("Square on the ground", LOW_SQUARE, EARTH, [3, 10, 40]),
     ("Two circles", PAIR, EARTH, [1, 10, 40]),
 ]
 

@@ -1,11 +1,11 @@
-"""Transients: on poles, on the ground and in it, sampled pulses, a sweep, and other shapes."""
+"""Transients: on poles, on the ground and in it, sampled pulses, sweeps, and other shapes."""
 
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from support.paper_loop import EARTH, LOOP, B
-from timing import report_job
+from timing import report, report_job, seconds
 
 import loopcore as lc
 
@@ -16,6 +16,10 @@ HEIGHTS = replace(LOOP, height=np.linspace(0.5, 8, 150)[:, None])
 VERTICAL = lc.TiltedLoop(B, 0.002 * B, 1.25 * B, np.pi / 2)
 SQUARE = lc.PolygonLoop.regular(4, 30, 0.002, 3)
 SQUARE_CABLE = lc.PolygonLoop.regular(4, 400, 0.001, 0.05, insulation=lc.Insulation(0.003))
+BURIED_SQUARE = lc.PolygonLoop.regular(4, 4 * 4.572, 0.001, -0.5, insulation=lc.Insulation(0.003))
+AVERAGE = lc.GROUNDS["average"]
+# Seven elevations and seven azimuths, in radians.
+DIRECTIONS = np.radians(np.linspace(0, 80, 7))[:, None, None], np.linspace(0, np.pi, 7)[:, None]
 
 
 def rippled(depth):
@@ -46,10 +50,32 @@ def measure(name, loop, pulse, span, repeats=3, ground=EARTH):
     report_job(name, partial(lc.transient, *given, progress=False), repeats)
 
 
+def measure_directions(name, height):
+    """The IEC pulse on a cable 200 m long: from 49 directions, from one, and from the slowest."""
+    cable = replace(CABLE, radius=100 / np.pi, height=height)
+    time = np.linspace(-0.2e-6, 2e-6, 2001)  # from before the first arrival from any direction
+
+    def taken(*direction, repeats=3):
+        wave = lc.PlaneWave(*direction)
+        return seconds(
+            partial(lc.transient, cable, AVERAGE, wave, IEC, time, progress=False), repeats
+        )
+
+    together = taken(*DIRECTIONS)
+    typical = taken(np.pi / 4)
+    slowest = max(taken(*direction, repeats=1) for direction in np.broadcast(*DIRECTIONS))
+    ratios = f"{together / typical:.2g}× that from 45°, {together / slowest:.2g}× the slowest alone"
+    report(name, f"{together:.2g} s; {ratios}")
+
+
 def run():
     for job in JOBS:
         measure(*job)
     for job in SLOW_JOBS:
         measure(*job, repeats=1)
     name = "Bell Labs pulse, insulated square of side 100 m, d = 5 cm, 5 µs"
-    measure(name, SQUARE_CABLE, BELL, 5e-6, repeats=1, ground=lc.GROUNDS["average"])
+    measure(name, SQUARE_CABLE, BELL, 5e-6, repeats=1, ground=AVERAGE)
+    name = "IEC pulse, insulated 15 ft square, buried 0.5 m, 300 ns"
+    measure(name, BURIED_SQUARE, IEC, 300e-9, repeats=1, ground=AVERAGE)
+    measure_directions("IEC pulse, insulated circle of 200 m, buried 0.5 m, 49 directions", -0.5)
+    measure_directions("The same, 5 cm above the ground", 0.05)

@@ -92,6 +92,8 @@ def transmitted_wave(
 
 def wave_at_loop(p: Points, s: Array, sine: Array) -> WaveField:
     """The field at the centre of each horizontal loop, above the ground or buried in it."""
+    if p.buried.all():
+        return transmitted_wave(p.kb, abs(s), sine, p.d, p.epsilon, p.mu)
     above = standing_wave(p.kb, s, sine, p.height * ~p.buried, fresnel.R(abs(s), p))
     if not p.buried.any():
         return above

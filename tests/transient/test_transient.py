@@ -214,11 +214,14 @@ def test_many_waves_share_the_impedances_of_the_modes(monkeypatch):
         return beta_minus_z(sweep, rows, *others)
 
     monkeypatch.setattr("loopcore._engine.modal.problem.beta_minus_z", counted)
-    run(LOOP, EARTH, WAVE, lc.BELL_LABS_PULSE, TIME)
-    for_one = sum(solved)
-    theta, azimuth = np.random.default_rng(1).uniform(0.2, 1, (2, 49, 1))
-    run(LOOP, EARTH, lc.PlaneWave(theta, azimuth), lc.BELL_LABS_PULSE, TIME)
-    assert sum(solved) - for_one < 2 * for_one
+
+    def frequencies_solved(theta, azimuth):
+        solved.clear()
+        run(LOOP, EARTH, lc.PlaneWave(theta, azimuth), lc.BELL_LABS_PULSE, TIME)
+        return sum(solved)
+
+    theta, azimuth = np.random.default_rng(1).uniform(0.2, 1, (2, 8, 1))
+    assert frequencies_solved(theta, azimuth) < 1.5 * max(map(frequencies_solved, theta, azimuth))
 
 
 def test_times_may_come_in_any_order():

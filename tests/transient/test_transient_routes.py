@@ -9,6 +9,7 @@ from support.compare import close
 from support.paper_loop import EARTH, LOOP, B
 
 import loopcore as lc
+from loopcore._engine.transient import band_refinement
 
 WAVE = lc.PlaneWave(1.0, 0.9, 0.6, 0.8)
 COAT, LOAD = lc.Insulation(0.004, 3.0), lc.Load(2.0, 300)
@@ -76,6 +77,37 @@ def test_other_shapes(loop, on):
 
 def test_a_generator_on_one_loop_is_heard_on_another():
     compare(PAIR, lc.FREE_SPACE, lc.Gap(0.1, loop=1), width=6e-8)
+
+
+@pytest.mark.filterwarnings("ignore::loopcore.ThinWireWarning")
+@pytest.mark.parametrize("height", [-0.5, 0.03])
+def test_a_sharp_front_is_right_from_a_fraction_of_its_band(height, monkeypatch):
+    loop, pulse, period = replace(CABLE, radius=3, height=height), lc.IEC_PULSE, 2e-6
+    f = (np.arange(3e9 * period) + 0.5) / period
+    s = 2j * np.pi * f
+    spectrum = pulse.amplitude * (1 / (s + pulse.alpha) - 1 / (s + pulse.beta))
+    t = np.linspace(-15e-9, 45e-9, 601)
+    current = lc.solve(loop, EARTH, f, WAVE).current(0.7)
+    expected = 2 / period * (np.exp(np.outer(t, s)) @ (spectrum * current)).real
+
+    # The plain series needs a wider band than this, and would warn.
+    monkeypatch.setattr(band_refinement.ResponseTransform, "max_samples", up_to(450e6))
+    within_promise(lc.transient(loop, EARTH, WAVE, pulse, t, 0.7), expected)
+
+
+def up_to(hertz):
+    return lambda _, window: int(2 * np.pi * hertz / window.step)
+
+
+@pytest.mark.parametrize("last_time", [13e-9, 300e-9])
+def test_a_buried_square_starts_as_a_long_straight_cable_does(last_time):
+    # The wave arrives at 6 ns. Nothing from a corner reaches the middle of a side for 7.6 ns more.
+    sheath, soil, wave = lc.Insulation(0.003), lc.GROUNDS["average"], lc.PlaneWave(0)
+    square = lc.PolygonLoop.regular(4, 4 * 4.572, 0.001, -0.5, insulation=sheath)
+    circle = lc.Loop(30, 0.001, -0.5, insulation=sheath)
+    t = np.linspace(5e-9, 13e-9, 81)
+    current = lc.transient(square, soil, wave, lc.IEC_PULSE, np.append(t, last_time))
+    within_promise(current[:-1], lc.transient(circle, soil, wave, lc.IEC_PULSE, t))
 
 
 def test_a_faint_ripple_far_above_a_slow_pulse_finds_the_resonance():

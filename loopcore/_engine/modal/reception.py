@@ -79,16 +79,17 @@ def _with_gaps_shorted(circle: UndrivenCircle, waves: PlaneWave, phi: Array) -> 
     volts_0 = np.empty((phi.size, p.kb.size), complex)
     elevations = np.unique(theta)
     for part in blocks(elevations.size, p.kb.size, ARGUMENTS_AT_ONCE):
-        x = np.outer(np.sin(elevations[part]), p.kb)
+        sines = np.sin(elevations[part, None])
+        field = sources.wave_at_loop(p, np.cos(elevations[part, None]), sines)  # [elevation, point]
+        x = sines * p.kb
         n = np.arange(last_order(x) + SPARE_MODES + 1)
         nJ_over_x, J_prime = loop_factors(x, n.size)  # [n, elevation, point]
         gain = (2 * 1j ** ((n + 1) % 4) * circle.admittances[:, : n.size]).T * perimeter
         over_gap = sinc(np.outer(widths, n) / 2)
         for index, elevation in enumerate(elevations[part]):
             own = theta == elevation
-            field = sources.wave_at_loop(p, np.cos(elevation), np.sin(elevation))
-            radial = e_theta[own, None, None] * field.radial
-            azimuthal = e_phi[own, None, None] * field.azimuthal
+            radial = e_theta[own, None, None] * field.radial[index]
+            azimuthal = e_phi[own, None, None] * field.azimuthal[index]
             n_psi = psi[own, :, None] * n
             odd = product(over_gap * np.sin(n_psi), gain * nJ_over_x[:, index])
             even = product(over_gap * np.cos(n_psi), gain * J_prime[:, index])

@@ -26,7 +26,7 @@ from .scene import Scene
 MAX_UNKNOWNS = 5000  # one complex matrix of this size takes 400 MB
 MAX_FINE_NODES = 6000  # on one polygon, whose condensation holds several real matrices of 290 MB
 WAVE_UNKNOWNS = 0.6 * MAX_UNKNOWNS  # for the wavelength; the rest are for gaps, corners, refinement
-CONVERGENCE_ORDER = 5.5  # the error is assumed to vary as this power of a panel's length; empirical
+CONVERGENCE_ORDER = 4.2  # the error is assumed to vary as this power of a panel's length; empirical
 
 # This height is a fraction of the perimeter. For a lower loop, panels as short as the height would
 # cost more than the near-singular rules of `near_ground_quadrature.py`.
@@ -47,8 +47,7 @@ def discretise(
     degree = polynomial_degree(loops, k)
     has_polygon = any(isinstance(loop, PolygonLoop) for loop in loops)
     circles = [outline(loop) for loop in loops if has_polygon and isinstance(loop, TiltedLoop)]
-    # A looser tolerance, as a transient has, allows longer panels and fewer modes.
-    coarsening = max(1, scene.tolerance / PanelBasis.tolerance) ** (1 / CONVERGENCE_ORDER)
+    coarsening = coarsening_for(scene.tolerance)
 
     def first_guess(loop: Shape, gaps: Gaps, separation: float) -> LoopDiscretisation:
         near_ground = over_ground and lies_near_ground(loop)
@@ -82,6 +81,11 @@ def discretise(
                 "clearance"
             )
     return chosen
+
+
+def coarsening_for(tolerance: float) -> float:
+    """The factor by which a looser tolerance, as a transient has, lengthens the first panels."""
+    return max(1, tolerance / PanelBasis.tolerance) ** (1 / CONVERGENCE_ORDER)
 
 
 def lies_near_ground(loop: Shape) -> bool:
@@ -123,9 +127,10 @@ def fit_in_memory(discretisations: Sequence[Discretisation]) -> bool:
     return unknowns <= MAX_UNKNOWNS and fine_nodes <= MAX_FINE_NODES
 
 
-def highest_wavenumber(loops: Sequence[Shape]) -> float:
-    """The |k| (rad/m) at which resolving the wave takes `WAVE_UNKNOWNS`."""
-    on_polygon = USUAL_DEGREE / PHASE_BY_DEGREE[USUAL_DEGREE]  # unknowns per radian
+def highest_wavenumber(loops: Sequence[Shape], tolerance: float) -> float:
+    """The |k| (rad/m) at which resolving the wave to this `tolerance` takes `WAVE_UNKNOWNS`."""
+    panel_phase = PHASE_BY_DEGREE[USUAL_DEGREE] * coarsening_for(tolerance)
+    on_polygon = USUAL_DEGREE / panel_phase  # unknowns per radian
     on_circle = 1 / np.pi  # 2kb functions on 2πkb radians
     per_radian = [on_polygon if isinstance(loop, PolygonLoop) else on_circle for loop in loops]
     perimeters = np.array([loop.perimeter for loop in loops])

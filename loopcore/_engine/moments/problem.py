@@ -267,10 +267,11 @@ class MomentProblem(Problem):
     def estimate_cost(self) -> Array:
         k = self._wavenumber()
         kb = k * max(loop.perimeter for loop in self.loops) / (2 * np.pi)
-        share_of_highest = k / highest_wavenumber(self.loops)
+        share_of_highest = k / highest_wavenumber(self.loops, self.accuracy.moment_tolerance)
+        as_long_wire = highest_wavenumber(self.loops, self.accuracy.long_wire_tolerance)
         corners = sum(loop.corner_angles.size for loop in self.loops)
         # Besides the unknowns for the wave, allow six panels' worth for each corner and each loop.
-        unknowns = WAVE_UNKNOWNS * share_of_highest + 30 * (corners + len(self.loops))
+        unknowns = WAVE_UNKNOWNS * k / as_long_wire + 30 * (corners + len(self.loops))
 
         # The coefficients are seconds, fitted to timed sweeps. They only cap a transient's band, so
         # a factor of a few does no harm. To recalibrate, see docs/maintainers/development.md.

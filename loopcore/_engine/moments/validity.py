@@ -108,7 +108,8 @@ def _require_level_or_clear(loop: TiltedLoop, name: str, scene: Scene) -> None:
 
 def _require_few_wavelengths(loops: Sequence[Shape], scene: Scene) -> None:
     frequency = abs(scene.omega) / (2 * np.pi)
-    highest = frequency.max() * highest_wavenumber(loops) / abs(scene.media.kb).max()
+    highest_k = highest_wavenumber(loops, scene.tolerance)
+    highest = frequency.max() * highest_k / abs(scene.media.kb).max()
     hint = f"there are too many wavelengths along the wire; stay below {highest:.3g} Hz"
     require(frequency <= highest, "frequency", frequency, hint)
 

@@ -4,11 +4,12 @@ The solvers give a loop's transfer function H(s) at any complex frequency s = jœ
 pulse whose transform is P(s) is the Bromwich integral of H(s) P(s). Each sample of H costs a solve,
 so most of this folder decides how few samples are sufficient.
 
-Start at `bromwich.py`. The first six modules do not use a loop or solver, only a `LinearSystem`,
+Start at `bromwich.py`. The first seven modules do not use a loop or solver, only a `LinearSystem`,
 which holds H and a few scales, such as the spacing of the loop's resonances.
 
     bromwich.py            The integral as a Fourier series, in time windows of growing length
     pulse_transform.py     P(s), for each kind of pulse
+    asymptote.py           Continues H above the band, which accelerates the series
     band_refinement.py     Widens the band of one window until its error estimates pass
     out_of_band.py         Estimates what the frequencies above that band can add
     late_decay.py          Measures the error of a decay against its own magnitude

@@ -19,6 +19,7 @@ import numpy as np
 
 from ..._model.sweep import BLOCK
 from ..._model.types import Array
+from .asymptote import CONTINUATION_RATIO, ContinuedSeries, fit_asymptote
 from .bromwich import TAPER_CUTOFF, WINDOW_RATIO, BromwichSeries, LinearSystem, TimeWindow
 from .late_decay import DecayError, Span, decay_error
 from .loop_scales import CHEAP_SECONDS, MAX_SECONDS
@@ -35,6 +36,7 @@ MIN_SAMPLES = 64
 # is tried first.
 USUAL_ORDER = 2
 HOPEFUL_ORDER = 4
+CLEAR_GAIN = 0.5  # by trial: the ratio of errors below which a continued series is preferred
 # The moment method discretises each call separately, so H has a small step where two passes meet,
 # and a step in frequency is a slowly decaying error in time. A series that contains a decay is
 # therefore solved once more, in one call. That is of no use for a band of more samples or more
@@ -59,14 +61,22 @@ class ResponseTransform:
 
     def sample_transfer(self, window: TimeWindow, first: int, count: int, outputs: Array) -> Array:
         """H(s_m) on a window's Bromwich line, as [m, output], for `first` ≤ m < `count`."""
-        s = window.damping + 1j * window.step * np.arange(first, count)
-        return self.system.transfer(s, outputs)
+        return self.system.transfer(window.line(first, count), outputs)
 
     def series(self, window: TimeWindow, transfer: Array) -> BromwichSeries:
         """A window's series, from the samples of H as transfer[m, output]."""
         pulse = self.pulse.until(window.pulse_end)
         spectrum = pulse.on_line(window.damping, window.step, len(transfer))[:, None] * transfer
         return BromwichSeries(spectrum, window)
+
+    def continued_series(self, window: TimeWindow, transfer: Array) -> ContinuedSeries | None:
+        """The same series, continued by the asymptote of H; or None if no output has one."""
+        count = CONTINUATION_RATIO * len(transfer)
+        asymptote = fit_asymptote(transfer, window)
+        if count > MAX_SAMPLES or not asymptote.applies.any():
+            return None
+        pulse = self.pulse.until(window.pulse_end).on_line(window.damping, window.step, count)
+        return ContinuedSeries(transfer, asymptote, pulse, window)
 
     def cheap_samples(self, window: TimeWindow) -> float:
         """The sample count above which work is expensive, and the band grows more cautiously."""
@@ -83,7 +93,7 @@ class ResponseTransform:
         whole = TimeWindow(0, self.last_time)
         transfer = self.sample_transfer(whole, 0, MIN_SAMPLES, np.arange(self.system.output_count))
         # An unconverged series may overshoot, and too high a peak would loosen the tolerance.
-        return 0.8 * self.series(whole, transfer).peak()
+        return 0.8 * self.series(whole, transfer).largest(0)
 
     def persistence(self, window: TimeWindow) -> Array:
         """For each output, the fraction of a window's sharp features that persists to `first_time`.
@@ -175,6 +185,7 @@ class BandRefinement:
             transfer = np.vstack([transfer, added])
             series = self.transform.series(self.window, transfer)
             peak = self._peak(series, outputs)
+            series = self._continue_if_better(series, transfer, peak)
             floor = system.decay_floor * peak
             decay = decay_error(self.spans, series, outputs, self.earlier_peak[outputs], floor)
             verdict = self._judge_in_band(series, outputs, peak)
@@ -188,7 +199,7 @@ class BandRefinement:
                     pulse = self.transform.pulse
                     cutoff = self._cutoff(count)
                     estimator = survey_above(cutoff, system, pulse, self.window, self.accurate_from)
-                verdict = self._judge_out_of_band(verdict, estimator, count, outputs, peak)
+                verdict = self._judge_out_of_band(verdict, estimator, series, outputs, peak)
                 verdict = self._judge_decay(verdict, decay, estimator, series, outputs, floor)
 
             done = verdict.finished
@@ -196,9 +207,7 @@ class BandRefinement:
                 pending.append(_Round(outputs, transfer[:0], count))
                 continue
             if done.any():
-                own = series
-                if not done.all():
-                    own = BromwichSeries(series.spectrum[:, done], self.window)
+                own = series if done.all() else series.of_outputs(done)
                 error = verdict.error * peak
                 persistence = self._in_band_persistence(count)[outputs]
                 figures = peak[done], error[done], persistence[done], decay.leakage[done]
@@ -239,14 +248,41 @@ class BandRefinement:
         to come. To look ahead costs one short series. By trial, that is worthwhile once the work is
         expensive, or once a window with two or more still to follow has doubled its band twice.
         """
-        peak = np.maximum(self.earlier_peak[outputs], series.peak())
         stop = self.window.stop
         last_time = self.transform.last_time
+        # A window that was lengthened to save work must not borrow a peak from its later part.
+        until = max(last_time, self.transform.system.shortest_window)
+        peak = np.maximum(self.earlier_peak[outputs], series.largest(self.window.start, until))
         expensive = series.count > self._cheap_samples and stop < last_time
         wide_and_early = series.count > 4 * MIN_SAMPLES and WINDOW_RATIO**2 * stop < last_time
         if expensive or wide_and_early:
             return np.maximum(peak, self.transform.rough_peak[outputs])
         return peak
+
+    def _truncation_error(self, series: BromwichSeries) -> Array:
+        """The series' estimate of its own error, which is extrapolated if the work is expensive."""
+        expensive = series.count > self._cheap_samples
+        return series.truncation_error(self.accurate_from, extrapolate=expensive)
+
+    def _continue_if_better(
+        self, plain: BromwichSeries, transfer: Array, peak: Array
+    ) -> BromwichSeries:
+        """The series, continued by its asymptote for each output whose error that reduces."""
+        if self.window.start:  # only the first window holds the first arrival
+            return plain
+        error = self._truncation_error(plain)
+        tolerance = BAND_TOLERANCE * peak
+        if np.all(error < tolerance):
+            return plain
+        continued = self.transform.continued_series(self.window, transfer)
+        if continued is None:
+            return plain
+        is_better = self._truncation_error(continued) < np.maximum(CLEAR_GAIN * error, tolerance)
+        if not is_better.any():
+            return plain
+        if is_better[continued.asymptote.applies].all():
+            return continued
+        return continued.only_for(is_better)
 
     def _judge_in_band(self, series: BromwichSeries, outputs: Array, peak: Array) -> _Verdict:
         """The verdict from the truncation error alone.
@@ -254,7 +290,7 @@ class BandRefinement:
         It finishes only outputs at the band limit.
         """
         expensive = series.count > self._cheap_samples
-        error = series.truncation_error(self.accurate_from, extrapolate=expensive) / peak
+        error = self._truncation_error(series) / peak
         error *= self._in_band_persistence(series.count)[outputs]
         order = HOPEFUL_ORDER if expensive else USUAL_ORDER
         to_converge = (error / BAND_TOLERANCE) ** (1 / order)
@@ -269,15 +305,17 @@ class BandRefinement:
         self,
         in_band: _Verdict,
         estimator: OutOfBandEstimator,
-        count: int,
+        series: BromwichSeries,
         outputs: Array,
         peak: Array,
     ) -> _Verdict:
         """The verdict, once what lies above the band is allowed for."""
+        count = series.count
         cutoff = self._cutoff(count)
         reach = self._cutoff(self._max_samples)
         persistence = self._persistence(count)[outputs]
-        above = estimator.estimate(cutoff, reach, outputs, peak / persistence)
+        asymptote = series.asymptote if isinstance(series, ContinuedSeries) else None
+        above = estimator.estimate(cutoff, reach, outputs, peak / persistence, asymptote)
         widening = np.maximum(in_band.widening, above.needed_band / cutoff)
         curable = np.maximum(in_band.error, above.within_reach)
         incurable = above.beyond_reach / persistence

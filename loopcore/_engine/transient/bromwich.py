@@ -48,6 +48,9 @@ class LinearSystem:
 
     # The shortest time window, and so the strongest damping, at which H can be computed.
     shortest_window: float
+    # A window's first samples span a band that is inversely proportional to its length. In a window
+    # shorter than this they would be expensive or refused, whether or not the response needs them.
+    shortest_cheap_window: float
     # How long after a sharp feature of the input a sharp reflection of it may still arrive.
     reflection_time: float
     # A time in which the ring-down of the lowest resonances can be observed, or else infinity.
@@ -115,6 +118,10 @@ class TimeWindow(NamedTuple):
         """
         return 1.5 * self.stop
 
+    def line(self, first: int, count: int) -> Array:
+        """s_m on the Bromwich line, for `first` ≤ m < `count`."""
+        return self.damping + 1j * self.step * np.arange(first, count)
+
     def following(self, last_time: float) -> "TimeWindow":
         """The next window on the way to `last_time`."""
         if last_time < LAST_WINDOW_RATIO * self.stop:
@@ -146,7 +153,7 @@ def _first_window(system: LinearSystem, pulse: PulseTransform, last_time: float)
     stop = system.reflection_time + rise_time
     if last_time < FIRST_WINDOW_STRETCH * stop:
         stop = last_time
-    return TimeWindow(0.0, max(system.shortest_window, stop))
+    return TimeWindow(0.0, max(system.shortest_window, system.shortest_cheap_window, stop))
 
 
 # --------------------------------------------------------------------------------------------------
@@ -186,15 +193,19 @@ class BromwichSeries:
     def __init__(self, spectrum: Array, window: TimeWindow) -> None:
         self.spectrum = spectrum
         self.window = window
-        self.count = len(spectrum)
+        self.count = len(spectrum)  # of the samples of H that were solved
         # Four points to the shortest period in the band, so that a cubic spline can interpolate.
-        intervals = next_fast_len(2 * self.count, real=True)
+        intervals = next_fast_len(2 * len(spectrum), real=True)
         self.time = np.linspace(0, window.stop, intervals + 1)
 
     @property
     def band(self) -> float:
         """M Δω, in rad/s."""
         return self.count * self.window.step
+
+    def of_outputs(self, columns: Array) -> "BromwichSeries":
+        """The series of only some of the outputs."""
+        return BromwichSeries(self.spectrum[:, columns], self.window)
 
     def at(self, time: Array, output: Array) -> Array:
         """y at pairs of a time (s) and an output. A time below 0 lies at the period's end."""
@@ -206,13 +217,9 @@ class BromwichSeries:
         """The largest |y| from the time `start` to `stop` (s), or to the window's end."""
         return self._largest(self._damped, start, stop)
 
-    def peak(self) -> Array:
-        """The largest |y| in the window."""
-        return self.largest(self.window.start)
-
     def change_on_truncating(self, count: float, start: float) -> Array:
         """The largest change in y from the time `start` (s) on, if `count` samples are kept."""
-        return self._largest(self._sum(count) - self._damped, start)
+        return self._largest(self._sum(self.spectrum, count) - self._damped, start)
 
     def change_on_halving(self, start: float, stop: float = np.inf) -> Array:
         """The largest change in y from the time `start` to `stop` (s), if the band is halved."""
@@ -234,18 +241,22 @@ class BromwichSeries:
 
     @cached_property
     def _damped(self) -> Array:
-        return self._sum(self.count)
+        return self._sum(self.spectrum, len(self.spectrum))
 
     @cached_property
     def _upper_half(self) -> Array:
-        return self._damped - self._sum(self.count / 2)
+        return self._damped - self._with_half_band()
 
-    def _sum(self, count: float) -> Array:
+    def _with_half_band(self) -> Array:
+        """What `_damped` would be if only half of the band had been solved."""
+        return self._sum(self.spectrum, self.count / 2)
+
+    def _sum(self, spectrum: Array, count: float) -> Array:
         """One period of y(t) exp(−γt) as [time, output], from the first `count` samples."""
-        weights = taper(self.count, count)
+        weights = taper(len(spectrum), count)
         time_step = self.time[1]
         points = 2 * (self.time.size - 1)
-        return irfft(self.spectrum * weights[:, None] / time_step, points, axis=0)
+        return irfft(spectrum * (weights / time_step)[:, None], points, axis=0)
 
     def _growth(self, time: Array) -> Array:
         """exp(γt), which undoes the damping."""

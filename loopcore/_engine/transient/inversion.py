@@ -44,7 +44,8 @@ class Inversion:
         self.peak = np.full(output_count, LEAST_PEAK)  # from t = 0 to the last time asked for
         self.error = np.zeros(output_count)  # estimated, for the worst of all times
         self.leakage = np.zeros(output_count)  # in a decay, relative to its local magnitude
-        self.band = np.zeros(output_count)  # the widest that was used, in rad/s
+        self.band = np.zeros(output_count)  # the widest that was solved, in rad/s
+        self.continued_band = np.zeros(output_count)  # including any continuation by an asymptote
         self.thick_wire_part = np.zeros(output_count)  # from where k·a is not small
 
     def add_error(self, outputs: Array, error: Array) -> None:
@@ -62,7 +63,7 @@ def invert_laplace(
         return result
 
     # What the pulse does long after the last time must not set the windows.
-    longest = TimeWindow(0, max(last_time, system.shortest_window))
+    longest = TimeWindow(0, max(last_time, system.shortest_window, system.shortest_cheap_window))
     early_pulse = pulse.until(longest.pulse_end)
     first_time = time[time > 0].min() if system.causal else time.min()
     transform = ResponseTransform(system, early_pulse, first_time, last_time)
@@ -102,6 +103,8 @@ def _record_outputs(result: Inversion, finished: FinishedSeries, system: LinearS
     result.add_error(outputs, error)
     result.leakage[outputs] = np.maximum(result.leakage[outputs], leakage)
     result.band[outputs] = np.maximum(result.band[outputs], series.band)
+    continued_band = len(series.spectrum) * series.window.step
+    result.continued_band[outputs] = np.maximum(result.continued_band[outputs], continued_band)
     thick = _part_above(series, system.thin_wire_omega)
     result.thick_wire_part[outputs] = np.maximum(result.thick_wire_part[outputs], thick)
 
@@ -128,7 +131,7 @@ def _errors_count_from(window: TimeWindow, first_time: float, origin: float) -> 
 def _part_above(series: BromwichSeries, omega: float) -> Array:
     """The magnitude of each output's contribution from frequencies above `omega` (rad/s)."""
     count = omega / TAPER_FLAT / series.window.step  # the series that is untapered up to there
-    if series.count <= count:
+    if len(series.spectrum) <= count:
         return np.zeros(series.spectrum.shape[1])
     return series.change_on_truncating(count, series.window.start)
 

@@ -213,6 +213,16 @@ class Configuration:
         allowed = self._tabulated_ka < MAX_KA
         return integrate_cost(self._tabulated_omega, np.where(allowed, seconds, np.inf))
 
+    def shortest_cheap_window(self, count: int) -> float:
+        """The shortest time window whose first `count` samples, π/T apart, are not expensive.
+
+        If that is longer than the reflection time, the response is likely to need a band as wide as
+        theirs. They need then only leave enough work for the band to be widened.
+        """
+        cheap = np.pi * count / self.cost.widest_band(count, CHEAP_SECONDS)
+        affordable = np.pi * count / self.cost.widest_band(count, MAX_SECONDS / 4)
+        return max(affordable, min(cheap, self.reflection_time))
+
     def thin_wire_ratios(self) -> ThinWireRatios:
         """The ratios of the geometry. k·a is left at 0, since it depends on the band used."""
         return self._tabulated_problem.thin_wire_ratios()._replace(ka=0.0)
@@ -260,6 +270,14 @@ class CostCurve:
     def affordable_band(self, step: float, seconds: float) -> float:
         """The highest frequency that samples `step` apart can reach in this many `seconds`."""
         return self.omega[self.integral <= seconds * step].max(initial=0)
+
+    def widest_band(self, count: int, seconds: float) -> float:
+        """The highest frequency that `count` evenly spaced samples can reach in about `seconds`.
+
+        A loop with many corners is expensive at any frequency, so twice its least cost is added.
+        """
+        cost = count * self.integral / self.omega
+        return self.omega[cost <= seconds + 2 * cost[0]].max()
 
 
 def integrate_cost(omega: Array, seconds: Array) -> CostCurve:

@@ -21,7 +21,8 @@ Both parts can be present at the same time, so they are added:
 
 `pulse_transform.py` gives the pulse's two factors, at little cost. Step 3 attributes all of |H| to
 the tail of a sharp pole, and so overestimates a smooth H. Where that matters, a dense scan of H
-measures the residue of the poles that really are sharp.
+measures the residue of the poles that really are sharp. If the series is continued by an asymptote
+(`asymptote.py`), the difference of H from that takes the place of H.
 
 The half octaves are not added to one another. Each estimate is already conservative, and their
 waves are of different frequencies and seldom peak together. So the error is taken as a fraction of
@@ -36,6 +37,7 @@ import numpy as np
 
 from ..._model.limits import THIN_KA
 from ..._model.types import Array
+from .asymptote import Asymptote
 from .bromwich import LinearSystem, TimeWindow
 from .loop_scales import MAX_SECONDS
 from .pulse_transform import BandContent, PulseTransform
@@ -46,7 +48,10 @@ NEGLIGIBLE_SHARE = 0.0025
 LIKELY_SHARE = 0.5
 # By trial. The first probes span this many of the wire's resonances, where H varies most.
 FIRST_RESONANCES = 4
+# By trial. Probes are made several at a time within the band that takes this long to solve. Above
+# it they are made singly, since each costs two or three times as much as the last.
 PROBES_AT_A_TIME = 3
+SLIGHT_SECONDS = 0.2
 # By trial. Probes go as high as a sweep with this many samples per resonance could afford.
 SAMPLES_PER_RESONANCE = 8
 # The half octaves run to this k·a at least, even if H cannot be computed so high.
@@ -79,11 +84,12 @@ class OutOfBandError(NamedTuple):
     beyond_reach: Array  # and from those above
 
 
-class _TransferSize(NamedTuple):
-    """Approximate upper bounds on H in a half octave, as [output] or [half octave, output]."""
+class _Scan(NamedTuple):
+    """Dense samples of H in a half octave."""
 
-    gain: Array  # |H|
-    ringing: Array  # 2|R|
+    omega: Array
+    transfer: Array  # [ω, output]
+    ringing: Array  # [output], an approximate upper bound on 2|R|
 
 
 @dataclass
@@ -102,33 +108,42 @@ class OutOfBandEstimator:
 
     content: BandContent  # the pulse's, in each half octave
     content_exact_to: float  # above this it may be overstated
-    edge_gain: Array  # |H| at the edges probed so far, as [edge, output]
+    at_edges: Array  # H at the edges probed so far, as [edge, output]
     load_gain: Array  # |H| where a load resonates, or else 0, as [half octave, output]
-    scans: dict[int, _TransferSize] = field(default_factory=dict)  # by half octave
+    scans: dict[int, _Scan] = field(default_factory=dict)  # by half octave
 
-    def estimate(self, cutoff: float, reach: float, outputs: Array, peak: Array) -> OutOfBandError:
+    def estimate(
+        self,
+        cutoff: float,
+        reach: float,
+        outputs: Array,
+        peak: Array,
+        asymptote: Asymptote | None = None,
+    ) -> OutOfBandError:
         """The error of a band that ends at `cutoff`, and could be widened as far as `reach`.
 
         While any half octave is not negligible, its estimate is refined by the cheapest remaining
         method: the pulse's exact content, then more probes, then a dense scan. Both `cutoff` and
-        `reach` are in rad/s, and `peak` is that of each of the `outputs`.
+        `reach` are in rad/s, and `peak` is that of each of the `outputs`. If their series is
+        continued by an `asymptote`, only the difference of H from it is left out.
         """
         tops = self.edges[1:]
         left_out = tops > 1.02 * cutoff  # a band within 2 % of an edge counts as reaching it
         while True:
-            forced, total = self._contributions()
-            forced = forced[:, outputs] * left_out[:, None] / peak
-            total = total[:, outputs] * left_out[:, None] / peak
+            forced, total = self._contributions(outputs, asymptote)
+            forced *= left_out[:, None] / peak
+            total *= left_out[:, None] / peak
             significant = (total > NEGLIGIBLE_SHARE).any(axis=1)
             highest = tops[significant].max(initial=0)
-            probed = len(self.edge_gain)
+            probed = len(self.at_edges)
             worth_scanning = self._worth_scanning(forced, total, cutoff, reach)
 
             if highest > self.content_exact_to:
                 self.content = self.pulse.band_content(self.edges, *self.window, highest)
                 self.content_exact_to = highest
             elif probed < self.max_probes and highest > self.edges[probed - 1]:
-                self.probe_edges(PROBES_AT_A_TIME)
+                cheap_band = self.system.affordable_band(self.window.step, SLIGHT_SECONDS)
+                self.probe_edges(PROBES_AT_A_TIME if self.edges[probed] < cheap_band else 1)
             elif worth_scanning.size:
                 half_octave = worth_scanning[-1]
                 self.scans[half_octave] = self._scan(half_octave)
@@ -144,10 +159,10 @@ class OutOfBandEstimator:
         )
 
     def probe_edges(self, count: int) -> None:
-        """Find |H| at the next `count` edges, as far as they are affordable."""
-        first = len(self.edge_gain)
+        """Find H at the next `count` edges, as far as they are affordable."""
+        first = len(self.at_edges)
         omega = self.edges[first : min(first + count, self.max_probes)]
-        self.edge_gain = np.vstack([self.edge_gain, abs(self._transfer(omega))])
+        self.at_edges = np.vstack([self.at_edges, self._transfer(omega)])
 
     def probe_loads(self, omega: Array) -> None:
         """Find |H| where loads resonate. A trap's tails may be too weak to show at the edges."""
@@ -161,32 +176,48 @@ class OutOfBandEstimator:
             return np.zeros((0, outputs.size))
         return self.system.transfer(self.window.damping + 1j * omega, outputs)
 
-    def _contributions(self) -> tuple[Array, Array]:
+    def _contributions(self, outputs: Array, asymptote: Asymptote | None) -> tuple[Array, Array]:
         """What can be added, as [half octave, output]: the forced response, and the total."""
         envelope_peak = self.content.envelope_peak * self.lasting_share
         spectral_peak = self.content.spectral_peak
-        probed = self._size_from_probes()
-        forced = probed.gain * envelope_peak[:, None]
-        total = forced + probed.ringing * spectral_peak[:, None]
+
+        def smooth_part(omega: Array) -> Array:
+            if asymptote is None:
+                return np.zeros((omega.size, 1))
+            return asymptote.at(self.window.damping + 1j * omega)
+
+        # The asymptote has no poles. Above its cutoff it is left out, and adds a forced response.
+        smooth = smooth_part(self.edges)
+        is_left_out = self.edges[1:] > (asymptote.cutoff if asymptote else 0)
+        smooth_gain = abs(smooth[:-1]) * is_left_out[:, None]
+
+        gain = self._gain_from_probes(outputs, smooth)
+        forced = (gain + smooth_gain) * envelope_peak[:, None]
+        total = forced + gain * (self._pole_distances() * spectral_peak)[:, None]
         for index, scan in self.scans.items():
-            scanned = scan.gain * envelope_peak[index] + scan.ringing * spectral_peak[index]
+            rest = abs(scan.transfer[:, outputs] - smooth_part(scan.omega)).max(axis=0)
+            scanned = (SCAN_MARGIN * rest + smooth_gain[index]) * envelope_peak[index]
+            scanned += scan.ringing[outputs] * spectral_peak[index]
             total[index] = np.minimum(total[index], scanned)  # both are overestimates
         return forced, total
 
-    def _size_from_probes(self) -> _TransferSize:
-        """Step 3, in every half octave. Above the last probe, |H| is that of the last octave."""
-        probed = len(self.edge_gain)
-        at_edges = np.empty((self.edges.size, self.system.output_count))
-        at_edges[:probed] = self.edge_gain
-        at_edges[probed:] = self.edge_gain[-3:].max(axis=0, initial=0)  # three edges span an octave
-        gain = np.maximum.reduce([at_edges[:-1], at_edges[1:], self.load_gain])
+    def _gain_from_probes(self, outputs: Array, smooth: Array) -> Array:
+        """|H − smooth[edge]| as [half octave, output]. The last octave of probes is extended."""
+        probed = len(self.at_edges)
+        gain = np.empty((self.edges.size, outputs.size))
+        gain[:probed] = abs(self.at_edges[:, outputs] - smooth[:probed])
+        gain[probed:] = gain[:probed][-3:].max(axis=0, initial=0)  # three edges span an octave
+        return np.maximum.reduce([gain[:-1], gain[1:], self.load_gain[:, outputs]])
 
+    def _pole_distances(self) -> Array:
+        """The bound (rad/s) of step 3 on 2|R|/|H|, in each half octave."""
+        probed = len(self.at_edges)
         # Where the wire's resonances are dense, one of them is always within a spacing of the
         # probe, which then replaces W/2.
         width = np.minimum(np.diff(self.edges), 2 * self.system.resonance_spacing)
         if probed < self.max_probes:  # further up, resonances may grow stronger
             width *= np.maximum(self.edges[1:] / self.edges[probed - 1], 1)
-        return _TransferSize(gain, ringing=gain * width[:, None])
+        return width
 
     def _worth_scanning(self, forced: Array, total: Array, cutoff: float, reach: float) -> Array:
         """The half octaves in which a dense scan is likely to save more than it costs."""
@@ -201,7 +232,7 @@ class OutOfBandEstimator:
 
         # Each is scanned once, and only if both its edges have been probed.
         worthwhile[list(self.scans)] = False
-        between_probes = max(len(self.edge_gain) - 1, 0)
+        between_probes = max(len(self.at_edges) - 1, 0)
         worthwhile[between_probes:] = False
 
         # The error from beyond reach is that of the worst half octave there. So a scan is of no use
@@ -214,22 +245,20 @@ class OutOfBandEstimator:
         worthwhile &= tops > tops[unavoidable].max(initial=0)
         return np.flatnonzero(worthwhile)
 
-    def _scan(self, half_octave: int) -> _TransferSize:
-        """Bounds on H from dense samples across a half octave, or a few of its resonances."""
+    def _scan(self, half_octave: int) -> _Scan:
+        """The sharp poles of H, from dense samples across a half octave or a part of it."""
         low = self.edges[half_octave]
         width = self.edges[half_octave + 1] - low
         step = min(width, SCAN_RESONANCES * self.system.resonance_spacing) / SCAN_STEPS
         overhang = DIFFERENCE_ORDER // 2
-        transfer = self._transfer(low + step * np.arange(-overhang, SCAN_STEPS + overhang + 1))
+        omega = low + step * np.arange(-overhang, SCAN_STEPS + overhang + 1)
+        transfer = self._transfer(omega)
 
         unresolved = abs(np.diff(transfer, DIFFERENCE_ORDER, axis=0)).max(axis=0)
         residue = unresolved * step / POLE_DIFFERENCE
         # A load's resonance may lie in the part that was not scanned.
         unscanned = self.load_gain[half_octave] * max(0, width - SCAN_STEPS * step)
-        return _TransferSize(
-            gain=SCAN_MARGIN * abs(transfer).max(axis=0),
-            ringing=SCAN_MARGIN * 2 * residue + unscanned,
-        )
+        return _Scan(omega, transfer, ringing=SCAN_MARGIN * 2 * residue + unscanned)
 
 
 def survey_above(
@@ -263,7 +292,7 @@ def survey_above(
         lasting_share=_lasting_share(edges, system, pulse, window, accurate_from),
         content=pulse.band_content(edges, *window, exact_to),
         content_exact_to=exact_to,
-        edge_gain=np.zeros((0, system.output_count)),
+        at_edges=np.zeros((0, system.output_count)),
         load_gain=np.zeros((edges.size - 1, system.output_count)),
     )
     if estimator.content.spectral_peak.any():

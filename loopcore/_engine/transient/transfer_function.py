@@ -29,6 +29,7 @@ from ..dispatch import make_problem
 from ..interface import Problem
 from ..modal.problem import LevelProblem
 from ..modal.reception import receive
+from .band_refinement import MIN_SAMPLES
 from .bromwich import LinearSystem
 from .inversion import Inversion
 from .loop_scales import (
@@ -221,6 +222,7 @@ class LoopOutputs:
             case_count=len(cases),
             causal=all(case.causal for case in cases),
             shortest_window=max(crossing_time, abs(self.arrival).max() / MAX_ARRIVAL_WINDOWS),
+            shortest_cheap_window=max(case.shortest_cheap_window(MIN_SAMPLES) for case in cases),
             reflection_time=max(case.reflection_time for case in cases),
             ring_down_time=max(case.ring_down_time for case in cases),
             resonance_spacing=max(case.resonance_spacing for case in cases),
@@ -238,7 +240,7 @@ class LoopOutputs:
         affected = inversion.thick_wire_part > THICK_WIRE_SHARE * inversion.peak
         for output in np.flatnonzero(affected):
             case = self.group.case(self.case_index[output])
-            ratios.append(ThinWireRatios(ka=float(case.ka(inversion.band[output]))))
+            ratios.append(ThinWireRatios(ka=float(case.ka(inversion.continued_band[output]))))
         return worst_ratios(ratios)
 
 
