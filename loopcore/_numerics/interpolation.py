@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebpts2
 from scipy.fft import dct
+from scipy.linalg import block_diag
 
 from .._model.media import AnyGround, Medium, complex_permittivity, user_soils
 from .._model.progress import portion
@@ -67,11 +68,6 @@ class ChebyshevBand:
         x, self.to_series = chebyshev_fit(count, with_ends=with_ends)
         self.nodes = self.centre + self.half * x
 
-    @staticmethod
-    def variable(omega: Array) -> Array:
-        """The variable of the polynomials."""
-        return omega
-
     def fit(self, samples: Array) -> Array:
         """The c_m as [m, ...], from Z at the nodes as samples[node, ...], which is overwritten."""
         count = self.nodes.size
@@ -83,9 +79,11 @@ class ChebyshevBand:
 
     def weights(self, omega: Array) -> Array:
         """T_m(x)/ω as [frequency, m], which is the weight of each term in Z."""
-        x = np.clip((self.variable(omega) - self.centre).real / self.half, -1, 1)
-        polynomials = np.cos(np.outer(np.arccos(x), np.arange(self.nodes.size)))
-        return polynomials / omega[:, None]
+        return self._polynomials(omega, self.nodes.size) / omega[:, None]
+
+    def _polynomials(self, variable: Array, count: int) -> Array:
+        x = np.clip((variable - self.centre).real / self.half, -1, 1)
+        return np.cos(np.outer(np.arccos(x), np.arange(count)))
 
     def evaluate(self, terms: Array, omega: Array) -> Array:
         """Z as [frequency, ...], from the `terms` that `fit` gave."""
@@ -98,15 +96,21 @@ class SquareRootBand(ChebyshevBand):
 
     The singularity at ω = 0 is then relatively further from the band: a ratio of 100 becomes one of
     10. Powers of ω remain polynomials, and so do the powers of √ω in a conductor's response.
+
+    A few `outliers` below the band may be sampled too. Each is a term by itself, before the others.
     """
 
-    def __init__(self, low: float, high: float, count: int) -> None:
+    def __init__(self, low: float, high: float, count: int, outliers: Array) -> None:
         super().__init__(np.sqrt(low), np.sqrt(high), count, with_ends=False)
-        self.nodes = self.nodes**2
+        self.outliers = outliers
+        self.nodes = np.append(outliers, self.nodes**2)
+        self.to_series = block_diag(np.eye(outliers.size), self.to_series)
 
-    @staticmethod
-    def variable(omega: Array) -> Array:
-        return np.sqrt(omega)
+    def weights(self, omega: Array) -> Array:
+        is_outlier = omega[:, None] == self.outliers
+        polynomials = self._polynomials(np.sqrt(omega), self.nodes.size - self.outliers.size)
+        polynomials[is_outlier.any(axis=1)] = 0
+        return np.hstack([is_outlier, polynomials]) / omega[:, None]
 
 
 def soils_are_smooth(ground: AnyGround, medium: Medium, omega: Array) -> bool:

@@ -12,14 +12,14 @@ Green's function must return values at the nodes for which those rules hold.
 import numpy as np
 
 from ..._model.progress import steps
-from ..._model.sweep import BLOCK, blocks
+from ..._model.sweep import BLOCK, CACHE_BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import product
 from .basis import Basis, NodeTable
 from .greens_functions import CHARGES_OF_KERNEL, Expansion, GreensFunction, NodePairs
 from .superposition import add_combinations
 
-KERNEL_BLOCK = BLOCK // 2  # kernel values at a time, to stay in the cache; empirical
+KERNEL_BLOCK = BLOCK // 4  # kernel values at a time, to stay in the cache; empirical
 # A polygon's test nodes are taken in strips. In a shorter one fewer functions are nonzero, but the
 # overhead is shared by fewer values. Both numbers are empirical.
 LEAST_STRIP_NODES = 35
@@ -34,18 +34,20 @@ def add_galerkin_integrals(
     A loop's block with itself is symmetric, by reciprocity. It takes only half the pairs of nodes,
     each counted twice, and must finally be averaged with its transpose.
     """
-    most_nodes = BLOCK // (expansion.width * source.size)
+    most_nodes = BLOCK // (2 * expansion.width * source.size)
     if not isinstance(test.currents, np.ndarray):
         most_nodes = min(most_nodes, STRIP_VALUES // expansion.width + LEAST_STRIP_NODES)
     for strip in steps(blocks(len(test.points), 1, most_nodes), share=0.9):
-        potentials = _potentials(test, source, green, strip, expansion)
         weights = np.vstack([_dense(test.currents[strip]), _dense(test.charges[strip])])
         functions = np.flatnonzero(weights.any(axis=0))  # on a polygon, few are nonzero here
         if test is source:
             weights *= 2
+        potentials = _potentials(test, source, green, strip, expansion)
         tested = product(weights[:, functions].T, potentials.reshape(len(weights), -1))
-        values = expansion.at_points(tested.reshape(-1, expansion.width))
-        block[:, functions] += values.reshape(functions.size, source.size, -1).transpose(2, 0, 1)
+        del potentials
+        for rows in blocks(functions.size, block[:, 0].size, 4 * CACHE_BLOCK):
+            values = expansion.at_points(tested[rows].reshape(-1, expansion.width))
+            block[:, functions[rows]] += values.T.reshape(len(block), -1, source.size)
 
 
 def add_constant_kernel(block: Array, test: Basis, source: Basis, constant: Array) -> None:

@@ -63,7 +63,10 @@ CIRCLE_DEGREE = 7  # of the polynomials for a circle's smoothed current
 CIRCLE_PHASE = 8.0  # radians of its highest mode along one of their panels
 
 FLOOR = 1e-100  # keeps the smoothed functions from underflowing, which makes arithmetic slow
-MATRICES_AT_ONCE = 6 * BLOCK  # elements in the matrices of the shapes that are added together
+# A smoothed polynomial decays tenfold with each panel, and is neglected where it is below this.
+NEGLIGIBLE = 1e-13
+STRIP_ROWS = 64  # of a `_BandedMatrix`, which share their columns; empirical
+MATRICES_AT_ONCE = 3 * BLOCK  # elements in the matrices of the shapes that are added together
 
 FIELDS: tuple[type[TransverseField], ...] = MagneticField, ElectricField
 
@@ -227,7 +230,9 @@ class _SmoothedCurrent:
         weighting = sparse.diags_array(panels.weights)
         gram = values.T @ weighting @ values
         stiffness = slopes.T @ weighting @ slopes
-        smoothing = splu(sparse.csc_array(gram + SMOOTHING * distance**2 * stiffness))
+        operator = sparse.csc_array(gram + SMOOTHING * distance**2 * stiffness)
+        # It is positive definite, and pivoting would fill in its factors.
+        smoothing = splu(operator, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
         tested = gram.toarray()
         if isinstance(basis, FourierBasis):
             tested = values.T @ (weighting @ basis.sample(panels.places * panels.radians_per_metre))
@@ -250,6 +255,24 @@ class _SmoothedCurrent:
             values=sparse.hstack([mask @ functions.values, means], format="csr"),
             slopes=sparse.hstack([mask @ functions.slopes, 0 * means], format="csr"),
         )
+
+
+class _BandedMatrix:
+    """A matrix that is negligible outside a band, once its rows are sorted by their `places`."""
+
+    def __init__(self, matrix: Array, places: Array) -> None:
+        self.row_count = len(matrix)
+        self.strips = []
+        for rows in np.array_split(np.argsort(places), self.row_count // STRIP_ROWS + 1):
+            columns = np.flatnonzero(abs(matrix[rows]).max(axis=0) > NEGLIGIBLE)
+            self.strips.append((rows, columns, matrix[np.ix_(rows, columns)]))
+
+    def times(self, values: Array) -> Array:
+        """The matrix product with `values`."""
+        result = np.empty((self.row_count, values.shape[1]))
+        for rows, columns, strip in self.strips:
+            result[rows] = strip @ values[columns]
+        return result
 
 
 class CrossSectionMatrix:
@@ -344,6 +367,9 @@ class CrossSectionMatrix:
         # Only the smoothed functions that are nonzero along some stretch take part.
         used = np.unique(self.at_sources.values.indices)
         from_basis = block_diag(*(one.from_basis for one in self.smoothed))[used]
+        panels = [np.arange(one.from_basis.shape[1]) % one.panels.count for one in self.smoothed]
+        smoothing = _BandedMatrix(from_basis.T, np.concatenate(panels))
+        del from_basis
         terms = zip(self.at_sources, shapes, weights, strict=True)
         for table, own_shapes, own_weights in steps(terms):
             if not own_shapes.size:
@@ -353,7 +379,7 @@ class CrossSectionMatrix:
                 matrices = np.empty((part.stop - part.start, size, size))
                 for shape, result in zip(own_shapes.T[part], matrices, strict=True):
                     smoothed = (integrals @ shape).reshape(used.size, used.size)
-                    np.matmul(from_basis.T, smoothed @ from_basis, out=result)
+                    result[:] = smoothing.times(smoothing.times(smoothed).T)
                 add_combinations(matrix, own_weights[part], matrices)
             del integrals, matrices  # before the next field's are built
 
@@ -386,6 +412,7 @@ class CrossSectionMatrix:
             impedances.append(first + source[i] * count + source[j])
             first += count**2
         places = np.concatenate(elements), np.concatenate(impedances)
+        del elements, impedances
         return sparse.coo_array((np.concatenate(values), places), (size**2, first))
 
     def powers(self, scene: Scene, coefficients: Sequence[Array], samples: int) -> Losses:

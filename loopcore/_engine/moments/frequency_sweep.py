@@ -25,6 +25,10 @@ from ..._numerics.interpolation import (
 from .scene import Scene
 
 WIDE_RATIO = 3  # of the highest frequency to the lowest, above which √ω needs fewer samples
+WIDEST_RATIO = 32
+# An evenly spaced sweep has few frequencies further below its top than that. Up to this many are
+# sampled together with the rest, which saves assembling a band of their own.
+MOST_OUTLIERS = 8
 MAX_SAMPLED_ELEMENTS = 24 * BLOCK  # in all the samples of a matrix: 400 MB
 SAMPLES_FOR_HALF = 0.75  # the fraction of a wide band's samples that each half needs; empirical
 
@@ -56,7 +60,8 @@ class InterpolatedMatrix(NamedTuple):
     def error_indicators(self, omega: Array, coefficients: Array) -> Array:
         """The most that each of the last two terms adds to the reaction, as [frequency, term]."""
         reactions = dot(coefficients @ self.terms[-2:], coefficients)
-        return reactions.T / omega[:, None]
+        is_interpolated = self.band.weights(omega)[:, -2:].any(axis=1)  # false for an outlier
+        return reactions.T * (is_interpolated / omega)[:, None]
 
 
 class DirectMatrix(NamedTuple):
@@ -80,6 +85,11 @@ def _is_wide(omega: Array) -> bool:
     return not omega.imag.any() and omega[-1].real > WIDE_RATIO * omega[0].real
 
 
+def _outliers(omega: Array) -> Array:
+    """The lowest frequencies of a wide band, if they are far below its top."""
+    return np.unique(omega[omega < omega[-1] / WIDEST_RATIO])
+
+
 def sample_count(scene: Scene, path: float, tolerance: float) -> int:
     """A first guess at the samples that give Z to `tolerance`, for waves over `path` metres."""
     omega = scene.omega
@@ -92,9 +102,9 @@ def sample_count(scene: Scene, path: float, tolerance: float) -> int:
         return node_count((omega[-1] + omega[0]) / width, phase_swing, tolerance)
 
     # The first term is that of the Bernstein ellipse through ω = 0; the others are empirical.
-    low, high = np.sqrt(omega[[0, -1]].real)
-    for_the_singularity = -np.log(tolerance) / np.arccosh((high + low) / (high - low))
-    return int(for_the_singularity + 1.5 * phase_swing + 4)
+    root_ratio = np.sqrt(min(omega[-1] / omega[0], WIDEST_RATIO))
+    for_the_singularity = -np.log(tolerance) / np.arccosh((root_ratio + 1) / (root_ratio - 1))
+    return int(for_the_singularity + 1.5 * phase_swing + 4) + _outliers(omega).size
 
 
 def sub_bands(omega: Array, samples: int, size: int) -> list[tuple[Array, int]]:
@@ -130,7 +140,9 @@ def sweep_matrix(
         return DirectMatrix(assemble)
     band: ChebyshevBand
     if _is_wide(omega):
-        band = SquareRootBand(omega[0].real, omega[-1].real, samples)
+        outliers = _outliers(omega)
+        lowest = omega[~np.isin(omega, outliers)][0]
+        band = SquareRootBand(lowest, omega[-1], samples - outliers.size, outliers)
     else:
         band = ChebyshevBand(omega[0], omega[-1], samples, with_ends=False)
     with portion(0.7):

@@ -40,7 +40,7 @@ NEAR_IMAGE = 2 / 3
 LEAST_SINH_NODES = 6
 SINH_NODE_DENSITY = 2.0
 
-STRIP_VALUES = 8 * BLOCK  # about how many effective values are held at once: 64 MB
+STRIP_VALUES = BLOCK  # about how many effective values are held in one strip: 8 MB
 PAIRS_AT_ONCE = 64  # whose rules take up to 100 MB
 
 
@@ -263,7 +263,7 @@ def _effective_kernels(rule: _PairRule, green: GreensFunction, width: int) -> Ar
     """
     inner_count = rule.inner.shape[1]
     along_source = np.zeros((rule.inner.shape[0], width))
-    for part in blocks(inner_count, width):
+    for part in blocks(inner_count, 2 * width):
         kernels = green(_some_pairs(rule.nodes, part)).reshape(-1, width)
         along_source += rule.inner[:, part] @ kernels
     return rule.outer @ along_source.reshape(rule.outer.shape[1], -1)

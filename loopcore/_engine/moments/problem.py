@@ -40,6 +40,7 @@ from .discretisation import (
     discretise,
     highest_wavenumber,
 )
+from .frequency_sweep import MOST_OUTLIERS, WIDEST_RATIO
 from .impedance_block import SMALL_PHASE
 from .ports import Drive
 from .refinement import BatchSolution, solve_adaptively
@@ -183,7 +184,9 @@ class MomentProblem(Problem):
         bands: list[Array] = []
         while rows.size:
             top = rows[-1]
-            is_beyond = omega[rows] < omega[top] / ratio
+            is_beyond = omega[rows] < omega[top] / WIDEST_RATIO
+            is_beyond &= np.unique(omega[rows[is_beyond]]).size > MOST_OUTLIERS
+            is_beyond |= omega[rows] < omega[top] / ratio
             is_beyond |= k[rows] / omega[rows] > INDEX_RATIO * k[top] / omega[top]
             for path in paths:
                 if k[top] * path >= SMALL_PHASE:
