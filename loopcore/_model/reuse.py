@@ -14,7 +14,7 @@ from .records import contents
 
 Result = TypeVar("Result")
 
-MAX_KEPT_BYTES = 64e6
+MAX_KEPT_BYTES = 50e6
 MAX_KEPT_RESULTS = 64
 
 _kept: ContextVar[dict[object, Any] | None] = ContextVar("kept", default=None)

@@ -9,6 +9,7 @@ from support.compare import close
 import loopcore as lc
 from loopcore._engine.moments import (
     circle_basis,
+    cross_section_matrix,
     frequency_sweep,
     impedance_block,
     impedance_matrix,
@@ -192,10 +193,27 @@ def test_a_sweep_over_decades_matches_separate_calls(loop, ground, tolerance):
     alike(swept[::37], np.array(separate), tolerance)
 
 
+def test_the_lowest_points_of_an_even_sweep_are_sampled_with_the_rest(counted):
+    bands = counted(frequency_sweep.ChebyshevBand, "fit")
+    frequency = np.linspace(2e4, 2e6, 100)
+    swept = lc.admittance(LYING, SOIL, frequency)
+    assert len(bands) == 1
+    alike(swept[:5], lc.admittance(LYING, SOIL, frequency[:5]), 1e-5)
+
+
 def test_a_wide_band_keeps_a_tiny_conductance_at_its_lower_end():
     loop = lc.PolygonLoop(CORNERS * [1, 1, 0] + [0, 0, 0.002], 1e-4)
     swept = lc.admittance(loop, lc.PERFECT_CONDUCTOR, [2.5e5, 3e5, 7.5e6])
     alike(swept[:2], lc.admittance(loop, lc.PERFECT_CONDUCTOR, [2.5e5, 3e5]), 1e-5)
+
+
+def test_the_negligible_part_of_a_smoothed_current_is_negligible(monkeypatch):
+    loop = replace(LYING, loads=[lc.Load(phi, 10) for phi in (1, 2, 3, 4)])
+    monkeypatch.setattr(cross_section_matrix, "STRIP_ROWS", 8)
+    banded = lc.admittance(loop, SOIL, 9e6)
+    monkeypatch.setattr(cross_section_matrix, "NEGLIGIBLE", 0)
+    monkeypatch.setattr(cross_section_matrix, "STRIP_ROWS", 10_000)
+    alike(banded, lc.admittance(loop, SOIL, 9e6), 1e-9)
 
 
 def test_a_wide_band_is_divided_if_its_samples_do_not_fit(monkeypatch, counted):

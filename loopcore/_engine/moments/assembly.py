@@ -19,7 +19,7 @@ from .basis import Basis, NodeTable
 from .greens_functions import CHARGES_OF_KERNEL, Expansion, GreensFunction, NodePairs
 from .superposition import add_combinations
 
-KERNEL_BLOCK = BLOCK // 4  # kernel values at a time, to stay in the cache; empirical
+KERNEL_BLOCK = 3 * BLOCK // 4  # kernel values at a time, to stay in the cache; empirical
 # A polygon's test nodes are taken in strips. In a shorter one fewer functions are nonzero, but the
 # overhead is shared by fewer values. Both numbers are empirical.
 LEAST_STRIP_NODES = 35

@@ -52,10 +52,11 @@ CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "vol
 # A batch is discretised for its highest frequency, and a wider band needs more samples of Z.
 # These empirical bounds trade that waste against the cost of setting up another batch.
 BAND_PHASE = 60.0  # radians, about ten wavelengths, by which the longest wire may change in a batch
-INDEX_RATIO = 4  # by which the medium's refractive index may change, as a sheath's contrast does
+NARROW_RATIO = 4  # of the frequencies in a band that needs none of the checks in `_bands`
+INDEX_RATIO = 4  # of the medium's refractive indices in a band, which shares a sheath's contrast
 # A loop that is not electrically small at the top of its band gets its radiation resistance from
 # the Green's function, whose rounding error would swamp it where the loop spans fewer radians.
-LEAST_LARGE_PHASE = SMALL_PHASE / 4
+LEAST_LARGE_PHASE = SMALL_PHASE / NARROW_RATIO
 # These bound the arrays of coefficients, of which a solve holds about ten.
 MAX_BATCH_POINTS = 4096
 MAX_BATCH_COEFFICIENTS = 2**22  # points × feeds × unknowns: 64 MB
@@ -176,7 +177,7 @@ class MomentProblem(Problem):
     def _bands(self, rows: Array, omega: Array, k: Array) -> list[Array]:
         """Divide rows of one geometry and ground into bands, from the highest frequency down."""
         ratio = self.accuracy.moment_batch_ratio
-        if rows.size == 1 or np.isinf(ratio):
+        if omega[rows[-1]] <= NARROW_RATIO * omega[rows[0]] or np.isinf(ratio):
             return [rows]
         loops, scene = self._as_wires_see(rows)
         over_ground = bool(scene.media.reflects.any())
