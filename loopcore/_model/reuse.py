@@ -14,7 +14,7 @@ from .records import contents
 
 Result = TypeVar("Result")
 
-MAX_KEPT_BYTES = 50e6
+MAX_KEPT_BYTES = 64e6
 MAX_KEPT_RESULTS = 64
 
 _kept: ContextVar[dict[object, Any] | None] = ContextVar("kept", default=None)
@@ -45,8 +45,7 @@ def reused(make: Callable[[], Result], name: str, *depends_on: object) -> Result
         return make()
     key = name, contents(depends_on)
     result = kept.pop(key) if key in kept else make()
-    if _size(result) <= MAX_KEPT_BYTES:
-        kept[key] = result
+    kept[key] = result
     while len(kept) > MAX_KEPT_RESULTS or sum(map(_size, kept.values())) > MAX_KEPT_BYTES:
         del kept[next(iter(kept))]
     return result

@@ -150,11 +150,12 @@ def test_results_are_kept_only_within_a_call_and_within_the_limit(monkeypatch):
     with task("sweep"):
         first = result(1)
         second = result(2)
-        assert result(9, size=100) is not result(9, size=100)  # too large, and displaces nothing
         assert result(1) is first
         result(3)
         assert result(1) is first
         assert result(2) is not second  # it was the least recently used
+        assert result(9, size=100) is not result(9, size=100)
+        first = result(1)
     assert result(1) is not first
 
 

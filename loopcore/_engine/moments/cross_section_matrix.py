@@ -66,7 +66,7 @@ FLOOR = 1e-100  # keeps the smoothed functions from underflowing, which makes ar
 # A smoothed polynomial decays tenfold with each panel, and is neglected where it is below this.
 NEGLIGIBLE = 1e-13
 STRIP_ROWS = 64  # of a `_BandedMatrix`, which share their columns; empirical
-MATRICES_AT_ONCE = 3 * BLOCK  # elements in the matrices of the shapes that are added together
+MATRICES_AT_ONCE = 2 * BLOCK  # elements in the matrices of the shapes that are added together
 
 FIELDS: tuple[type[TransverseField], ...] = MagneticField, ElectricField
 

@@ -41,7 +41,7 @@ LEAST_SINH_NODES = 6
 SINH_NODE_DENSITY = 2.0
 
 STRIP_VALUES = BLOCK  # about how many effective values are held in one strip: 8 MB
-PAIRS_AT_ONCE = 64  # whose rules take up to 100 MB
+PAIRS_AT_ONCE = 48  # whose rules take up to 75 MB
 
 
 class _SinhRule(NamedTuple):

@@ -14,6 +14,7 @@ import numpy as np
 from ..._model.messages import AccuracyWarning, warn
 from ..._model.progress import portion, steps
 from ..._model.reuse import reused
+from ..._model.sweep import BLOCK
 from ..._model.types import Array
 from .basis import Basis, Discretisation
 from .close_wires import Stretch
@@ -50,6 +51,7 @@ MAX_REFINEMENTS = 12  # a limit for errors that do not fall, as at a lossless re
 MAX_UNREFINED_ERROR = 0.01  # a larger estimated error is refused, if the mesh is at its size limit
 GAIN_PER_REFINEMENT = 2**CONVERGENCE_ORDER  # the factor by which halving a panel reduces its error
 WORST_FREQUENCIES = 3  # that guide a refinement; empirical
+MAX_REUSED_ELEMENTS = 2 * BLOCK  # in the samples of a matrix; more would displace its integrals
 
 
 class GalerkinSystem(NamedTuple):
@@ -72,7 +74,8 @@ class GalerkinSystem(NamedTuple):
     def swept(self, scene: Scene, samples: int) -> InterpolatedMatrix | DirectMatrix:
         """Z at a scene's frequencies. A fit that changes only loads or parts outside reuses it."""
         swept = partial(sweep_matrix, self.impedances, scene.omega, samples, self.matrix.size)
-        if not is_interpolated(scene.omega, samples, self.matrix.size):
+        is_small = samples * self.matrix.size**2 <= MAX_REUSED_ELEMENTS
+        if not (is_small and is_interpolated(scene.omega, samples, self.matrix.size)):
             return swept()
         identities = [basis.identity for basis in self.bases]
         ends = scene.omega[[0, -1]]
