@@ -164,7 +164,7 @@ class ImpedanceBlock:
         block += reused(make, "fields", *given, p.kb, p.inductive)
 
     def add_remainder(self, block: Array, table: SommerfeldTable, expansion: Expansion) -> None:
-        """Add the remainder alone, from a table of its shapes."""
+        """Add the remainder alone, from a table whose columns the `expansion` describes."""
         add_galerkin_integrals(block, self.test, self.source, self._remainder(table), expansion)
 
     def _add_radiation_resistance(self, block: Array, scene: Scene) -> None:

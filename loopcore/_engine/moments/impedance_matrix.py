@@ -152,10 +152,10 @@ class ImpedanceMatrix:
         identities = [(block.test.identity, block.source.identity) for block in members]
         elements = sum(block.test.size * block.source.size for block in members)
         make = partial(_RemainderShapes, elements, min(basis.tolerance for basis in self.bases))
-        shapes = reused(make, "remainder", identities, group, evanescent_only)
+        shapes = reused(make, "remainder", identities, group, scene.omega, evanescent_only)
         are_few = group.splits_constant and len(matrix) >= LEAST_FREQUENCIES_FOR_SHAPES
         are_reused = shapes.grid is not None and shapes.most_kept >= LEAST_KEPT_SHAPES
-        by_shapes = are_few or are_reused or evanescent_only
+        by_shapes = are_few or are_reused
         grid = shapes.cover(self.band, group.span)
 
         # Frequencies that are filled together share all the work on the geometry. The blocks are
@@ -180,7 +180,11 @@ class ImpedanceMatrix:
             else:
                 table = tabulate(grid, varying.view(float))
                 for block in steps(members):
-                    block.add_fields(targets[block], some, table)
+                    if evanescent_only:
+                        expansion = Expansion.by_frequency(table.shape[0], inductive)
+                        block.add_remainder(targets[block], table, expansion)
+                    else:
+                        block.add_fields(targets[block], some, table)
             if group.splits_constant:
                 by_axis = constant_remainder(constant) * inductive
                 for block in members:

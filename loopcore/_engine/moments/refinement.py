@@ -19,7 +19,7 @@ from ..._model.types import Array
 from .basis import Basis, Discretisation
 from .close_wires import Stretch
 from .cross_section_matrix import CrossSectionMatrix
-from .discretisation import CONVERGENCE_ORDER, fit_in_memory, make_basis
+from .discretisation import fit_in_memory, make_basis
 from .frequency_sweep import (
     DirectMatrix,
     InterpolatedMatrix,
@@ -49,7 +49,7 @@ FIRST_SAMPLING = 1e-2  # the first samples' target error in Z, which a resonance
 
 MAX_REFINEMENTS = 12  # a limit for errors that do not fall, as at a lossless resonance's peak
 MAX_UNREFINED_ERROR = 0.01  # a larger estimated error is refused, if the mesh is at its size limit
-GAIN_PER_REFINEMENT = 2**CONVERGENCE_ORDER  # the factor by which halving a panel reduces its error
+GAIN_PER_REFINEMENT = 40  # by which one refinement usually divides the error; empirical
 WORST_FREQUENCIES = 3  # that guide a refinement; empirical
 MAX_REUSED_ELEMENTS = 2 * BLOCK  # in the samples of a matrix; more would displace its integrals
 
@@ -75,7 +75,8 @@ class GalerkinSystem(NamedTuple):
         """Z at a scene's frequencies. A fit that changes only loads or parts outside reuses it."""
         swept = partial(sweep_matrix, self.impedances, scene.omega, samples, self.matrix.size)
         is_small = samples * self.matrix.size**2 <= MAX_REUSED_ELEMENTS
-        if not (is_small and is_interpolated(scene.omega, samples, self.matrix.size)):
+        may_recur = is_small and not scene.omega.imag.any()  # a transient's frequencies seldom do
+        if not (may_recur and is_interpolated(scene.omega, samples, self.matrix.size)):
             return swept()
         identities = [basis.identity for basis in self.bases]
         ends = scene.omega[[0, -1]]
