@@ -19,6 +19,7 @@ from ._model.checks import (
     whole,
 )
 from ._model.messages import AccuracyWarning, warn
+from ._model.reuse import reusing
 from ._model.types import Array, ComplexLike, ComplexResult, RealLike, RealResult
 from ._numerics.rational import FAINTEST_SKIRTS, hidden_poles, round_poles
 
@@ -34,6 +35,7 @@ MAX_RESOLVING_ROUNDS = 16
 PHASE_STEP_DRAWN = 0.2  # rad: a straight line across this much of a peak is 1 % low
 
 
+@reusing()
 def resolve(
     function: Callable[[Array], Array],
     start: float,

@@ -22,8 +22,9 @@ _kept: ContextVar[dict[object, Any] | None] = ContextVar("kept", default=None)
 
 @contextmanager
 def reusing() -> Iterator[None]:
-    """Let `reused` keep its results until this block ends."""
-    token = _kept.set({})
+    """Let `reused` keep its results until the outermost such block ends."""
+    outer = _kept.get()
+    token = _kept.set({} if outer is None else outer)
     try:
         yield
     finally:

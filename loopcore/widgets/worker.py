@@ -13,6 +13,7 @@ from contextvars import copy_context
 from threadpoolctl import ThreadpoolController
 
 from .._model.progress import watched
+from .._model.reuse import reusing
 
 ANNOUNCE_AFTER = 0.5  # seconds for which a job runs before its progress is shown
 GRACE = 0.7  # seconds for which a job may continue although a newer one is waiting
@@ -106,7 +107,7 @@ class Worker:
                 announced = now
                 self._announce(now - start)
 
-        with watched(watch), one_blas_thread():
+        with watched(watch), one_blas_thread(), reusing():
             job()
 
     def _drain(self) -> None:

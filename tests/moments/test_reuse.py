@@ -141,6 +141,15 @@ def test_a_fit_of_a_load_assembles_its_matrix_once(counted):
     assert len(tables) == at_first > 0
 
 
+def test_an_insulated_loop_is_condensed_once_for_all_the_calls_of_a_search(counted):
+    condensed = counted(polygon_basis, "condense")
+    loop = replace(LYING, insulation=lc.Insulation(0.002))
+    with task("search"):
+        for frequency in np.linspace(3.1e6, 3.7e6, 7):
+            lc.admittance(loop, SOIL, frequency)
+    assert len(condensed) == 1
+
+
 def test_results_are_kept_only_within_a_call_and_within_the_limit(monkeypatch):
     monkeypatch.setattr(reuse, "MAX_KEPT_BYTES", 200)
 

@@ -66,6 +66,7 @@ FLOOR = 1e-100  # keeps the smoothed functions from underflowing, which makes ar
 # A smoothed polynomial decays tenfold with each panel, and is neglected where it is below this.
 NEGLIGIBLE = 1e-13
 STRIP_ROWS = 64  # of a `_BandedMatrix`, which share their columns; empirical
+COLUMNS_AT_ONCE = 64  # more would wake the threads of scipy's BLAS, which compete with numpy's
 MATRICES_AT_ONCE = 2 * BLOCK  # elements in the matrices of the shapes that are added together
 
 FIELDS: tuple[type[TransverseField], ...] = MagneticField, ElectricField
@@ -238,7 +239,7 @@ class _SmoothedCurrent:
             tested = values.T @ (weighting @ basis.sample(panels.places * panels.radians_per_metre))
 
         self.from_basis = np.zeros((self.size, basis.size))  # [polynomial or mean, basis function]
-        for part in blocks(basis.size, self.size):
+        for part in blocks(basis.size, 1, COLUMNS_AT_ONCE):
             columns = tested[:, part]
             self.from_basis[:-1, part] = smoothing.solve(gram @ smoothing.solve(columns + FLOOR))
             self.from_basis[-1, part] = columns[0] / loop.perimeter  # polynomial 0 is uniform

@@ -117,6 +117,7 @@ def make_basis(discretisation: Discretisation, scene: Scene) -> Basis:
     if mesh.loop.insulation:
         around = abs(scene.media.permittivity(scene.omega)).mean()
         contrast = around / float(np.abs(sheath_permittivity(mesh.loop.insulation)))
+        contrast = float(np.float32(contrast))  # so that rounding error cannot prevent its reuse
     return reused(partial(PanelBasis, mesh, contrast), "basis", mesh, contrast)
 
 

@@ -152,7 +152,9 @@ class ImpedanceMatrix:
         identities = [(block.test.identity, block.source.identity) for block in members]
         elements = sum(block.test.size * block.source.size for block in members)
         make = partial(_RemainderShapes, elements, min(basis.tolerance for basis in self.bases))
-        shapes = reused(make, "remainder", identities, group, scene.omega, evanescent_only)
+        # Only an electrically small loop has the same few shapes in other bands.
+        band = None if group.splits_constant else scene.omega
+        shapes = reused(make, "remainder", identities, group, band, evanescent_only)
         are_few = group.splits_constant and len(matrix) >= LEAST_FREQUENCIES_FOR_SHAPES
         are_reused = shapes.grid is not None and shapes.most_kept >= LEAST_KEPT_SHAPES
         by_shapes = are_few or are_reused
