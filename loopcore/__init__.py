@@ -51,7 +51,7 @@ from .feed import admittance
 from .kernel import beta_n
 from .reflected import z_n
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 __all__ = [
     "BELL_LABS_PULSE",

@@ -15,7 +15,7 @@ from .records import contents
 Result = TypeVar("Result")
 
 MAX_KEPT_BYTES = 64e6
-MAX_KEPT_RESULTS = 64
+MAX_KEPT_RESULTS = 128
 
 _kept: ContextVar[dict[object, Any] | None] = ContextVar("kept", default=None)
 
@@ -39,7 +39,8 @@ def fingerprint(*values: object) -> str:
 def reused(make: Callable[[], Result], name: str, *depends_on: object) -> Result:
     """The result of `make`, or an earlier one of this `name` that `depends_on` equal values.
 
-    A large result must give its size as `nbytes`. Those least recently used are dropped first.
+    A large result, or each part of a tuple, must give its size as `nbytes`. The results that were
+    least recently used are dropped first.
     """
     kept = _kept.get()
     if kept is None:
@@ -53,4 +54,6 @@ def reused(make: Callable[[], Result], name: str, *depends_on: object) -> Result
 
 
 def _size(result: object) -> float:
+    if isinstance(result, tuple):
+        return sum(map(_size, result))
     return getattr(result, "nbytes", 0)

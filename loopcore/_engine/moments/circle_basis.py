@@ -153,7 +153,8 @@ class FourierBasis(Basis):
             beta = field_impedance(p, n, cancels=bool(nearly_cancels(p).all()))
         else:
             outside_sheath = replace(p, a=p.c)
-            beta = kernel.beta(p, n, ring.ring_modes(outside_sheath, n))
+            integrals = reused(partial(ring.ring_modes, outside_sheath, n), "ring", p, n)
+            beta = kernel.beta(p, n, integrals)
         if not with_radiation:
             beta = 1j * beta.imag
         field = 4 * np.pi**2 * self.level.radius * beta

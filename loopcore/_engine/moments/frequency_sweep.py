@@ -41,10 +41,6 @@ class InterpolatedMatrix(NamedTuple):
     band: ChebyshevBand
     terms: Array  # of ωZ, as [term, function, function]
 
-    @property
-    def nbytes(self) -> int:
-        return self.terms.nbytes
-
     def at(self, omega: Array) -> Array:
         """Ohms, as [frequency, function, function]."""
         return self.band.evaluate(self.terms, omega)
@@ -74,7 +70,7 @@ class DirectMatrix(NamedTuple):
 
     def parts(self, count: int, width: int) -> Iterator[slice]:
         # Frequencies that are assembled together share all the work on the geometry.
-        return blocks(count, width, MAX_SAMPLED_ELEMENTS // 3)
+        return blocks(count, width, MAX_SAMPLED_ELEMENTS * 2 // 3)
 
     def error_indicators(self, omega: Array, coefficients: Array) -> Array:
         return np.zeros((omega.size, 1))

@@ -100,6 +100,7 @@ def solve_in_full(
         rows = repeats.points_at(part)
         own = excitation.at(rows)
         eliminated = _schur_complement(z, ports, own, Repeats(omega[rows]))
+        del z  # before the next part is assembled
         by_part.append([_close_ports(eliminated, ports, own, live) for live in circuits])
     by_feed = [join_points(parts) for parts in zip(*by_part, strict=True)]
     return by_feed, diagonal[repeats.frequency]
