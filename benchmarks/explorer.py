@@ -10,7 +10,7 @@ DRAG_SECONDS = 5
 
 
 def change_of_view(browser):
-    """The median seconds from a click on a tab to its complete page, for a slow antenna."""
+    """The median time (s) from a click on a tab to the finished page, for a costly design."""
     browser.pick("start from", "coupled small loop")
     times = []
     for view in "G and B", "current", "R and X", "pattern", "SWR":

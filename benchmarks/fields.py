@@ -39,7 +39,7 @@ def field(loop, ground, frequency, source, points):
 
 
 def sounding():
-    """H outside a uniformly driven survey loop, taking turns with empymod."""
+    """H outside a uniformly driven survey loop, timed alternately with empymod."""
     loop = lc.Loop(50, 0.002, 0.5)
     layers = [(10, lc.Ground(0.01, 10)), (20, lc.Ground(0.1, 20))]
     ground = lc.Layers(layers, lc.Ground(1e-3, 5))

@@ -104,7 +104,7 @@ def coil_sweep(turns=30, side=0.5, pitch=0.01):
 
 
 def flat_coil_sweep(turns=10, pitch=0.01):
-    """A square spiral of side 1 m, whose inner end comes back over its turns."""
+    """A square spiral of side 1 m, whose inner end returns over the top of its turns."""
     quarters = np.arange(4 * turns + 1)
     angles = np.pi / 4 + quarters * np.pi / 2
     to_corner = (1 - pitch * quarters / 2) / np.sqrt(2)

@@ -1,7 +1,7 @@
-"""Intermediate results that are kept for the length of one call, such as a sweep or a fit.
+"""Intermediate results that are cached for the duration of one call, such as a sweep or a fit.
 
 A sweep over soils solves the same loop many times, and so does a fit. Whatever does not depend on
-the values that change is computed once. Results are found by the values on which they depend, and
+the values that change is computed once. Results are keyed by the values on which they depend, and
 all are dropped when the outermost call returns.
 """
 
@@ -32,15 +32,15 @@ def reusing() -> Iterator[None]:
 
 
 def fingerprint(*values: object) -> str:
-    """Text that differs for any other values, which may be records, arrays or lists of them."""
+    """A string that identifies these values, which may be records, arrays or lists of them."""
     return repr(contents(values))
 
 
 def reused(make: Callable[[], Result], name: str, *depends_on: object) -> Result:
-    """The result of `make`, or an earlier one of this `name` that `depends_on` equal values.
+    """The result of `make()`, cached under `name` and the values `depends_on`.
 
-    A large result, or each part of a tuple, must give its size as `nbytes`. The results that were
-    least recently used are dropped first.
+    Those values must include everything that affects the result. A large result, or each part of a
+    tuple, must give its size as `nbytes`. The least recently used results are dropped first.
     """
     kept = _kept.get()
     if kept is None:

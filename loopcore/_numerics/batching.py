@@ -29,16 +29,16 @@ MAX_OFF_WIRE_CYCLES = 9000  # about a third of the oscillations of the Bessel fa
 LOWEST_ON_AXIS = 5e-4  # d/b, for `shared_contour`
 
 
-# If a loop's radius and height are within this many radians, its contour's arch adds to the
-# resistance a rounding error of about 1e-17 of the reactance.
+# If kb and kd are below this, the contour's arch adds to the resistance a rounding error of about
+# 1e-17 of the reactance.
 QUASI_STATIC_KB = 0.2
-# The least Im R⊥ and Im R∥, which are about the resistance over the reactance. The conductance then
-# keeps about eight digits.
+# The least Im R⊥ and Im R∥, which approximate the ratio of resistance to reactance. The conductance
+# then keeps about eight digits.
 LEAST_GROUND_LOSS = 1e-9
 
 
 def is_small_and_lossy(p: Points) -> Array:
-    """Whether a small loop loses so much in the ground that its radiation needs no special care.
+    """Whether a loop is electrically small, and its ground loss is far above the rounding error.
 
     Such points can share a contour whatever their frequencies.
     """

@@ -125,8 +125,8 @@ def loop_factors(x: Array, count: int) -> tuple[Array, Array]:
     return quotient_and_derivative(bessel_table(x, count + 1))
 
 
-# Within this |x| the power series of J_0 loses under one digit, and its first term left out is
-# 1e-17. It takes a tenth of the time of scipy's function of a complex argument.
+# Below this |x| the power series of J_0 loses less than one digit, and its first omitted term is
+# 1e-17. For a complex argument it is ten times as fast as scipy's function.
 SERIES_ARGUMENT = 4.0
 SERIES_TERMS = 15
 

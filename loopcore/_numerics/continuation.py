@@ -2,7 +2,7 @@
 
 A decaying oscillation has Im ω > 0. Its branch points x = kb and its poles then rise above the real
 axis, and the contour must stay above them. The arch of `contour.py` is therefore replaced by a
-higher one, which lands at the same point; the tail and the rays beyond it are unchanged. Each
+higher one, which ends at the same point; the tail and the rays beyond it are unchanged. Each
 u = √(x² − (kb)²) has its branch cut vertically below kb, so that it is continuous along the
 contour. Re u is then negative in places: a decaying source has a field that grows with distance,
 because the more distant field left it earlier.
@@ -35,7 +35,7 @@ MAX_GROWTH = 5.0  # Im kb in any medium. J_n² grows as exp(2 Im x), and its sum
 MAX_ROUND_TRIP_GROWTH = 100.0  # Im kd, far short of overflow
 CLEARANCES = np.array([1, 2, 4])  # heights of the contour above the branch points, tried in turn
 HIGHEST_CONTOUR = 7.0  # Im x, at which rounding error is magnified a million times
-FIRST_PANEL_LENGTH = 4.0  # over which J_n² turns by 8 radians, which its Gauss rule resolves
+FIRST_PANEL_LENGTH = 4.0  # the phase of J_n² changes by 8 radians, which one Gauss rule resolves
 PANEL_TOLERANCE = 1e-10  # of the reflected wave on a panel; the Gauss rule's error is far smaller
 PHASE_NOISE = 1e-14  # the wave's rounding error for each radian of kd, with a margin
 

@@ -97,7 +97,7 @@ class SquareRootBand(ChebyshevBand):
     The singularity at ω = 0 is then relatively further from the band: a ratio of 100 becomes one of
     10. Powers of ω remain polynomials, and so do the powers of √ω in a conductor's response.
 
-    A few `outliers` below the band may be sampled too. Each is a term by itself, before the others.
+    A few `outliers` below the band may be sampled too. Each has its own term, before the series.
     """
 
     def __init__(self, low: float, high: float, count: int, outliers: Array) -> None:

@@ -166,7 +166,7 @@ def product(table: Array, values: Array) -> Array:
     dense = isinstance(table, np.ndarray) and table.ndim == values.ndim == 2
     if dense and threaded < len(table) * values.size < 16 * threaded:
         result = np.empty((len(table), values.shape[1]), np.result_type(table, values))
-        if len(table) > values.shape[1]:  # a thin part is slow, so the longer side is divided
+        if len(table) > values.shape[1]:  # thin blocks are slow, so the longer side is divided
             for part in blocks(len(table), values.size, threaded):
                 np.matmul(table[part], values, out=result[part])
         else:

@@ -24,7 +24,7 @@ J0_RAY_DIRECTION = np.exp(1j * np.pi / 6)
 # A singularity at a larger angle below the axis lies well below any lower ray, so the large
 # wavenumber of a good conductor does not delay the start of the rays.
 CLEAR_OF_RAY = np.radians(38)
-# In a decaying oscillation that wavenumber turns to as little as 31.7° below the axis. Only z_n is
+# In a decaying oscillation that wavenumber may lie as little as 31.7° below the axis. Only z_n is
 # computed at such frequencies, and its rays are at 20°.
 CLEAR_OF_RAY_IN_DECAY = np.radians(31)
 
@@ -32,7 +32,7 @@ CLEAR_OF_RAY_IN_DECAY = np.radians(31)
 def last_singularity(p: Points) -> Array:
     """For each point, |x| of the last branch point that the lower ray would not pass above."""
     k = p.ground_kb
-    decays = p.inductive.real < 0  # it is proportional to jω
+    decays = p.inductive.real < 0  # `inductive` is proportional to jω
     in_the_way = np.angle(k) > np.where(decays, -CLEAR_OF_RAY_IN_DECAY, -CLEAR_OF_RAY)
     in_the_way &= ~np.array([is_perfect(epsilon) for epsilon, _ in p.media])
     return np.maximum(abs(p.kb), np.max(abs(k) * in_the_way, axis=0))

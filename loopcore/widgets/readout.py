@@ -25,7 +25,8 @@ from .work import Settings, Work
 WIDE_GAP = 0.02  # of the wire; the paper's is 1/72
 DETUNED_COLUMN = "detuned (1 = yes)"  # the heading of the mark in a CSV file
 SECOND_RESONANCE = 1.5  # wavelengths of wire, past which a resonance is not the first
-PICTURE_ONLY = {"view", "sweep", "second", "elevation", "plane", "unknowns"}  # among the settings
+# The settings that affect the picture but not the readout.
+PICTURE_ONLY = {"view", "sweep", "second", "elevation", "plane", "unknowns"}
 
 
 class _Remark(NamedTuple):
@@ -325,7 +326,7 @@ class Numbers(NamedTuple):
 def numbers(study: DesignStudy, shown: Numbers | None) -> Numbers:
     """The numbers for a study. Those already `shown` remain if only the picture has changed.
 
-    They take several calls of the solver, and so usually longer than the picture itself.
+    They need several calls of the solver, and so usually take longer than the picture itself.
     """
     settings = {name: value for name, value in study.settings.items() if name not in PICTURE_ONLY}
     inputs = settings, "length" in study.swept  # a sweep of length lowers the highest frequency

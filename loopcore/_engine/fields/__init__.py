@@ -14,7 +14,7 @@ used here, and then read `total_field.py`, which is the entry point.
     wire_current.py         the wire's axis, and quadrature weights that include its current
     radiation_integral.py   the integral along the wire, on adaptive panels
     maps.py                 interpolation along the rows of a map, which saves most of that work
-    circle_modes.py         which modes of a circle matter, and their field with no table
+    circle_modes.py         which modes of a circle matter, and their field without a table
     cases.py                which points of a sweep share the panels, the table and its contours
     total_field.py          the sum over the wires and any plane wave, and the limits on the input
 

@@ -2,9 +2,9 @@
 
 At a few field points, most of the work does not depend on the media or on the current: the panels
 along the wire, the cells of the table, their contours and the Bessel functions on them. Cases with
-the same wires and field points are therefore computed together, as arrays, on rules that are fine
-enough for all of them. They may differ in frequency, ground, source and loads, and a horizontal
-circle also in its height.
+the same wires and field points are therefore computed together, as arrays, with quadrature rules
+that are fine enough for all of them. They may differ in frequency, ground, source and loads, and
+in the height of a horizontal circle.
 """
 
 from collections.abc import Hashable, Sequence
@@ -27,10 +27,10 @@ from .wire_current import Current, Path
 CASES_AT_ONCE = 1024  # small batches are joined up to this many; a current takes about 30 kB
 PLACES_IN_GROUP = 2**16  # field points times cases, so that a large map is computed on its own
 
-# The rules of a group are those of its most demanding case. These bound the waste, and with it the
-# rounding error of a case whose rule is longer than it needs. benchmarks/fields.py shows the effect
-# of new values.
-PHASE_RATIO = 4  # the ratio of the phases from the wire to the field points
+# A group uses the quadrature rules of its most demanding case. These limits bound the wasted work,
+# and the rounding error of a case whose rule is longer than it needs. benchmarks/fields.py shows
+# the effect of new values.
+PHASE_RATIO = 4  # between the cases' phase delays from the wire to the field points
 SMALL_PHASE = 32  # rad: resolving this much costs less than a second group would
 PHASE_SPREAD = 256  # rad: a contour is finely divided over the range of its cases' branch points
 HEIGHT_RATIO = 8  # for heights of more than a loop's radius
@@ -77,7 +77,7 @@ class Cases:
 
     @cached_property
     def groups(self) -> list[Array]:
-        """The cases that are computed together."""
+        """The indices of the cases in each group that is computed together."""
         if self.rows.size == 1:
             return [np.zeros(1, int)]
         p = self.p
@@ -112,7 +112,7 @@ class Cases:
         ]
 
     def spectrum(self, members: Array) -> Spectrum:
-        """The frequencies of a group. A family is labelled by the position of one of its cases."""
+        """The frequencies of a group. Each family is labelled by its first index in `members`."""
         problem = self._problem
         sweep = problem.sweep
         rows = self.rows[members]
@@ -148,7 +148,7 @@ def split_sweep(
 
 
 def _shape_of(currents: Currents) -> Hashable:
-    """A key that is equal for batches whose wires are the same, but for a circle's height."""
+    """A key that is equal for batches whose wires are the same, apart from a circle's height."""
     raised = np.array([[0], [0], [currents.points.from_wire().height[0]]])
     return tuple(
         (path.is_circle, path.outer_radius, (path.vertices - raised).tobytes())

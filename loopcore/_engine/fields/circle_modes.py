@@ -39,7 +39,7 @@ MODE_NEPERS = 30.0  # a mode is neglected once its field has decayed by this muc
 def last_significant_mode(path: Path, green: HalfSpaceGreen, points: Array) -> int:
     """The highest mode of any circle's current whose field reaches one of points[xyz, point].
 
-    Mode n excites the n-th Fourier coefficient of G along the wire. Beyond n = kb that falls as
+    Mode n excites the n-th Fourier coefficient of G along the wire. Beyond n = kb it decays as
     exp(−√(n² − (kb)²)·Im φ), where φ is the complex angle at which the distance vanishes.
     """
     radius = path.length_per_radian
@@ -50,7 +50,7 @@ def last_significant_mode(path: Path, green: HalfSpaceGreen, points: Array) -> i
     # The squared distance to the wire is distance² + 4Rρ sin²(φ/2), with ρ in the circle's plane.
     rho, _ = path.cylindrical(seen_at)
     cosecant = (2 * np.sqrt(radius * rho) / distance).max()
-    imaginary_angle = 2 * np.arcsinh(1 / max(cosecant, 1))  # J_n(kb) may decay no faster than this
+    imaginary_angle = 2 * np.arcsinh(1 / max(cosecant, 1))  # capped at the decay rate of J_n(kb)
     radiating = negligible_order(_largest_wavenumber(path, green, points) * radius)
     return int(np.hypot(radiating, MODE_NEPERS / imaginary_angle)) + 1
 
@@ -74,9 +74,10 @@ def _largest_wavenumber(path: Path, green: HalfSpaceGreen, points: Array) -> flo
 
 
 MAX_MODE = 128  # beyond this, H_n may overflow where the path divides
-# The least |ρ − R|/(ρ + R) at which J is split. Nearer the wire, J_n(xR) may overflow on the rays.
+# The least |ρ − R|/(ρ + R) at which J is split into Hankel functions. Nearer to the wire, J_n(xR)
+# may overflow on the rays.
 LEAST_SPLIT_RATIO = 0.06
-RAY_COST = 150  # for both rays, when multiplied by (ρ + R)/|ρ − R|
+RAY_COST = 150  # the two rays together cost this times (ρ + R)/|ρ − R|
 MAX_PATH_COST = 3000  # on a longer path the table is faster, since it uses Filon's rule
 CLIMB_COST = 200  # of the panels that are graded towards the branch points
 BESSEL_COST = 25  # the Bessel functions of one point cost as much as this many cases
@@ -152,9 +153,9 @@ def _sommerfeld_field(
 
     last = modes.shape[1] // 2
     at_wire, at_point = _cylinder_functions(np.repeat(panels.kind, ORDER), x, radius, rho, last + 1)
-    at_point *= np.exp(1j * np.arange(-last - 1, last + 2) * np.arctan2(point[1], point[0]))[
-        :, None
-    ]
+    orders = np.arange(-last - 1, last + 2)[:, None]
+    azimuth = np.arctan2(point[1], point[0])
+    at_point *= np.exp(1j * orders * azimuth)
     sources = _source_spectra(x, radius, at_wire, 2 * np.pi * weights * at_point)
 
     field = np.empty((6, green.case_count), complex)
@@ -164,7 +165,7 @@ def _sommerfeld_field(
         spectra = modes[cases] @ sources * np.exp(-u * upper - v * lower)
         current, gradient, divergence, curl = np.split(spectra, [2, 4, 5])
         e_plus, e_minus = (kernels.et_from_jt * current + kernels.et_from_div * gradient).sum(-1)
-        # H is ẑ × this vector.
+        # The horizontal part of H is ẑ × this vector.
         h_plus, h_minus = (kernels.ht_from_jt * current + kernels.ht_from_div * gradient).sum(-1)
         field[0, cases] = (e_plus + e_minus) / 2
         field[1, cases] = (e_plus - e_minus) / 2j

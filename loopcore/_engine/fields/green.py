@@ -71,7 +71,7 @@ class Separation(NamedTuple):
 
 
 class Spectrum(NamedTuple):
-    """The frequency of each case, and the means to move a case to another frequency."""
+    """The frequency of each case, and a function that gives its media at other frequencies."""
 
     omega: Array  # rad/s
     family: Array  # equal for cases whose Green's functions differ only in frequency
@@ -131,7 +131,7 @@ class HalfSpaceGreen:
 
     @cached_property
     def wavenumbers(self) -> Array:
-        """kb as [medium, case]: the wire's, and then each stratum's but a perfect conductor's."""
+        """kb as [medium, case], for the wire's medium and then for each penetrable stratum."""
         penetrable = [not is_perfect(epsilon[0]) for epsilon, _ in self.p.media]
         k = np.vstack([self.p.kb, self.p.ground_kb[penetrable]])
         # Over a buried loop, rounding may leave the air's k with a small gain.

@@ -132,7 +132,7 @@ def _panel_resolves(
     rho, upper, lower = Separation.between(points, ends_and_middle)
     if green.has_closed_form:
         rise = points[2] - ends_and_middle[2]
-        if green.lifts.any():  # the wire is then horizontal, and the nearest case decides
+        if green.lifts.any():  # the wire is then horizontal, and the nearest case is used
             rise = abs(rise[..., None] - green.lifts).min(axis=-1)
     else:
         rise = upper + effective_depth(green, lower)
@@ -164,8 +164,8 @@ def ellipse_is_clear(squared_distances: Array, ellipse: Reals) -> Array:
 
 # These bound the memory. Each group of pairs builds a table of its own, so larger ones are faster.
 ROWS_AT_ONCE = 2**21
-PAIRS_AT_ONCE = 2**20  # of a point and a node, in each case; their kernels take up to 150 MB
-CASE_ROWS_AT_ONCE = 2**15  # the rows of a single point, in each case
+PAIRS_AT_ONCE = 2**20  # of a point and a node, over all cases; their kernels take up to 150 MB
+CASE_ROWS_AT_ONCE = 2**15  # the rows of a single point, times the number of cases
 CLOSING_PANELS = 32  # an allowance for the panels graded towards a point
 
 # Beyond this many loop radii, a double-precision distance would locate each element only to 1e-10

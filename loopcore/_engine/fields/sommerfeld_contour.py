@@ -47,13 +47,14 @@ GUIDED_POLE_MARGIN = 1.3
 # The poles are taken to lie beyond this fraction of the smallest |k|.
 LOWEST_POLE = 1e-3
 # The major axis of a Bernstein ellipse (see `radiation_integral.py`) that must be free of
-# singularities, divided by its panel's length. This is β = 2.3, so that Gauss's rule errs by 4e-18.
+# singularities, divided by its panel's length. This is β = 2.3, and Gauss's error is then 4e-18.
 GAUSS_ELLIPSE_AXIS = 1.37
 # Filon's rule interpolates the smooth factor, and so has half the degree of Gauss's. For the same
 # accuracy it needs β = 5.3, and a quarter of the phase.
 FILON_ELLIPSE_AXIS = 2.75
 FILON_PHASE = MAX_PHASE / 4
-CLIMB_RATIO = 4.0  # of the ends of a rising segment; the real axis is then just outside its ellipse
+# The ratio of |x| at the ends of a rising segment. The real axis is then just outside its ellipse.
+CLIMB_RATIO = 4.0
 
 CELL_FIT = chebyshev_fit(CELL_DEGREE + 1, with_ends=False)
 NODE_FRACTIONS = (1 + CELL_FIT.nodes) / 2  # fractions of a column's width, or of a cell's side
@@ -196,23 +197,23 @@ class HankelContour:
         return np.where(_takes_filon(panels.start, panels.stop, number), by_filon, by_gauss)
 
     def _clear_major_axis(self, panels: ContourPanels) -> Array:
-        """Of the largest ellipse, with foci at a panel's ends, that contains no singularity."""
+        """The major axis of the largest singularity-free ellipse with foci at a panel's ends."""
         start = panels.start
         stop = panels.stop
 
-        def through(x: Array) -> Array:
+        def axis_through(x: Array) -> Array:
             return abs(x - start) + abs(x - stop)
 
-        axis = through(self._branch_points[:, None]).min(axis=0, initial=np.inf)
+        axis = axis_through(self._branch_points[:, None]).min(axis=0, initial=np.inf)
         # The Hankel functions are singular at x = 0, but J is not, on the panel that starts there.
-        axis = np.minimum(axis, through(self._first_singularity * (start == 0)))
+        axis = np.minimum(axis, axis_through(self._first_singularity * (start == 0)))
         if self.green.p.layers:
             # The poles are not searched for, so one is assumed where the ellipse would first touch
             # the real axis.
             fraction = abs(start.imag) / (abs(start.imag) + abs(stop.imag))
             touching = start.real + fraction * (stop - start).real
             pole = np.maximum(np.minimum(touching, self._last_singularity), self._first_singularity)
-            axis = np.minimum(axis, through(pole))
+            axis = np.minimum(axis, axis_through(pole))
         return axis
 
     def _vertical_phase(self, panels: ContourPanels) -> Array:
@@ -250,7 +251,7 @@ CACHED_PANELS = 2048  # of 11 kB each
 
 @lru_cache(maxsize=CACHED_PANELS)
 def cached_bessel(kind: BesselKind, start: complex, stop: complex, number: int) -> Array:
-    """Both orders times the weights of one panel, as [node, order, i], across column `number`.
+    """The weighted Bessel factors of one panel, as [node, order, i], across column `number`.
 
     The last axis holds the coefficients of a Chebyshev series in ρ. They depend on neither the
     loop nor the media, so the cache outlives a call of `field`.

@@ -107,7 +107,7 @@ def _monomials(variables: Array, degree: int) -> Array:
 # Only the terms up to CELL_DEGREE are summed, a fifth of all. The cells of a column share B_i.
 
 
-# These count a panel once for each case, and keep each factor of the product to a few megabytes.
+# These limits on panels times cases keep each factor of the matrix product to a few megabytes.
 CONTOUR_PANELS_AT_ONCE = 48
 PANELS_AT_FIXED_HEIGHTS = 256
 

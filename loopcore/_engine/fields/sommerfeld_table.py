@@ -35,11 +35,11 @@ CELL_PHASE = 4.0  # the maximum phase across a cell (rad); see `spectral_green.C
 CELL_TOLERANCE = 1e-10
 # The same for the interpolation in frequency, relative to a kernel's largest value on a panel.
 FREQUENCY_TOLERANCE = 1e-11
-# Beyond this phase (rad), interpolation would err by over 1e-9: the samples' phases are rounded,
-# and along the surface the kernels nearly cancel the closed form.
+# Beyond this phase (rad), the interpolation error would exceed 1e-9: the samples' phases are
+# rounded, and along the surface the kernels nearly cancel the closed form.
 MAX_INTERPOLATED_PHASE = 1e4
 CELLS_AT_ONCE = 64  # their factors take up to 60 MB
-CASES_PER_CELL = 8  # the series of this many take about as much memory as one cell's factors
+CASES_PER_CELL = 8  # the series of this many cases take as much memory as one cell's factors
 MONOMIALS_AT_ONCE = 2**18  # 2 MB, which stay in the processor's cache
 
 
@@ -84,7 +84,7 @@ def tabulated_kernels(green: HalfSpaceGreen, separation: Separation, anchor: Sep
 
 
 def _longest_phase(green: HalfSpaceGreen, separation: Separation) -> Array:
-    """Each case's greatest phase (rad) from an element to a point, to guess the samples needed."""
+    """Each case's greatest phase (rad) from an element to a point, which sets the sample count."""
     rho, upper, _ = (float(length.max()) for length in separation)
     # A lateral wave is followed for 10 nepers. The phase of the depth is not in the kernels.
     lateral_range = rho / np.maximum(1, rho * green.excess_attenuation / 10)

@@ -106,7 +106,7 @@ def spectral_kernels(green: HalfSpaceGreen, x: Array) -> SpectralKernels:
 # the other medium. Contours, table cells and panels need to resolve only the waves that survive.
 # That keeps the cost low over a good conductor, whose |k| is very large.
 #
-# The cases share these, so each estimate is that of the most demanding case.
+# The cases share their contours, cells and panels, so each estimate is for the most demanding case.
 
 
 # A wave is lost in rounding error after 36 nepers. Six more allow for a sum that cancels to 1/400.

@@ -163,7 +163,7 @@ MAX_WIRE_PANELS = 1e5  # for one point, whose panels must all be in memory at on
 # A fraction of the wire's radius, so that rounding does not reject a point on its surface.
 ON_WIRE_SLACK = 1e-6
 # A few Fourier modes cost far less than a fit to the current at a gap. But the truncated series
-# ripples all along the wire, which then needs more panels for each point. This is the break-even.
+# oscillates all along the wire, so each point needs more panels. The costs are equal at this count.
 FEW_PLACES = 32
 _TOO_FAR_HINT = "the limit is {}; choose a nearer point, or use far_field"
 
@@ -298,7 +298,7 @@ TOO_LONG = "that would take hours; request fewer at a time"
 
 
 def _sites(cases: Cases) -> Iterator[tuple[Array, Array, Site]]:
-    """The sites of some cases, each after its members and its [case, column] in the flat result."""
+    """Yield each site's case indices, its flat result indices as [case, column], and the site."""
     for members in steps(cases.groups):
         p = cases.p[members]
         spectrum = cases.spectrum(members)

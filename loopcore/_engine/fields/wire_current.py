@@ -1,7 +1,8 @@
 """The source of the radiation integral: the wire's axis, and the current along it.
 
 A `Path` has the geometry, from the loop's own `points` and `tangents`, in units of b. A `Current`
-gives the quadrature weights along it. Both solvers supply their results in this form.
+holds the current along it. Both solvers supply their results in this form. A `CurrentStack` turns
+the currents of several cases into quadrature weights.
 """
 
 from collections.abc import Callable, Sequence
@@ -141,7 +142,7 @@ GAP_REFINEMENT = 100
 
 # The points include both ends, so that the fit is continuous and no charge accumulates at a joint.
 _PIECE_FIT = chebyshev_fit(WIRE_ORDER + 1, with_ends=True)
-_DERIVATIVE = chebder(np.eye(WIRE_ORDER + 1))  # takes a piece's series to that of its derivative
+_DERIVATIVE = chebder(np.eye(WIRE_ORDER + 1))  # maps a piece's series to that of its derivative
 
 # From φ (rad) to amperes as [point of the sweep, angle].
 CurrentSampler: TypeAlias = Callable[[Array], Array]

@@ -54,11 +54,11 @@ def far_field(p: Points, modes: Array, rows: Array, theta: Array, phi: Array) ->
 def azimuthal_sum(harmonics: Array, n: Array, cone: Array, phi: Array) -> Array:
     """Σ harmonics[component, cone, n] exp(jnφ), for pairs of a cone (one θ) and an azimuth."""
     azimuths, column = np.unique(phi, return_inverse=True)
-    turns = np.exp(1j * np.outer(azimuths, n))
-    # A whole table of cones by azimuths is one matrix product, and worth some waste.
+    phasors = np.exp(1j * np.outer(azimuths, n))
+    # The whole table of cones by azimuths is one matrix product: faster even if much is unused.
     if harmonics.shape[1] * azimuths.size <= 4 * phi.size:
-        return (harmonics @ turns.T)[:, cone, column]
-    return dot(harmonics[:, cone], turns[column])
+        return (harmonics @ phasors.T)[:, cone, column]
+    return dot(harmonics[:, cone], phasors[column])
 
 
 # --------------------------------------------------------------------------------------------------

@@ -45,7 +45,7 @@ from .modes import (
 
 FRACTIONAL_MODES = 300  # about how many nodes a `ModeSum` adds to its integer modes
 SPARE_MODES = 4  # beyond the last radiating mode: α_n varies as J_n, but `last_order` tests J_n²
-SHORT_SWEEP = 128  # points; the sounding in benchmarks/fields.py is such a sweep
+SHORT_SWEEP = 128  # points, up to which `least_kb` merges batches; see benchmarks/fields.py
 
 
 class LevelProblem(Problem):
@@ -75,7 +75,8 @@ class LevelProblem(Problem):
         stored = []
 
         def least_kb(p: Points) -> Array:
-            """A short sweep saves more from fewer batches than from interpolation within each."""
+            """A floor on |kb| for grouping, which puts a short quasi-static sweep in one batch."""
+            # A long sweep saves more by interpolating within each of several batches.
             if not 1 < self.sweep.size <= SHORT_SWEEP:
                 return np.zeros(1)
             # A batch that reaches down to this |kb| stays quasi-static at its top.

@@ -118,7 +118,6 @@ def _current_per_volt(circle: UndrivenCircle, phi: Array) -> Array:
     distinct, copy_of = np.unique(phi, return_inverse=True)
     per_volt = np.empty((circle.omega.size, distinct.size, circle.angles.shape[1]), complex)
     for gap, (angle, width) in enumerate(zip(circle.angles.T, circle.widths.T, strict=True)):
-        per_volt[..., gap] = circle.rule.sum(
-            circle.admittances, distinct[None] - angle, width[None]
-        )
+        from_gap = distinct[None] - angle
+        per_volt[..., gap] = circle.rule.sum(circle.admittances, from_gap, width[None])
     return per_volt[:, copy_of]

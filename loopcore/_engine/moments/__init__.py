@@ -25,7 +25,7 @@ The matrix
     near_ground_quadrature   the peak of the reflected kernel, for wires close to the surface
     assembly                 integrates any kernel against the basis functions
     impedance_block          chooses the kernels between two loops
-    superposition            gets many matrices from a few shapes of their kernel
+    superposition            builds many matrices from a low-rank expansion of their kernel
     impedance_matrix         adds up the blocks of Z
     frequency_sweep          interpolates Z in frequency
     close_wires              finds where wires run close to each other, or to the ground

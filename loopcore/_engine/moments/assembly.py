@@ -20,8 +20,8 @@ from .greens_functions import CHARGES_OF_KERNEL, Expansion, GreensFunction, Node
 from .superposition import add_combinations
 
 KERNEL_BLOCK = 3 * BLOCK // 4  # kernel values at a time, to stay in the cache; empirical
-# A polygon's test nodes are taken in strips. In a shorter one fewer functions are nonzero, but the
-# overhead is shared by fewer values. Both numbers are empirical.
+# A polygon's test nodes are taken in strips. In a shorter strip fewer functions are nonzero, but
+# the overhead is shared by fewer values. Both numbers are empirical.
 LEAST_STRIP_NODES = 35
 STRIP_VALUES = 1000
 
@@ -32,7 +32,7 @@ def add_galerkin_integrals(
     """Add the integrals to block[point, test function, source function], in place.
 
     A loop's block with itself is symmetric, by reciprocity. It takes only half the pairs of nodes,
-    each counted twice, and must finally be averaged with its transpose.
+    each counted twice, so the caller must average the finished block with its transpose.
     """
     most_nodes = BLOCK // (2 * expansion.width * source.size)
     if not isinstance(test.currents, np.ndarray):

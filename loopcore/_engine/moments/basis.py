@@ -105,7 +105,7 @@ class Basis(ABC):
         return Nodes(indices, self.points.take(indices, 0), self.tangents.take(indices, 0))
 
     def low_modes(self, k: float, to_images: float) -> "Basis":
-        """The first functions, if the rest neither radiate at `k` (rad/m) nor reach the ground.
+        """The basis without any functions that neither radiate at `k` (rad/m) nor reach ground.
 
         No loop's image lies less than `to_images` metres below the surface.
         """
@@ -115,7 +115,7 @@ class Basis(ABC):
         """Compute the large static integrals, before the impedance matrix takes up memory too."""
 
     def without_integrals(self) -> Self:
-        """The basis without their memory, for a solution to keep."""
+        """The basis without its large static integrals, for a solution to keep."""
         return self
 
     @property
@@ -138,9 +138,9 @@ class Basis(ABC):
 
     @abstractmethod
     def add_self_term(self, block: Array, scene: Scene, *, with_radiation: bool) -> None:
-        """Add the ohms that the assembly omits to the loop's block[frequency, function, function].
+        """Add the impedance that the assembly omits to block[frequency, function, function].
 
-        They include the wire's loss and its sheath, and no radiation unless `with_radiation`.
+        It is in ohms. It includes the wire's loss and sheath, and radiation if `with_radiation`.
         """
 
     @abstractmethod

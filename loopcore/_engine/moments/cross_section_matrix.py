@@ -66,7 +66,7 @@ FLOOR = 1e-100  # keeps the smoothed functions from underflowing, which makes ar
 # A smoothed polynomial decays tenfold with each panel, and is neglected where it is below this.
 NEGLIGIBLE = 1e-13
 STRIP_ROWS = 64  # of a `_BandedMatrix`, which share their columns; empirical
-COLUMNS_AT_ONCE = 64  # more would wake the threads of scipy's BLAS, which compete with numpy's
+COLUMNS_AT_ONCE = 64  # more would start scipy's BLAS threads, which compete with numpy's
 MATRICES_AT_ONCE = 2 * BLOCK  # elements in the matrices of the shapes that are added together
 
 FIELDS: tuple[type[TransverseField], ...] = MagneticField, ElectricField
@@ -259,12 +259,12 @@ class _SmoothedCurrent:
 
 
 class _BandedMatrix:
-    """A matrix that is negligible outside a band, once its rows are sorted by their `places`."""
+    """A matrix that is negligible outside a band, once its rows are sorted by `positions`."""
 
-    def __init__(self, matrix: Array, places: Array) -> None:
+    def __init__(self, matrix: Array, positions: Array) -> None:
         self.row_count = len(matrix)
         self.strips = []
-        for rows in np.array_split(np.argsort(places), self.row_count // STRIP_ROWS + 1):
+        for rows in np.array_split(np.argsort(positions), self.row_count // STRIP_ROWS + 1):
             columns = np.flatnonzero(abs(matrix[rows]).max(axis=0) > NEGLIGIBLE)
             self.strips.append((rows, columns, matrix[np.ix_(rows, columns)]))
 
@@ -351,7 +351,7 @@ class CrossSectionMatrix:
         self.shapes.add_to([matrix], self._assemble, by_field, by_field, np.ones(len(matrix)))
 
     def _impedances(self, scene: Scene) -> Array:
-        """The ohms per metre, as [field, stretch × source × source, frequency]."""
+        """The impedances in ohm/m, as [field, stretch × source × source, frequency]."""
         by_field = []
         for kind in steps(FIELDS):
             each = [one.impedances(kind, scene, scene.omega) for one in steps(self.sections)]
@@ -387,7 +387,7 @@ class CrossSectionMatrix:
     def _integrals(self, table: sparse.csr_array) -> sparse.coo_array:
         """∫ f g dl on each stretch, for a function f at one source and g at another.
 
-        The result takes the impedances, as [stretch × source × source], to the matrix between the
+        The result maps the impedances, as [stretch × source × source], to the matrix between the
         functions of the `table`, as [function × function].
         """
         size = table.shape[1]
@@ -412,9 +412,9 @@ class CrossSectionMatrix:
             elements.append(function[i] * size + function[j])
             impedances.append(first + source[i] * count + source[j])
             first += count**2
-        places = np.concatenate(elements), np.concatenate(impedances)
+        indices = np.concatenate(elements), np.concatenate(impedances)
         del elements, impedances
-        return sparse.coo_array((np.concatenate(values), places), (size**2, first))
+        return sparse.coo_array((np.concatenate(values), indices), (size**2, first))
 
     def powers(self, scene: Scene, coefficients: Sequence[Array], samples: int) -> Losses:
         """Watts at each point, for each loop's coefficients[point, function].

@@ -26,8 +26,8 @@ from .scene import Scene
 
 WIDE_RATIO = 3  # of the highest frequency to the lowest, above which √ω needs fewer samples
 WIDEST_RATIO = 32
-# An evenly spaced sweep has few frequencies further below its top than that. Up to this many are
-# sampled together with the rest, which saves assembling a band of their own.
+# An evenly spaced sweep has few frequencies below 1/WIDEST_RATIO of its highest. Up to this many of
+# these outliers are sampled directly with the rest, which saves assembling a separate band.
 MOST_OUTLIERS = 8
 MAX_SAMPLED_ELEMENTS = 24 * BLOCK  # in all the samples of a matrix: 400 MB
 SAMPLES_FOR_HALF = 0.75  # the fraction of a wide band's samples that each half needs; empirical
@@ -56,8 +56,8 @@ class InterpolatedMatrix(NamedTuple):
     def error_indicators(self, omega: Array, coefficients: Array) -> Array:
         """The most that each of the last two terms adds to the reaction, as [frequency, term]."""
         reactions = dot(coefficients @ self.terms[-2:], coefficients)
-        is_interpolated = self.band.weights(omega)[:, -2:].any(axis=1)  # false for an outlier
-        return reactions.T * (is_interpolated / omega)[:, None]
+        is_in_band = self.band.weights(omega)[:, -2:].any(axis=1)  # false for an outlier
+        return reactions.T * (is_in_band / omega)[:, None]
 
 
 class DirectMatrix(NamedTuple):

@@ -62,17 +62,17 @@ GreensFunction: TypeAlias = Callable[[NodePairs], Array]
 class Expansion(NamedTuple):
     """How the real columns of the kernels make up the matrix at each point of a sweep."""
 
-    columns: list[slice]  # for each kernel, those of all the integrals to which its own add
+    columns: list[slice]  # for each kernel, the columns of the integrals to which it contributes
     weights: Array  # [column, point] for shapes, or else [point]
 
     @classmethod
     def by_frequency(cls, kernel_count: int, factors: Array) -> Self:
-        """The columns are the real and the imaginary part at each frequency, which has a factor."""
+        """The columns are the real and imaginary parts at each frequency, scaled by `factors`."""
         return cls([slice(0, 2 * factors.size)] * kernel_count, factors)
 
     @classmethod
     def by_shape(cls, weights: Sequence[Array]) -> Self:
-        """The columns are shapes, with weights[term][shape, point].
+        """The columns are shapes (see `superposition.py`), with weights[term][shape, point].
 
         The terms are K_II, K_QQ and, if there are any, the two cross terms together.
         """
@@ -84,7 +84,7 @@ class Expansion(NamedTuple):
         return self.columns[-1].stop
 
     def at_points(self, integrals: Array) -> Array:
-        """integrals[element, column] as [element, point]."""
+        """Combine integrals[element, column] into values as [element, point]."""
         if self.weights.ndim == 1:
             return integrals.view(complex) * self.weights
         return product(integrals, self.weights)
@@ -100,15 +100,15 @@ class Expansion(NamedTuple):
 
 
 class RayPath(NamedTuple):
-    """From a source point, or its image, to a test point. Each array is [pair]."""
+    """The path from a source point, or its image, to a test point. Each array is [pair]."""
 
     distance: Array  # R in metres
     alignment: Array  # t̂ · t̂′
-    correction: Reals = 0.0  # which is added to 1/R on near panels
+    correction: Reals = 0.0  # added to 1/R on near panels
 
 
 def direct_path(pairs: NodePairs, radius: float) -> RayPath:
-    """The direct field's. `radius` (m) is that of the reduced kernel, and 0 between two loops."""
+    """The direct path. `radius` (m) is that of the reduced kernel, and 0 between two loops."""
     test, source = pairs
     distance = np.hypot(norm(test.points - source.points), radius)
     return RayPath(distance, dot(test.tangents, source.tangents))
@@ -143,7 +143,7 @@ SERIES_TOLERANCE = 1e-11  # for the first term of cos kR that is left out
 class ReactiveSeries:
     """Re g = cos(kR)/R as its Taylor series, for real k[frequency] and R up to `path` metres.
 
-    The powers of R are the shapes. An electrically small loop needs few, whatever its band.
+    The shapes are the powers of R. An electrically small loop needs only a few, in any band.
     """
 
     def __init__(self, k: Array, path: float) -> None:

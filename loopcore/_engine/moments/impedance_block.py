@@ -35,13 +35,11 @@ from .polygon_basis import PanelBasis
 from .polygon_mesh import Panels
 from .radiated_power import radiation_resistance
 from .scene import Scene, mirror_image
-from .sommerfeld_table import (
-    SommerfeldTable,
-)
+from .sommerfeld_table import SommerfeldTable
 from .wire_kernel import NearCorrection
 
 SMALL_PHASE = 1.0  # radians along the longest path, under which a block is electrically small
-MAX_REUSED_BYTES = 16e6  # in the fields of a block that are kept for the next soil
+MAX_REUSED_BYTES = 16e6  # the largest block whose soil-independent part is kept for the next soil
 
 
 class ImpedanceBlock:
@@ -122,7 +120,7 @@ class ImpedanceBlock:
         return self._near_ground_rule.corrected(green, table.shape)
 
     def add_fields(self, block: Array, scene: Scene, table: SommerfeldTable | None = None) -> Array:
-        """Add the ohms of the direct field, the image and any table's remainder, in place."""
+        """Add the direct, image and any table's remainder terms to `block` (ohms), in place."""
         p = scene.media
         if self.is_electrically_small and table is None:
             series = ReactiveSeries(p.kb.real, self.longest_path)
@@ -178,6 +176,6 @@ class ImpedanceBlock:
 
 
 def sees_image(test: Basis, source: Basis, band: Scene) -> bool:
-    """Whether a block has a reflected field. A low horizontal circle's own is in its self term."""
+    """Whether a block has a reflected field. A low circle's self term includes its own."""
     is_low_circle = isinstance(test, FourierBasis) and test.discretisation.near_ground
     return bool(band.media.reflects.any()) and not (test is source and is_low_circle)

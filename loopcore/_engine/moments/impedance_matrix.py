@@ -4,7 +4,7 @@
 
 The first three are the free-space and the reflected Green's functions (`impedance_block.py`), and
 the last is each basis's self term. Only the remainder depends on the soil. It is integrated
-together with the other two, unless it is quicker to superpose a few of its shapes.
+together with the other two, unless a low-rank expansion is faster (`superposition.py`).
 """
 
 from collections.abc import Sequence
@@ -21,22 +21,11 @@ from ..._model.sweep import BLOCK, blocks, consecutive_slices
 from ..._model.types import Array
 from .assembly import add_constant_kernel
 from .basis import Basis
-from .greens_functions import (
-    KERNEL_COUNT,
-    Expansion,
-    constant_remainder,
-    remainder_span,
-)
+from .greens_functions import KERNEL_COUNT, Expansion, constant_remainder, remainder_span
 from .impedance_block import ImpedanceBlock, sees_image
 from .scene import Scene, longest_path
 from .sommerfeld_integrals import CROSS, HORIZONTAL, SCALAR, VERTICAL, integrate_on_grid
-from .sommerfeld_table import (
-    SommerfeldGrid,
-    TableSpan,
-    choose_grid,
-    common_span,
-    tabulate,
-)
+from .sommerfeld_table import SommerfeldGrid, TableSpan, choose_grid, common_span, tabulate
 from .superposition import Superposition
 
 # Finding the remainder's shapes costs more than it saves, unless they are few compared with the
@@ -199,7 +188,7 @@ class _RemainderShapes(Superposition):
     grid: SommerfeldGrid | None = None
 
     def cover(self, band: Scene, span: TableSpan) -> SommerfeldGrid:
-        """A grid for this band. If it is a new one, the shapes on the old one are forgotten."""
+        """A grid for this band. If it is a new one, the shapes on the old one are discarded."""
         grid = choose_grid(band, span, self.grid)
         if contents(grid) != contents(self.grid):
             self.grid = grid
@@ -214,12 +203,12 @@ def _add_by_shapes(
     inductive: Array,
     targets: dict[ImpedanceBlock, Array],
 ) -> None:
-    """Add the ohms of integrals[ρ, ζ, integral, frequency] to each block's array, in place."""
+    """Add the impedance due to integrals[ρ, ζ, integral, frequency] to each target, in place."""
     # K_II, K_QQ and the cross terms vary differently with frequency, and each has its own shapes.
     by_term = [[HORIZONTAL, VERTICAL], [SCALAR], [CROSS]]
     if grid.zeta.size == 1:
         by_term = [[HORIZONTAL], [SCALAR]]
-    # Times the distance from the image, an integral has a similar magnitude all over the grid.
+    # Multiplied by the distance from the image, an integral varies little in magnitude on the grid.
     distances = np.hypot.outer(grid.rho, grid.zeta)[..., None, None]
 
     def as_terms(values: Array) -> list[Array]:

@@ -64,7 +64,7 @@ class _Strip(NamedTuple):
     """The effective kernels between some consecutive test panels and the source panels."""
 
     kinds: Array  # [test panel, source panel], the index of each near pair in `values`
-    values: Array  # [kind, test node, source node, kernel, shape]
+    values: Array  # [kind, test node, source node, kernel, column]
 
 
 class NearGroundRule:
@@ -89,7 +89,7 @@ class NearGroundRule:
         )
 
     def corrected(self, green: GreensFunction, shape: tuple[int, ...]) -> GreensFunction:
-        """`green`, with effective values on the near pairs. `shape` is [kernel, shape]'s."""
+        """`green`, with effective values on near pairs. `shape` counts its kernels and columns."""
         if not self.near.any():
             return green
         order = self.test.order
@@ -257,9 +257,9 @@ def _pair_rule(by_image: SegmentPairs, test_centres: Array, order: int) -> _Pair
 
 
 def _effective_kernels(rule: _PairRule, green: GreensFunction, width: int) -> Array:
-    """The kernels as [pair × test node, source node × kernel × shape].
+    """The kernels as [pair × test node, source node × kernel × column].
 
-    `width` is the number of kernels times that of shapes.
+    `width` is the number of kernels times that of columns.
     """
     inner_count = rule.inner.shape[1]
     along_source = np.zeros((rule.inner.shape[0], width))

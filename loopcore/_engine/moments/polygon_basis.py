@@ -57,7 +57,7 @@ class SeparableTerm(NamedTuple):
 
 
 class PanelBasis(Basis):
-    """The polynomials on a `mesh`. `contrast` is that of any sheath, as in `condense`."""
+    """The polynomials on a `mesh`. `contrast` is |ε around the wire/ε of its sheath|, or 0."""
 
     tolerance = 1e-4
     discretisation: PolygonMesh

@@ -52,10 +52,10 @@ CIRCUIT_VALUES = ("resistance", "inductance", "capacitance", "capacitor_q", "vol
 # A batch is discretised for its highest frequency, and a wider band needs more samples of Z.
 # These empirical bounds trade that waste against the cost of setting up another batch.
 BAND_PHASE = 60.0  # radians, about ten wavelengths, by which the longest wire may change in a batch
-NARROW_RATIO = 4  # of the frequencies in a band that needs none of the checks in `_bands`
-INDEX_RATIO = 4  # of the medium's refractive indices in a band, which shares a sheath's contrast
+NARROW_RATIO = 4  # a band with a frequency ratio up to this needs none of the checks in `_bands`
+INDEX_RATIO = 4  # limits the medium's dispersion in a band, which has a single sheath contrast
 # A loop that is not electrically small at the top of its band gets its radiation resistance from
-# the Green's function, whose rounding error would swamp it where the loop spans fewer radians.
+# the Green's function, whose rounding error would swamp it below this electrical size (rad).
 LEAST_LARGE_PHASE = SMALL_PHASE / NARROW_RATIO
 # These bound the arrays of coefficients, of which a solve holds about ten.
 MAX_BATCH_POINTS = 4096

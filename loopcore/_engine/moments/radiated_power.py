@@ -104,7 +104,8 @@ def _mean_product(one: Array, other: Array, solid_angles: Array) -> Array:
         return (pattern * np.sqrt(solid_angles / (4 * np.pi))).reshape(len(pattern), -1).view(float)
 
     rows = as_rows(one)
-    return rows @ (rows if other is one else as_rows(other)).T  # numpy halves a symmetric product
+    other_rows = rows if other is one else as_rows(other)  # numpy computes A Aᵀ in half the time
+    return rows @ other_rows.T
 
 
 def azimuths(phase: float) -> Array:
@@ -137,8 +138,8 @@ def _sphere_rule(phase: float, lowest_cosine: float) -> _SphereRule:
 
 
 SPARE_HARMONICS = 3  # for the sines and cosines that multiply even a tiny loop's pattern
-# Sampling a pattern takes as long as summing over the wire for this many directions, or for a large
-# loop, for this fraction of the square of its azimuths. Both were found by timing the two methods.
+# Sampling a pattern takes as long as a direct sum for SAMPLING_COST directions or, on a large loop,
+# for LARGE_SAMPLING_COST times the square of its number of azimuths. Both were found by timing.
 SAMPLING_COST = 400
 LARGE_SAMPLING_COST = 0.05
 

@@ -32,7 +32,7 @@ INDEPENDENT = 1e-13  # a smaller fraction of a snapshot outside the span is roun
 
 # These decide only the speed, and are empirical.
 LEAST_SNAPSHOTS = 3
-SNAPSHOTS_PER_RADIAN = 0.55  # by which the length of all the wire changes across the band
+SNAPSHOTS_PER_RADIAN = 0.55  # of change in the wire's total electrical length across the band
 MORE_SNAPSHOTS = 0.5  # in each later pass, for each existing snapshot
 MAX_SNAPSHOT_SHARE = 0.4  # of the frequencies
 MAX_REDUCED_SHARE = 0.6  # of the basis functions

@@ -51,7 +51,7 @@ MAX_REFINEMENTS = 12  # a limit for errors that do not fall, as at a lossless re
 MAX_UNREFINED_ERROR = 0.01  # a larger estimated error is refused, if the mesh is at its size limit
 GAIN_PER_REFINEMENT = 40  # by which one refinement usually divides the error; empirical
 WORST_FREQUENCIES = 3  # that guide a refinement; empirical
-MAX_REUSED_ELEMENTS = 2 * BLOCK  # in the samples of a matrix; more would displace its integrals
+MAX_REUSED_ELEMENTS = 2 * BLOCK  # in a matrix's samples; more would evict its cached integrals
 
 
 class GalerkinSystem(NamedTuple):
@@ -72,10 +72,10 @@ class GalerkinSystem(NamedTuple):
         return z
 
     def swept(self, scene: Scene, samples: int) -> InterpolatedMatrix | DirectMatrix:
-        """Z at a scene's frequencies. A fit that changes only loads or parts outside reuses it."""
+        """Z at a scene's frequencies. A fit that varies only loads or a network reuses it."""
         swept = partial(sweep_matrix, self.impedances, scene.omega, samples, self.matrix.size)
         is_small = samples * self.matrix.size**2 <= MAX_REUSED_ELEMENTS
-        may_recur = is_small and not scene.omega.imag.any()  # a transient's frequencies seldom do
+        may_recur = is_small and not scene.omega.imag.any()  # a transient's ω seldom recur
         if not (may_recur and is_interpolated(scene.omega, samples, self.matrix.size)):
             return swept()
         identities = [basis.identity for basis in self.bases]
@@ -127,8 +127,8 @@ def solve_adaptively(
             if fit_in_memory([basis.discretisation for basis in finer]):
                 del system  # its memory is needed for the next
                 system = _galerkin_system(finer, stretches, scene)
-                is_last = trial.basis_error.max() < GAIN_PER_REFINEMENT  # probably
-                rows = every_row if is_last else np.sort(rows[worst])
+                is_probably_last = trial.basis_error.max() < GAIN_PER_REFINEMENT
+                rows = every_row if is_probably_last else np.sort(rows[worst])
                 refinements_left -= 1
                 continue
             _refuse_if_far_from_converged(trial.basis_error, rows, system.bases, scene)

@@ -61,10 +61,10 @@ class SommerfeldGrid(NamedTuple):
 
 
 class SommerfeldTable(NamedTuple):
-    """Some real shapes of the integrals, as splines."""
+    """The integrals as real splines, in the columns that an `Expansion` describes."""
 
-    spline: NdBSpline  # with a column for each shape of each integral
-    shape: tuple[int, ...]  # the numbers of integrals and of shapes
+    spline: NdBSpline  # with a value for each column of each integral
+    shape: tuple[int, ...]  # the numbers of integrals and of columns
 
     @property
     def is_level(self) -> bool:
@@ -72,7 +72,7 @@ class SommerfeldTable(NamedTuple):
         return len(self.spline.t) == 1
 
     def interpolate(self, rho: Array, zeta: Array) -> Array:
-        """The values as [pair, integral, shape]."""
+        """The values as [pair, integral, column]."""
         if self.is_level:
             return self._along_rho(self.spline.c, rho).reshape(rho.size, *self.shape)
 
@@ -126,8 +126,8 @@ def knot_phase(band: Scene) -> float:
 def choose_grid(band: Scene, span: TableSpan, known: SommerfeldGrid | None) -> SommerfeldGrid:
     """A grid that covers the span, and is fine enough at every frequency of the band.
 
-    A `known` grid for this span is kept if it serves. Otherwise the new one is finer than both
-    need, so that a sweep over soils seldom changes its grid.
+    A `known` grid for this span is kept if it is fine enough. Otherwise it is refined with a
+    margin, so that a sweep over soils seldom changes its grid.
     """
     rho, zeta = span
     p = band.media
@@ -154,7 +154,7 @@ def choose_grid(band: Scene, span: TableSpan, known: SommerfeldGrid | None) -> S
 
 
 def tabulate(grid: SommerfeldGrid, samples: Array) -> SommerfeldTable:
-    """The table through real samples[ρ, ζ, integral, shape]."""
+    """The table through real samples[ρ, ζ, integral, column]."""
     rho_knots, coefficients = _fit_splines(grid.rho**2, samples.reshape(grid.rho.size, -1))
     knots = [rho_knots]
     if grid.zeta.size > 1:

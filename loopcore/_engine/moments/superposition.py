@@ -1,15 +1,15 @@
 """Many matrices from a few, by the linearity of Galerkin's integrals in their kernel.
 
-The ground's kernel has much the same shapes at every frequency of a band, and over every soil. A
-singular value decomposition writes the whole family as a sum of a few real shapes,
+The ground's kernels, over a band of frequencies and a range of soils, form a family of low rank. A
+singular value decomposition expands them in a few real functions K_s, which are called shapes:
 
     K(x; point) = Σ_s w_s(point) K_s(x),        so that        Z(point) = Σ_s w_s(point) Z_s,
 
 and only the Z_s are assembled. The same holds for the corrections of the wires' cross-section. If
-the Z_s are small they are kept, and a later band or soil adds only the shapes that it brings.
+the Z_s are small they are kept, and a later band or soil adds only the new shapes that it needs.
 
 The real and the imaginary part of each kernel are each held to their own tolerance, so a small loss
-stays accurate beside a large reactance.
+stays accurate even if the reactance is far larger.
 """
 
 from collections.abc import Callable, Sequence
@@ -24,9 +24,10 @@ from ..._model.types import Array
 # The relative error in a kernel, divided by the stated accuracy. This leaves room for magnification
 # by a resonance, and for cancellation between the direct and the reflected field. No indicator
 # monitors it. On coils, on tuned loops with a Q up to 70,000 and on wires as low as 1/400,000 of
-# their length, it changed Y and G by under 0.3 % of the stated accuracy; ten times this, by 4 %.
+# their length, it changes Y and G by under 0.3 % of the stated accuracy, or by 4 % of it if this
+# value is ten times larger.
 SHAPE_TOLERANCE = 1e-6
-ROUNDING = 4e-15  # of a kernel's norm; a smaller remainder is no shape, but rounding error
+ROUNDING = 4e-15  # of a kernel's norm; a smaller residual is only rounding error
 MAX_KEPT_ELEMENTS = 4 * BLOCK  # in all the Z_s of a family: 34 MB
 
 # A kernel has several terms, such as those of the current and of the charge, each with shapes of
@@ -48,7 +49,7 @@ def add_combinations(block: Array, weights: Array, matrices: Array) -> None:
 
 
 def new_directions(known: Array, columns: Array) -> Array:
-    """Orthonormal columns that extend the `known` ones, until each of `columns` is within 1."""
+    """Orthonormal columns to add to `known`, so that no residual of `columns` has norm above 1."""
     outside = columns - known @ (known.T @ columns)
     outside = outside[:, norm(outside.T) > 1]
     directions, strengths, _ = np.linalg.svd(outside, full_matrices=False)

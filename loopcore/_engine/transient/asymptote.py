@@ -1,6 +1,6 @@
 """Continuing the transfer function above the band by its asymptote, to accelerate the series.
 
-The sharpest feature of a response is usually its first arrival, at which the output feels only the
+The sharpest feature of a response is usually its first arrival, which depends only on the nearby
 wire and the ground next to it. H(s) is advanced to that time, so this part of H does not oscillate
 with frequency. A long wire is inductive, which gives 1/s, and its inductance and its losses vary
 slowly with frequency. Over a few octaves this is well described by
@@ -22,7 +22,7 @@ import numpy as np
 from ..._model.types import Array
 from .bromwich import TAPER_CUTOFF, BromwichSeries, TimeWindow, taper
 
-# By trial, among sums of two or three powers of s, on buried, low and loaded loops.
+# Chosen by trial among sums of two or three powers of s, on buried, low and loaded loops.
 POWERS = np.array([-1, -0.5])
 # By trial. The series is continued to this multiple of the band that was solved.
 CONTINUATION_RATIO = 4
@@ -33,7 +33,7 @@ MAX_UNEXPLAINED = 0.25
 
 
 class Asymptote(NamedTuple):
-    """H(s) ≈ Σ c (s/band)^power, for each output. It is zero for those that it does not fit."""
+    """H(s) ≈ Σ c (s/band)^power, for each output. It is zero where the fit is poor."""
 
     coefficients: Array  # c as [power, output]
     band: float  # rad/s, of the samples to which it was fitted

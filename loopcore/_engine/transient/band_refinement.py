@@ -250,7 +250,7 @@ class BandRefinement:
         """
         stop = self.window.stop
         last_time = self.transform.last_time
-        # A window that was lengthened to save work must not borrow a peak from its later part.
+        # A window that was lengthened to save work must not take its peak from the added time.
         until = max(last_time, self.transform.system.shortest_window)
         peak = np.maximum(self.earlier_peak[outputs], series.largest(self.window.start, until))
         expensive = series.count > self._cheap_samples and stop < last_time
@@ -267,7 +267,7 @@ class BandRefinement:
     def _continue_if_better(
         self, plain: BromwichSeries, transfer: Array, peak: Array
     ) -> BromwichSeries:
-        """The series, continued by its asymptote for each output whose error that reduces."""
+        """The series, continued by the asymptote for each output whose error is then smaller."""
         if self.window.start:  # only the first window holds the first arrival
             return plain
         error = self._truncation_error(plain)

@@ -41,7 +41,7 @@ class LinearSystem:
     # transfer(s, outputs) is H as [s, output], for the outputs with these indices.
     transfer: Callable[[Array, Array], Array]
     output_count: int
-    # The work of finding H grows with the number of separate cases, and hardly with their outputs.
+    # The work of finding H grows with the number of separate cases, but little with their outputs.
     case_count: int
     # A system that is not causal has a complex H at real s, and responds before t = 0.
     causal: bool

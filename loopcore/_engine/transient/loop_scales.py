@@ -216,8 +216,9 @@ class Configuration:
     def shortest_cheap_window(self, count: int) -> float:
         """The shortest time window whose first `count` samples, π/T apart, are not expensive.
 
-        If that is longer than the reflection time, the response is likely to need a band as wide as
-        theirs. They need then only leave enough work for the band to be widened.
+        A window longer than the reflection time saves little, since the response is likely to need
+        the wider band anyway. The window exceeds that time only as far as is needed to leave most
+        of the budget for widening the band.
         """
         cheap = np.pi * count / self.cost.widest_band(count, CHEAP_SECONDS)
         affordable = np.pi * count / self.cost.widest_band(count, MAX_SECONDS / 4)
@@ -274,7 +275,8 @@ class CostCurve:
     def widest_band(self, count: int, seconds: float) -> float:
         """The highest frequency that `count` evenly spaced samples can reach in about `seconds`.
 
-        A loop with many corners is expensive at any frequency, so twice its least cost is added.
+        A loop with many corners is expensive at any frequency, so twice its least cost is added
+        to the allowance.
         """
         cost = count * self.integral / self.omega
         return self.omega[cost <= seconds + 2 * cost[0]].max()

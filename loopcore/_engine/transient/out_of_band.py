@@ -22,7 +22,7 @@ Both parts can be present at the same time, so they are added:
 `pulse_transform.py` gives the pulse's two factors, at little cost. Step 3 attributes all of |H| to
 the tail of a sharp pole, and so overestimates a smooth H. Where that matters, a dense scan of H
 measures the residue of the poles that really are sharp. If the series is continued by an asymptote
-(`asymptote.py`), the difference of H from that takes the place of H.
+(`asymptote.py`), H minus the asymptote takes the place of H.
 
 The half octaves are not added to one another. Each estimate is already conservative, and their
 waves are of different frequencies and seldom peak together. So the error is taken as a fraction of
@@ -125,7 +125,7 @@ class OutOfBandEstimator:
         While any half octave is not negligible, its estimate is refined by the cheapest remaining
         method: the pulse's exact content, then more probes, then a dense scan. Both `cutoff` and
         `reach` are in rad/s, and `peak` is that of each of the `outputs`. If their series is
-        continued by an `asymptote`, only the difference of H from it is left out.
+        continued by an `asymptote`, only H minus that asymptote is left out.
         """
         tops = self.edges[1:]
         left_out = tops > 1.02 * cutoff  # a band within 2 % of an edge counts as reaching it
@@ -202,7 +202,7 @@ class OutOfBandEstimator:
         return forced, total
 
     def _gain_from_probes(self, outputs: Array, smooth: Array) -> Array:
-        """|H − smooth[edge]| as [half octave, output]. The last octave of probes is extended."""
+        """|H − smooth[edge]| as [half octave, output], extrapolated above the last probe."""
         probed = len(self.at_edges)
         gain = np.empty((self.edges.size, outputs.size))
         gain[:probed] = abs(self.at_edges[:, outputs] - smooth[:probed])

@@ -41,7 +41,7 @@ RISE_BAND = 15  # the band (rad/s) that a rise needs, times its length: 3β for 
 # By trial. A larger group shares more of the solver's tables, and holds more spectra in memory.
 GROUP_SIZE = 32
 WAVE_GROUP_SIZE = 128  # the same for plane waves on one loop, which share all its tables
-FEW_WAVES = 4  # by trial: on many loops, up to this many waves are grouped as any other cases are
+FEW_WAVES = 4  # by trial: with no more waves than this, a sweep of many loops is grouped by scale
 # The ratios within which a group's cases agree. All get the longest first window of any, which only
 # costs work, and the lowest ceiling on the band, which can cost accuracy.
 GROUP_TIME_RATIO = 2
