@@ -211,6 +211,26 @@ def test_the_lowest_points_of_an_even_sweep_are_sampled_with_the_rest(counted):
     alike(swept[:5], lc.admittance(LYING, SOIL, frequency[:5]), 1e-5)
 
 
+@pytest.mark.parametrize("highest", [3e4, 3e6])
+@pytest.mark.parametrize("ground", [lc.FREE_SPACE, lc.PERFECT_CONDUCTOR])
+def test_a_small_loops_radiation_is_interpolated_even_if_its_dipole_cancels(
+    ground, highest, monkeypatch
+):
+    crossed = [(0, 0, 1), (1, 1, 1), (2, 2, 1), (2, 0, 1), (1, 1, 1.02), (0, 2, 1)]
+    figure_of_eight = lc.PolygonLoop(crossed, 0.001)
+    frequency = np.geomspace(highest / 30, highest, 16)
+    interpolated = lc.admittance(figure_of_eight, ground, frequency)
+    monkeypatch.setattr(impedance_block, "CANCELLING_TERMS", 100)
+    alike(interpolated, lc.admittance(figure_of_eight, ground, frequency), 1e-7)
+
+
+def test_the_horizontal_panels_of_a_sloping_loop_need_no_cross_terms():
+    corners = np.vstack([LYING.corners[:4], (0, 3, 0.03)])
+    tilt = np.outer(corners[:, :2] @ [1, 2], [0, 0, 1e-12])
+    level, tilted = (lc.PolygonLoop(own, 0.001) for own in (corners, corners + tilt))
+    alike(lc.admittance(level, SOIL, BAND), lc.admittance(tilted, SOIL, BAND), 1e-7)
+
+
 def test_a_wide_band_keeps_a_tiny_conductance_at_its_lower_end():
     loop = lc.PolygonLoop(CORNERS * [1, 1, 0] + [0, 0, 0.002], 1e-4)
     swept = lc.admittance(loop, lc.PERFECT_CONDUCTOR, [2.5e5, 3e5, 7.5e6])

@@ -85,7 +85,7 @@ def _potentials(
         if test is source:
             values[test_nodes[i] == source_nodes[j]] /= 2
 
-        for kernel, columns in enumerate(expansion.columns):
+        for kernel, columns in enumerate(expansion.columns[: values.shape[1]]):
             on_test, on_source = CHARGES_OF_KERNEL[kernel]
             width = columns.stop - columns.start
             if not width:

@@ -234,7 +234,8 @@ def remainder_kernels(table: SommerfeldTable, pairs: NodePairs) -> Array:
     test, source = pairs
     rho = norm((test.points - source.points)[:, :2])
     zeta = test.points[:, 2] + source.points[:, 2]
-    integrals = table.interpolate(rho, zeta)
+    is_level = table.is_level or not (test.tangents[:, 2].any() or source.tangents[:, 2].any())
+    integrals = (table.for_horizontal_wires() if is_level else table).interpolate(rho, zeta)
 
     test_x, test_y, test_z = test.tangents.T[..., None]
     source_x, source_y, source_z = source.tangents.T[..., None]
@@ -242,7 +243,7 @@ def remainder_kernels(table: SommerfeldTable, pairs: NodePairs) -> Array:
     # place of K_QQ already, and in this order each of the rest is read before it is overwritten.
     kernels = integrals
     kernels[:, CURRENT_CURRENT] *= test_x * source_x + test_y * source_y  # in G_horizontal's place
-    if not table.is_level:
+    if not is_level:
         kernels[:, CURRENT_CURRENT] += test_z * source_z * integrals[:, VERTICAL]
         kernels[:, CURRENT_CHARGE] = test_z * integrals[:, CROSS]
         kernels[:, CHARGE_CURRENT] = source_z * integrals[:, CROSS]

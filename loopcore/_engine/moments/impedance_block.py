@@ -12,9 +12,12 @@ from collections.abc import Iterator
 from functools import cached_property, partial, reduce
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from ..._model.reuse import reused
+from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
+from ..._numerics.interpolation import chebyshev_fit
 from .assembly import add_galerkin_integrals
 from .basis import Basis
 from .circle_basis import FourierBasis
@@ -36,9 +39,12 @@ from .polygon_mesh import Panels
 from .radiated_power import radiation_resistance
 from .scene import Scene, mirror_image
 from .sommerfeld_table import SommerfeldTable
+from .superposition import add_combinations
 from .wire_kernel import NearCorrection
 
 SMALL_PHASE = 1.0  # radians along the longest path, under which a block is electrically small
+# A current's first terms in k² may vanish: two do for a uniform current over a perfect conductor.
+CANCELLING_TERMS = 4
 MAX_REUSED_BYTES = 16e6  # the largest block whose soil-independent part is kept for the next soil
 
 
@@ -167,12 +173,21 @@ class ImpedanceBlock:
 
     def _add_radiation_resistance(self, block: Array, scene: Scene) -> None:
         p = scene.media
-        for i, k in enumerate(p.kb.real):
-            phase = k * self.longest_path
-            lengths = radiation_resistance(
-                self.test, self.source, k, phase, mirrored=self.has_image
-            )
-            block[i].real += p.inductive.imag[i] * lengths
+        k = p.kb.real
+        # The resistance divided by k is a short power series in k², so a few samples determine it.
+        count = ReactiveSeries(k, self.longest_path).count + CANCELLING_TERMS
+        sampled = k
+        weights = np.eye(k.size)  # [sample, frequency]
+        if count < k.size:
+            nodes, to_series = chebyshev_fit(count, with_ends=False)
+            sampled = k.max() * np.sqrt((1 + nodes) / 2)
+            weights = (chebvander(2 * (k / k.max()) ** 2 - 1, count - 1) @ to_series).T
+        weights = weights / sampled[:, None] * k * p.inductive.imag
+
+        resistance = partial(radiation_resistance, self.test, self.source, mirrored=self.has_image)
+        for part in blocks(sampled.size, block[0].size, 3 * BLOCK):
+            lengths = [resistance(one, one * self.longest_path) for one in sampled[part]]
+            add_combinations(block.real, weights[part], np.array(lengths))
 
 
 def sees_image(test: Basis, source: Basis, band: Scene) -> bool:

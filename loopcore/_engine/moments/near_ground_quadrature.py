@@ -28,7 +28,7 @@ from ..._model.geometry import SegmentPairs, dot, kinds_of_pair, norm
 from ..._model.sweep import BLOCK, blocks
 from ..._model.types import Array
 from ..._numerics.quadrature import legendre_projection, unit_rule
-from .greens_functions import GreensFunction, NodePairs, Nodes
+from .greens_functions import KERNELS_WITHOUT_CROSS, GreensFunction, NodePairs, Nodes
 from .polygon_mesh import Panels
 from .scene import MIRROR_IN_GROUND
 
@@ -104,9 +104,10 @@ class NearGroundRule:
             test_panel, test_node = np.divmod(pairs.test.indices, order)
             source_panel, source_node = np.divmod(pairs.source.indices, order)
             near = self.near[test_panel, source_panel]
-            kernels = np.empty((near.size, *shape))
+            kernels = np.zeros((near.size, *shape))
             if not near.all():
-                kernels[~near] = green(_some_pairs(pairs, ~near))
+                plain = green(_some_pairs(pairs, ~near))
+                kernels[~near, : plain.shape[1]] = plain
             strips = np.where(near, strip_of_panel[test_panel], -1)
             for number in np.unique(strips[near]):
                 own = strips == number
@@ -127,12 +128,14 @@ class NearGroundRule:
         kinds = np.zeros(chosen.shape, int)
         kinds[rows, columns] = repeats
 
-        values = np.empty((distinct.size, order, order, *shape))
+        values = np.zeros((distinct.size, order, order, *shape))
         for part in blocks(distinct.size, 1, PAIRS_AT_ONCE):
             some = distinct[part]
             rule = _pair_rule(by_image.where(some), self.test.centres[rows[some]], order)
-            effective = _effective_kernels(rule, green, math.prod(shape))
-            values[part] = effective.reshape(values[part].shape)
+            # Horizontal panels have no cross terms, and are most of those in a flat coil.
+            slopes = by_image.one[some, 2].any() or by_image.other[some, 2].any()
+            own = values[part, :, :, : None if slopes else KERNELS_WITHOUT_CROSS]
+            own[:] = _effective_kernels(rule, green, own[0, 0, 0].size).reshape(own.shape)
         return _Strip(kinds, values)
 
 
@@ -264,6 +267,6 @@ def _effective_kernels(rule: _PairRule, green: GreensFunction, width: int) -> Ar
     inner_count = rule.inner.shape[1]
     along_source = np.zeros((rule.inner.shape[0], width))
     for part in blocks(inner_count, 2 * width):
-        kernels = green(_some_pairs(rule.nodes, part)).reshape(-1, width)
-        along_source += rule.inner[:, part] @ kernels
+        kernels = green(_some_pairs(rule.nodes, part)).reshape(part.stop - part.start, -1)
+        along_source[:, : kernels.shape[1]] += rule.inner[:, part] @ kernels
     return rule.outer @ along_source.reshape(rule.outer.shape[1], -1)

@@ -8,6 +8,7 @@ decayed.
 The splines are in ρ² so that they are even in ρ, as they must be for a tiny loop's resistance.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -70,6 +71,14 @@ class SommerfeldTable(NamedTuple):
     def is_level(self) -> bool:
         """Whether the spline is in ρ² alone, and holds only the first two integrals."""
         return len(self.spline.t) == 1
+
+    def for_horizontal_wires(self) -> "SommerfeldTable":
+        """The table of only the first two integrals."""
+        if self.is_level:
+            return self
+        shape = 2, self.shape[1]
+        coefficients = np.ascontiguousarray(self.spline.c[..., : math.prod(shape)])
+        return SommerfeldTable(NdBSpline(self.spline.t, coefficients, SPLINE_DEGREE), shape)
 
     def interpolate(self, rho: Array, zeta: Array) -> Array:
         """The values as [pair, integral, column]."""
