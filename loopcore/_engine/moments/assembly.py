@@ -38,16 +38,27 @@ def add_galerkin_integrals(
     if not isinstance(test.currents, np.ndarray):
         most_nodes = min(most_nodes, STRIP_VALUES // expansion.width + LEAST_STRIP_NODES)
     for strip in steps(blocks(len(test.points), 1, most_nodes), share=0.9):
-        weights = np.vstack([_dense(test.currents[strip]), _dense(test.charges[strip])])
-        functions = np.flatnonzero(weights.any(axis=0))  # on a polygon, few are nonzero here
-        if test is source:
-            weights *= 2
-        potentials = _potentials(test, source, green, strip, expansion)
-        tested = product(weights[:, functions].T, potentials.reshape(len(weights), -1))
-        del potentials
-        for rows in blocks(functions.size, block[:, 0].size, 4 * CACHE_BLOCK):
-            values = expansion.at_points(tested[rows].reshape(-1, expansion.width))
-            block[:, functions[rows]] += values.T.reshape(len(block), -1, source.size)
+        _add_strip(block, test, source, green, expansion, strip)
+
+
+def _add_strip(
+    block: Array,
+    test: Basis,
+    source: Basis,
+    green: GreensFunction,
+    expansion: Expansion,
+    strip: slice,
+) -> None:
+    """Add the part of the integrals that comes from one strip of test nodes."""
+    weights = np.vstack([_dense(test.currents[strip]), _dense(test.charges[strip])])
+    functions = np.flatnonzero(weights.any(axis=0))  # on a polygon, few are nonzero here
+    if test is source:
+        weights *= 2
+    potentials = _potentials(test, source, green, strip, expansion)
+    tested = product(weights[:, functions].T, potentials.reshape(len(weights), -1))
+    for rows in blocks(functions.size, block[:, 0].size, 4 * CACHE_BLOCK):
+        values = expansion.at_points(tested[rows].reshape(-1, expansion.width))
+        block[:, functions[rows]] += values.T.reshape(len(block), -1, source.size)
 
 
 def add_constant_kernel(block: Array, test: Basis, source: Basis, constant: Array) -> None:
