@@ -103,8 +103,8 @@ class PanelBasis(Basis):
         return np.subtract(condensed, assembled, out=assembled)
 
     @cached_property
-    def _gram(self) -> sparse.coo_array:
-        return sparse.coo_array(self.currents.T @ self.values)
+    def _gram(self) -> sparse.csr_array:
+        return sparse.csr_array(self.currents.T @ self.values)
 
     @cached_property
     def _slopes_at_starts(self) -> NodeTable:
@@ -175,7 +175,7 @@ class PanelBasis(Basis):
         for rows in blocks(self.size, len(terms) * self.size):
             matrices = np.array([term.matrix[rows] for term in terms])
             add_combinations(block[:, rows], factors, matrices)
-        gram = self._gram
+        gram = self._gram.tocoo()
         block[:, gram.row, gram.col] += np.outer(self.skin_term(scene.omega).factor, gram.data)
 
     def high_mode_tail(self, scene: Scene, alphas: Array) -> HighModeTail:
