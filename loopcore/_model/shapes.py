@@ -10,7 +10,7 @@ from .checks import require, require_type
 from .loop import Loop, TiltedLoop
 from .polygon import PolygonLoop
 from .records import replace_unchecked
-from .types import Array
+from .types import Array, Reals
 
 AnyLoop: TypeAlias = Loop | TiltedLoop | PolygonLoop
 Loops: TypeAlias = AnyLoop | Sequence[AnyLoop]
@@ -47,6 +47,11 @@ def is_horizontal_circle(loop: Shape) -> bool:
     if isinstance(loop, PolygonLoop):
         return False
     return bool(loop.height - loop.lowest <= 1e-9 * loop.lowest)
+
+
+def unchecked_loop(radius: float, wire_radius: float, height: Reals) -> Loop:
+    """A bare, lossless circle (m) for the solvers' own use, without the checks of `Loop`."""
+    return replace_unchecked(_TEMPLATE, radius=radius, wire_radius=wire_radius, height=height)
 
 
 def level_twin(loop: Shape) -> Loop:

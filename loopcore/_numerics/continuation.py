@@ -77,9 +77,10 @@ def _highest_branch_point(p: Points) -> Array:
 
 def contour_heights(sweep: LevelSweep, rows: Array, omega: Array) -> Array:
     """For each row, the Im x of a contour that no singularity crosses between Re ω and ω."""
-    on_the_way = omega.real[:, None] + 1j * np.outer(omega.imag, np.linspace(0, 1, 5))
-    p = sweep.points(np.repeat(rows, 5), on_the_way.ravel())
-    highest = _highest_branch_point(p).reshape(-1, 5).max(axis=1)
+    stops = 5  # equally spaced frequencies from Re ω to ω, at which the singularities are located
+    on_the_way = omega.real[:, None] + 1j * np.outer(omega.imag, np.linspace(0, 1, stops))
+    p = sweep.points(np.repeat(rows, stops), on_the_way.ravel())
+    highest = _highest_branch_point(p).reshape(-1, stops).max(axis=1)
     heights = np.ceil(highest + CLEARANCES[0])  # whole numbers, so that points share a contour
     if not p.layers:
         return heights
@@ -87,7 +88,7 @@ def contour_heights(sweep: LevelSweep, rows: Array, omega: Array) -> Array:
     for i in steps(np.flatnonzero(omega.imag > 0), share=0.5):
         candidates = np.minimum([heights[i], *(highest[i] + CLEARANCES)], HIGHEST_CONTOUR)
         for height in candidates:
-            if _is_clear_of_guided_waves(p[5 * i : 5 * i + 5], height):
+            if _is_clear_of_guided_waves(p[stops * i : stops * (i + 1)], height):
                 heights[i] = height
                 break
         else:

@@ -12,11 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._model.loop import Loop
 from ..._model.media import is_perfect
 from ..._model.points import Layer, Points, points_of
 from ..._model.progress import steps
-from ..._model.records import numeric_fields, replace_unchecked
+from ..._model.records import numeric_fields
+from ..._model.shapes import unchecked_loop
 from ..._model.sweep import BatchQuery, blocks, ratio_bins
 from ..._model.types import Array
 from ..._numerics.interpolation import soils_are_smooth
@@ -34,8 +34,6 @@ PHASE_RATIO = 4  # between the cases' phase delays from the wire to the field po
 SMALL_PHASE = 32  # rad: resolving this much costs less than a second group would
 PHASE_SPREAD = 256  # rad: a contour is finely divided over the range of its cases' branch points
 HEIGHT_RATIO = 8  # for heights of more than a loop's radius
-
-_UNIT_LOOP = Loop(1, 0.01, 1)
 
 
 class Cases:
@@ -127,7 +125,7 @@ class Cases:
         family = np.array([first_alike.setdefault(values, case) for case, values in parameters])
 
         def media_at(families: Array, omega: Array) -> Points:
-            loop = replace_unchecked(_UNIT_LOOP, radius=b, height=b * heights[families])
+            loop = unchecked_loop(b, wire_radius=0.01, height=b * heights[families])
             ground, medium = sweep.take(rows[families], surroundings)
             return points_of(loop, ground, medium, omega).from_wire()
 

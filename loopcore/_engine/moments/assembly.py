@@ -90,7 +90,8 @@ def _potentials(
     for part in steps(blocks(strip_nodes.size, numbers_per_node, KERNEL_BLOCK)):
         # Within one loop the pairs form a triangle, whose diagonal is halved.
         test_nodes = strip_nodes[part]
-        is_sampled = source_nodes[:, None] >= test_nodes * (test is source)
+        first_sampled = test_nodes if test is source else np.zeros_like(test_nodes)
+        is_sampled = source_nodes[:, None] >= first_sampled
         j, i = np.nonzero(is_sampled)
         values = green(NodePairs(test.nodes(test_nodes[i]), source.nodes(source_nodes[j])))
         if test is source:

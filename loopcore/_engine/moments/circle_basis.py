@@ -45,6 +45,7 @@ NEGLIGIBLE_NEPERS = 25  # for a coupling that no error estimate monitors: 1e-11 
 # The trapezoidal rule on 3N nodes is exact for mode N against a kernel's harmonics below 2N.
 NODES_PER_MODE = 3
 MODE_GROWTH = 1.4  # of N in one refinement, which about doubles the matrix
+WORTHWHILE_SPLIT = 1.4  # of N to the last low mode, at which the low block is half the size
 SWEPT_TOLERANCE = 1e-10  # in a high mode's impedance; negligible in a circle's error
 
 COSINES = np.s_[:, 1::2]  # in an array [frequency, function]
@@ -122,7 +123,7 @@ class FourierBasis(Basis):
     def low_modes(self, k: float, to_images: float) -> Basis:
         clearance = float(self.loop.lowest) + to_images
         last = first_mode_count(self.discretisation.loop, k, clearance, NEGLIGIBLE_NEPERS)
-        if MODE_GROWTH * last > self.last:
+        if WORTHWHILE_SPLIT * last > self.last:
             return self
         modes = self.discretisation._replace(last=last)
         return reused(partial(FourierBasis, modes), "basis", modes)

@@ -25,7 +25,7 @@ from ..._numerics.interpolation import (
 from .scene import Scene
 
 WIDE_RATIO = 3  # of the highest frequency to the lowest, above which √ω needs fewer samples
-WIDEST_RATIO = 32
+WIDEST_RATIO = 32  # that the polynomials span, since a wider band needs more samples; empirical
 # An evenly spaced sweep has few frequencies below 1/WIDEST_RATIO of its highest. Up to this many of
 # these outliers are sampled directly with the rest, which saves assembling a separate band.
 MOST_OUTLIERS = 8
@@ -103,13 +103,18 @@ def sample_count(scene: Scene, path: float, tolerance: float) -> int:
     return int(for_the_singularity + 1.5 * phase_swing + 4) + _outliers(omega).size
 
 
+def _fits_in_memory(samples: int, size: int) -> bool:
+    """Whether so many samples of a matrix of `size` rows can be held at once."""
+    return samples * size**2 <= MAX_SAMPLED_ELEMENTS
+
+
 def sub_bands(omega: Array, samples: int, size: int) -> list[tuple[Array, int]]:
     """The rows and the sample count of each band into which the sorted `omega` must be divided.
 
     A wide band is halved until the samples of a matrix of `size` rows fit in memory.
     """
     rows = np.arange(omega.size)
-    fits = samples * size**2 <= MAX_SAMPLED_ELEMENTS
+    fits = _fits_in_memory(samples, size)
     if fits or not (_is_wide(omega) and can_interpolate(np.unique(omega), samples)):
         return [(rows, samples)]
     middle = np.searchsorted(omega, np.sqrt(omega[0] * omega[-1]))
@@ -123,7 +128,7 @@ def sub_bands(omega: Array, samples: int, size: int) -> list[tuple[Array, int]]:
 
 def is_interpolated(omega: Array, samples: int, size: int) -> bool:
     """Whether interpolation saves work at the sorted `omega`, and its samples fit in memory."""
-    fits = samples * size**2 <= MAX_SAMPLED_ELEMENTS
+    fits = _fits_in_memory(samples, size)
     has_width = (omega[-1] - omega[0]).real > 0
     return fits and has_width and can_interpolate(np.unique(omega), samples)
 

@@ -77,7 +77,8 @@ class Expansion(NamedTuple):
         The terms are K_II, K_QQ and, if there are any, the two cross terms together.
         """
         columns = consecutive_slices([len(own) for own in weights])
-        return cls(columns + columns[CURRENT_CHARGE:], np.vstack(weights))
+        second_cross_term = columns[CURRENT_CHARGE:]  # K_QI shares the columns of K_IQ
+        return cls(columns + second_cross_term, np.vstack(weights))
 
     @property
     def width(self) -> int:

@@ -45,6 +45,7 @@ from .wire_kernel import NearCorrection
 SMALL_PHASE = 1.0  # radians along the longest path, under which a block is electrically small
 # A current's first terms in k² may vanish: two do for a uniform current over a perfect conductor.
 CANCELLING_TERMS = 4
+RADIATION_BLOCK = 3 * BLOCK  # elements in the samples of the resistance that are held at once
 MAX_REUSED_BYTES = 16e6  # the largest block whose soil-independent part is kept for the next soil
 
 
@@ -133,7 +134,8 @@ class ImpedanceBlock:
             green: GreensFunction = partial(self._series_kernels, series)
             expansion = Expansion.by_shape([own * p.inductive for own in series.weights])
         else:
-            green = partial(self._all_kernels, p.kb, table and self._remainder(table))
+            remainder = self._remainder(table) if table else None
+            green = partial(self._all_kernels, p.kb, remainder)
             kernel_count = table.shape[0] if table else KERNELS_WITHOUT_CROSS
             expansion = Expansion.by_frequency(kernel_count, p.inductive)
         if self.has_direct or self.has_image:
@@ -181,11 +183,13 @@ class ImpedanceBlock:
         if count < k.size:
             nodes, to_series = chebyshev_fit(count, with_ends=False)
             sampled = k.max() * np.sqrt((1 + nodes) / 2)
-            weights = (chebvander(2 * (k / k.max()) ** 2 - 1, count - 1) @ to_series).T
+            abscissas = 2 * (k / k.max()) ** 2 - 1  # k², mapped to the interval from −1 to 1
+            polynomials = chebvander(abscissas, count - 1)
+            weights = (polynomials @ to_series).T
         weights = weights / sampled[:, None] * k * p.inductive.imag
 
         resistance = partial(radiation_resistance, self.test, self.source, mirrored=self.has_image)
-        for part in blocks(sampled.size, block[0].size, 3 * BLOCK):
+        for part in blocks(sampled.size, block[0].size, RADIATION_BLOCK):
             lengths = [resistance(one, one * self.longest_path) for one in sampled[part]]
             add_combinations(block.real, weights[part], np.array(lengths))
 

@@ -65,9 +65,10 @@ class ImpedanceMatrix:
             is_split = low_modes[i] is not bases[i] or low_modes[j] is not bases[j]
             block = partial(ImpedanceBlock, band=band, path=path)
             self.blocks.append(block(low_modes[i], low_modes[j], direct=not is_split, smooth=True))
+            self.pairs.append((i, j))
             if is_split:
                 self.blocks.append(block(bases[i], bases[j], direct=True, smooth=False))
-            self.pairs += [(i, j)] * (1 + is_split)
+                self.pairs.append((i, j))
 
     @property
     def longest_path(self) -> float:

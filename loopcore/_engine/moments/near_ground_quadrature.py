@@ -134,8 +134,10 @@ class NearGroundRule:
             rule = _pair_rule(by_image.where(some), self.test.centres[rows[some]], order)
             # Horizontal panels have no cross terms, and are most of those in a flat coil.
             slopes = by_image.one[some, 2].any() or by_image.other[some, 2].any()
-            own = values[part, :, :, : None if slopes else KERNELS_WITHOUT_CROSS]
-            own[:] = _effective_kernels(rule, green, own[0, 0, 0].size).reshape(own.shape)
+            kernel_count = shape[0] if slopes else KERNELS_WITHOUT_CROSS
+            own = values[part, :, :, :kernel_count]
+            values_per_pair = own[0, 0, 0].size
+            own[:] = _effective_kernels(rule, green, values_per_pair).reshape(own.shape)
         return _Strip(kinds, values)
 
 

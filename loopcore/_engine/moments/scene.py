@@ -12,6 +12,7 @@ from ..._model.media import AnyGround, Medium
 from ..._model.points import Points, points_of
 from ..._model.polygon import PolygonLoop
 from ..._model.records import replace_unchecked
+from ..._model.shapes import unchecked_loop
 from ..._model.types import Array, Reals
 
 
@@ -56,13 +57,10 @@ class Scene:
         return points_of(loop, self.ground, self.medium, self.omega)
 
 
-_UNIT_CIRCLE = Loop(1, 0.5, 1)
-
-
 def _circle(b: float, height: Reals) -> Loop:
     """A horizontal circle of radius `b` at `height` (m), with any wire that fits."""
     wire_radius = min(b, np.min(np.abs(height))) / 2
-    return replace_unchecked(_UNIT_CIRCLE, radius=b, wire_radius=wire_radius, height=height)
+    return unchecked_loop(b, wire_radius, height)
 
 
 # --------------------------------------------------------------------------------------------------

@@ -158,8 +158,8 @@ def choose_grid(band: Scene, span: TableSpan, known: SommerfeldGrid | None) -> S
 
     zeta_knots = np.array([zeta.low])
     if not span.is_level:
-        zeta_knots = _knots_for(zeta, zeta_step, known and known.zeta)
-    return SommerfeldGrid(_knots_for(rho, rho_step, known and known.rho), zeta_knots)
+        zeta_knots = _knots_for(zeta, zeta_step, known.zeta if known else None)
+    return SommerfeldGrid(_knots_for(rho, rho_step, known.rho if known else None), zeta_knots)
 
 
 def tabulate(grid: SommerfeldGrid, samples: Array) -> SommerfeldTable:

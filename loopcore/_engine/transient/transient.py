@@ -163,7 +163,8 @@ def transient(
     reports = []
     with task("transient", progress):
         _refuse_before_work(sweep, transform, elapsed.max())
-        for group in _waves_on_each_loop(sweep) if _has_many_waves(sweep) else _like_cases(sweep):
+        groups = _waves_on_each_loop(sweep) if _has_many_waves(sweep) else _like_cases(sweep)
+        for group in groups:
             own = np.isin(row, group.rows)
             values, report = group_response(
                 sweep, group, transform, row[own], angle[own], elapsed[own]
