@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from support.compare import close
 
 import loopcore as lc
 from loopcore import exact, export, measured
+from loopcore._engine.moments.frequency_sweep import DirectMatrix
 
 LOOP = lc.Loop(4.775, 0.00955, 1.194)
 WAVE = lc.PlaneWave(np.pi / 4)
@@ -162,3 +164,19 @@ def test_a_constant_is_not_a_function_and_a_dispersive_medium_has_no_plane_wave(
         lc.DispersiveGround(9 - 2j)
     with pytest.raises(ValueError, match="lossy medium"):
         lc.solve(LOOP, lc.FREE_SPACE, 1e6, WAVE, medium=lc.DispersiveGround(messier))
+
+
+@pytest.mark.parametrize("lowest", [1e6, 3e6])
+def test_a_wide_sweep_of_a_polygon_over_a_smooth_soil_is_interpolated(lowest):
+    def permittivity(frequency):
+        s = 2j * np.pi * frequency
+        return (np.sqrt(8) + np.sqrt(1e-3 / (s * lc.EPSILON_0))) ** 2
+
+    soil = lc.DispersiveGround(permittivity)
+    loop = lc.PolygonLoop([(-2, -2, 2), (2, -2, 2), (2, 2, 3), (-2, 2, 3)], 0.005)
+    frequency = np.linspace(lowest, 30e6, 400)
+    with mock.patch.object(DirectMatrix, "at", autospec=True, side_effect=DirectMatrix.at) as at:
+        swept = lc.admittance(loop, soil, frequency)
+    assembled_directly = sum(call.args[1].size for call in at.call_args_list)
+    assert assembled_directly < frequency.size / 10
+    assert swept[77] == pytest.approx(lc.admittance(loop, soil, frequency[77]), rel=1e-4)

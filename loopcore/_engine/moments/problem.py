@@ -26,6 +26,7 @@ from ..._model.shapes import Loops, Shape, as_shapes, outline
 from ..._model.sweep import Grid, groups
 from ..._model.types import Array, Numbers
 from ..._model.wire import outer_radius
+from ..._numerics.interpolation import soils_are_smooth
 from ...sources import field_modes
 from ..interface import GapPlace, Plan, Problem, gap_places
 from ..wire_impedances import load_impedances
@@ -180,6 +181,8 @@ class MomentProblem(Problem):
         if omega[rows[-1]] <= NARROW_RATIO * omega[rows[0]] or np.isinf(ratio):
             return [rows]
         loops, scene = self._as_wires_see(rows)
+        if not soils_are_smooth(scene.ground, scene.medium, scene.omega):
+            ratio = NARROW_RATIO  # over which the user's soil may still be interpolated
         over_ground = bool(scene.media.reflects.any())
         paths = [longest_path(outline(loop), over_ground=over_ground) for loop in loops]
         bands: list[Array] = []
